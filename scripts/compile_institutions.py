@@ -190,13 +190,29 @@ def join_master(world, master, refused):
     return codes
 
 
-def table_row(each, codes, abroad):
-    """Readings in kana are left out, and so are English names that an organisation abroad has too."""
+def add_english_names(world, master):
+    """Gives each university the master's English name. Returns the keys of those whose university has no ROR ID."""
+    index, unlinked = name_index(world), set()
+    for entry in master:
+        if entry["name_en"] and entry["name_ja"].endswith("大学") and not JUNIOR.search(entry["name_ja"]):
+            found = [each for each in index.get(name_key(entry["name_ja"]), ()) if each.country == "JP"]
+            if len(found) == 1:
+                world[found[0].ror] = with_name(world[found[0].ror], entry["name_en"].rstrip("."))
+            elif not found:
+                unlinked.add(latin_key(entry["name_en"]))
+    return unlinked
+
+
+def table_row(each, codes, abroad, unlinked):
+    """Readings in kana are left out, and so are English names that one abroad, or one with no ROR ID, has too."""
     others = [name for name in each.other_names if name and not (READING.fullmatch(name) and len(name) > 8)]
     other_ja = [name for name in others if is_japanese(name) and japanese_key(name) != japanese_key(each.name_ja)]
-    other_en = [name for name in others if not is_japanese(name) and latin_key(name) not in abroad]
+    other_en = [name for name in others if not is_japanese(name)]
+    other_en = [name for name in other_en if latin_key(name) not in abroad and latin_key(name) not in unlinked]
     name_en = each.name_en
-    if latin_key(name_en) in abroad:
+    if latin_key(name_en) in unlinked:
+        name_en = f"{name_en} ({each.city or each.name_ja})"
+    elif latin_key(name_en) in abroad:
         name_en = f"{name_en} (Japan)"
     return (
         *(each.ror, each.name_ja, "|".join(other_ja), name_en, "|".join(other_en), " ".join(codes)),
@@ -221,10 +237,13 @@ def main():
 
     add_own_names(world)
     apply_links(world, links)
-    codes = join_master(world, rows(arguments.master), {link["name"] for link in links if not link["ror"]})
+    master = rows(arguments.master)
+    codes = join_master(world, master, {link["name"] for link in links if not link["ror"]})
+    unlinked = add_english_names(world, master)
     abroad = {latin_key(name) for each in world.values() if each.country not in ("JP", "") for name in each.all_names}
     abroad.discard("")
-    lines = [table_row(each, codes[ror], abroad) for ror, each in sorted(world.items()) if each.country == "JP"]
+    japan = [each for _, each in sorted(world.items()) if each.country == "JP"]
+    lines = [table_row(each, codes[each.ror], abroad, unlinked) for each in japan]
     write("institutions.csv", CREDIT, COLUMNS, lines)
     print(f"{len(lines)} institutions, {sum(map(bool, codes.values()))} with KAKEN codes")
 
