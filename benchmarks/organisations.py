@@ -10,11 +10,13 @@ import csv
 import json
 import tempfile
 import time
+import zipfile
 import zlib
 from contextlib import closing
 from itertools import chain
 from pathlib import Path
 
+from jalcbridge.authority.identifiers import normalize_ror
 from jalcbridge.authority.organisations import Organisations
 from jalcbridge.authority.organisations.dump import read_dump
 from jalcbridge.authority.organisations.index import write_index
@@ -38,7 +40,8 @@ def kaken_coverage(data, part, miss):
 def crossref_accuracy(data, part, miss, organisations, label):
     every = json.loads((data / "affiliations-crossref.json").read_text(encoding="utf-8"))
     cases = [case for case in every if part_of(case["affiliation"]) == part]
-    given = right = labelled = known = unlabelled = 0
+    day, newer = newer_than_labels(data)
+    given = right = labelled = known = unlabelled = late = 0
     start = time.process_time()
     for case in cases:
         expected = [each for each in map(organisations.by_ror, case["ror_ids"]) if each]
@@ -46,15 +49,38 @@ def crossref_accuracy(data, part, miss, organisations, label):
         given, right = given + bool(found), right + (found in expected)
         labelled, known = labelled + bool(case["ror_ids"]), known + bool(expected)
         unlabelled += bool(found and not case["ror_ids"])
+        late += bool(found and found.ror in newer)
         if found not in expected and (found or expected):
             miss(f"WRONG {found.name_en}" if found else "NONE", case["affiliation"], [e.name_en for e in expected])
     print(
         f"Crossref strings, {label}: {right} of {given} IDs right ({right / given:.2%}); recall {right / labelled:.1%} "
         f"of {labelled} strings with an ID, {right / known:.1%} of {known} whose ID is in the data; "
         f"{(time.process_time() - start) / len(cases) * 1e6:.0f} µs a string. "
-        f"{unlabelled} of the {given - right} others were for strings that the set gives no ID; "
-        f"without those, {right / (given - unlabelled):.2%} are right"
+        f"Of the {given - right} others, {unlabelled} were for strings that the set gives no ID, and {late} are of "
+        f"records made after {day}; without the latter, {right / (given - late):.2%} are right"
     )
+
+
+def official_names(data, part, miss, organisations):
+    """Many of these institutions are not in the partial dump, so a namesake's ID is the error to be feared."""
+    with (data / "ror-grid-names.csv").open(encoding="utf-8", newline="") as file:
+        rows = [row for row in csv.DictReader(file) if row["ror_id"] and part_of(row["name"]) == part]
+    given = [(row, found) for row in rows if (found := organisations.find(row["name"]))]
+    wrong = [(row, found) for row, found in given if found.ror != row["ror_id"]]
+    for row, found in wrong:
+        miss(f"WRONG {found.name_en}, {found.city}", row["name"])
+    right = len(given) - len(wrong)
+    print(f"Names with no address: {right} of {len(given)} IDs right ({right / len(given):.2%}), for {len(rows)} names")
+
+
+def newer_than_labels(data):
+    """The day of the newest record that a label uses, and the records made after it, which no label can name."""
+    with zipfile.ZipFile(data / "ror-v2.zip") as archive:
+        records = json.loads(archive.read(next(name for name in archive.namelist() if name.endswith(".json"))))
+    created = {record["id"]: record["admin"]["created"]["date"] for record in records}
+    cases = json.loads((data / "affiliations-crossref.json").read_text(encoding="utf-8"))
+    day = max(created.get(ror, "") for case in cases for ror in case["ror_ids"])
+    return day, {normalize_ror(ror) for ror in created if created[ror] > day}
 
 
 def main():
@@ -74,6 +100,7 @@ def main():
         print(f"Imported {count} ROR records in {time.process_time() - start:.1f} s of CPU")
         with closing(Organisations(Path(folder))) as organisations:
             crossref_accuracy(data, part, miss, organisations, "dump imported")
+            official_names(data, part, miss, organisations)
 
 
 if __name__ == "__main__":

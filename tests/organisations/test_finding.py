@@ -44,6 +44,11 @@ OSAKA = "035t8zc32"
         ("Graduate School of Tokyo University of Science", "東京理科大学"),
         ("Graduate School of Frontier Science, The Univ. of Tokyo", "東京大学"),
         ("Sophia University", "上智大学"),
+        ("Graduate School of Medicine Osaka University Suita Japan", "大阪大学"),
+        ("Tokyo University of Science, Yamaguchi", "山陽小野田市立山口東京理科大学"),
+        ("The University of Tokushima", "徳島大学"),
+        ("Shinshu University", "信州大学"),
+        ("Osaka Prefecture University, Sakai, Japan", "大阪府立大学"),
         ("National Cancer Center, Japan", "国立研究開発法人国立がん研究センター"),
         (f"https://ror.org/{OSAKA}", "大阪大学"),
     ],
@@ -65,6 +70,8 @@ def test_a_real_spelling_finds_its_institution(written, official):
         *("日本大学短期大学部", "東海大学(台湾) 日本語学科", "一般財団法人デンソー", "理研見本株式会社"),
         *("National Cancer Center", "Kyoto University of Samples", "East Osaka University", "KIT", "Asia University"),
         "Osaka University, Sampleton, United States",
+        *("Seisen University", "Junior College, Kanagawa University", "Sample Clinic, Machida, Japan"),
+        "Sample Organization Center Minami-Okayama Medical Center, Okayama, Japan",
     ],
 )
 def test_what_is_in_doubt_or_is_another_body_gets_no_id(written):
@@ -115,7 +122,28 @@ WORLD = [
     record(9, "University of Wabe, Tulgey"),
     record(10, "University of Mome, Rath", city="Rath", aliases=["University of Mome"]),
     record(11, "Gimble College", city="Gimble", aliases=["Gimble"]),
+    record(12, "University of Jubjub", city="Jubjub", country="FR"),
+    record(13, "University of Jubjub 2", city="Jubjub", country="FR"),
+    record(14, "Tumtum University", city="Tumtum", region=("Outgrabe", "OG")),
+    record(15, "Slithy University", city="Toves", region=("Brillig", "BL"), aliases=["College of Manxome Foe"]),
+    record(16, "Uffish University", status="inactive"),
+    record(17, "Beamish University", city="Beamish", status="inactive", related=[("successor", 18)]),
+    record(18, "Beamish University", city="Beamish"),
+    record(19, "Toves (United States)", types=["company"]),
+    record(20, "Institute of Snarks, Quillon University", related=[("parent", 1)]),
+    record(21, "Boojum University Frumious", city="Frumious"),
+    record(22, "Northern University", city="Callooh", region=("Brillig", "BL")),
+    record(23, "Bandersnatch Hospital", city="Callay", region=("Brillig", "BL")),
+    record(24, "Bandersnatch Hospital", city="Whiffling", region=("Outgrabe", "OG")),
+    record(25, "Galumph, The State University of Brillig", aliases=["Galumph University"]),
 ]
+
+
+@pytest.fixture(scope="module")
+def world(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("world")
+    write_index(read_dump(write_dump(folder / "ror.json", WORLD)), folder)
+    return folder
 
 
 @pytest.mark.parametrize(
@@ -142,13 +170,51 @@ WORLD = [
         ("University of Mome School of Medicine, Borogove", None),
         ("Unknown Interfaces, Gimble, USA", None),
         ("ACRO", None),
+        # Numbers
+        ("Université de Jubjub 2, France", 13),
+        ("Université de Jubjub 2 Haute Wabe, Jubjub", 13),
+        ("Université de Jubjub 3, Jubjub, France", None),
+        ("Université de Jubjub, 2 rue Exemple, Jubjub", 12),
+        ("Quillon University 19 Sample Street", 1),
+        # Towns and regions
+        ("Tumtum University, Onhava", None),
+        ("Tumtum University - Brillig", None),
+        ("Tumtum University, Toves, USA", None),
+        ("Tumtum University, Whiffling, OG 12345", 14),
+        ("Tumtum University, Unlisted Village", 14),
+        ("Northern University", None),
+        ("Northern University, Toves, BL", 22),
+        ("Bandersnatch Hospital, Brillig, USA", 23),
+        ("Bandersnatch Hospital, USA", None),
+        ("Unknown Trust, Toves, United States", None),
+        ("Toves Inc., Sampleton, USA", 19),
+        ("Boojum University, Frumious", 21),
+        # Aliases in ROR
+        ("College of Manxome Foe", None),
+        ("College of Manxome Foe, USA", 15),
+        ("Galumph University", 25),
+        # Closed and refounded
+        ("Uffish University, Sampleton, USA", None),
+        ("Beamish University, Beamish", None),
+        # Parts and longer names
+        ("Institute of Snarks, Quillon University", 1),
+        ("Graduate School of Quillon University", 1),
+        ("Foreign Friends of Quillon University", None),
+        ("Faculty of Medicine Quillon University", 1),
+        ("School of Nursing Unknown Sciences University Jubjub, France", None),
     ],
 )
-def test_an_imported_dump_is_matched_by_name_and_place(tmp_path, written, number):
-    write_index(read_dump(write_dump(tmp_path / "ror.json", WORLD)), tmp_path)
-    with closing(Organisations(tmp_path)) as organisations:
+def test_an_imported_dump_is_matched_by_name_and_place(world, written, number):
+    with closing(Organisations(world)) as organisations:
         found = organisations.find(written)
     assert (found and found.ror) == (number and ror_id(number))
+
+
+@pytest.mark.parametrize(("name", "number"), [("Uffish University", 16), ("Institute of Physics", 4)])
+def test_staff_settle_a_doubt_with_an_alias_that_covers_departments(world, name, number):
+    with closing(Organisations(world, {name: ror_id(number)})) as organisations:
+        assert organisations.find(f"Department of Samples, {name}").ror == ror_id(number)
+        assert organisations.find(f"Department of Samples, {name}, France") is None
 
 
 def test_a_dump_updates_a_built_in_record_and_loses_none_of_its_names(tmp_path):

@@ -11,16 +11,16 @@ from support.ror import record, ror_id, write_dump
 from jalcbridge.authority.organisations import dump
 from jalcbridge.authority.organisations.index import FILE_NAME
 
-QUILLON = record(1, "Quillon Université", related=[("parent", 2)])
+QUILLON = record(1, "Quillon Université", related=[("parent", 2)], region=("Outgrabe", "OG"), aliases=["Old Quillon"])
 SCHEMA_1 = {
     "id": QUILLON["id"],
     "name": "Quillon Université",
-    "aliases": [],
+    "aliases": ["Old Quillon"],
     "acronyms": ["ACRO"],
     "labels": [],
     "types": ["Education"],
     "status": "active",
-    "addresses": [{"city": "Sampleton"}],
+    "addresses": [{"city": "Sampleton", "geonames_city": {"geonames_admin1": {"name": "Outgrabe", "code": "US.OG"}}}],
     "country": {"country_code": "US"},
     "external_ids": {"GRID": {"preferred": "grid.1.a", "all": "grid.1.a"}},
     "relationships": [{"type": "Parent", "id": f"https://ror.org/{ror_id(2)}"}],
@@ -32,6 +32,7 @@ def test_both_schemas_give_the_same_record_however_saved(encoding):
     one, two = (list(dump.read_dump(write_dump(Path("ror.json"), [each], encoding))) for each in (SCHEMA_1, QUILLON))
     assert one == two
     assert (one[0].name, one[0].grid, one[0].parents) == ("Quillon Université", "grid.1.a", (ror_id(2),))
+    assert (one[0].aliases, one[0].region, one[0].region_code) == (("Old Quillon",), "Outgrabe", "OG")
 
 
 def test_a_zip_with_both_schemas_is_imported_from_the_newer():

@@ -10,8 +10,10 @@ def ror_id(number):
     return next(filter(normalize_ror, (f"0zzz{number:03d}{check:02d}" for check in range(100))))
 
 
-def record(number, name, *, city="Sampleton", country="US", aliases=(), related=(), **fields):
-    """In schema 2. `related` holds pairs of a relation and a number."""
+def record(number, name, *, city="Sampleton", country="US", region=("", ""), aliases=(), related=(), **fields):
+    """In schema 2. `related` holds pairs of a relation and a number; `region` is a name and a code."""
+    place = {"name": city, "country_code": country}
+    place |= {"country_subdivision_name": region[0], "country_subdivision_code": region[1]}
     return {
         "id": f"https://ror.org/{ror_id(number)}",
         "names": [
@@ -19,7 +21,7 @@ def record(number, name, *, city="Sampleton", country="US", aliases=(), related=
             {"value": "ACRO", "lang": None, "types": ["acronym"]},
             *({"value": alias, "lang": None, "types": ["alias"]} for alias in aliases),
         ],
-        "locations": [{"geonames_details": {"name": city, "country_code": country}}],
+        "locations": [{"geonames_details": place}],
         "external_ids": [{"type": "grid", "all": [f"grid.{number}.a"], "preferred": None}],
         "relationships": [{"type": kind, "id": f"https://ror.org/{ror_id(other)}"} for kind, other in related],
         "status": "active",

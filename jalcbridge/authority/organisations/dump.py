@@ -20,6 +20,7 @@ from jalcbridge.text import plain
 
 MAX_BYTES = 2 * 1024**3
 _GRID = re.compile(r"grid\.[0-9]+\.[0-9a-f]{1,2}")
+_CODED_REGIONS = ("US", "CA", "AU")
 _KANJI = re.compile("[\u3400-\u9fff]")
 
 
@@ -77,6 +78,9 @@ def _organisation(record: dict[str, Any]) -> Organisation:
     name_ja, name_en, other_names = _names(record["names"], country)
     if not (ror := normalize_ror(record["id"])) or not (name_ja or name_en):
         raise ValueError(record["id"])
+    aliases = {plain(each["value"]) for each in record["names"] if each["types"] == ["alias"]}
+    aliases -= {plain(each["value"]) for each in record["names"] if each["types"] != ["alias"]}
+    code = str(place.get("country_subdivision_code") or "")
     grid, fundref = (_identifier(record, scheme) for scheme in ("grid", "fundref"))
     return Organisation(
         ror,
@@ -91,6 +95,9 @@ def _organisation(record: dict[str, Any]) -> Organisation:
         status=(record.get("status") or "active").lower(),
         parents=_related(record, "parent"),
         successors=_related(record, "successor"),
+        aliases=tuple(name for name in other_names if name in aliases),
+        region=plain(place.get("country_subdivision_name") or ""),
+        region_code=code if country in _CODED_REGIONS and code.isalpha() else "",
     )
 
 
@@ -100,10 +107,16 @@ def _as_schema_2(record: dict[str, Any]) -> dict[str, Any]:
         {"value": each["label"], "lang": each["iso639"], "types": ["label"]} for each in record.get("labels") or ()
     ]
     names += [{"value": alias, "types": ["alias"]} for alias in record.get("aliases") or ()]
-    city = (record.get("addresses") or [{}])[0].get("city")
+    address = (record.get("addresses") or [{}])[0]
+    region = (address.get("geonames_city") or {}).get("geonames_admin1") or {}
+    place = {
+        "name": address.get("city"),
+        "country_subdivision_name": region.get("name"),
+        "country_subdivision_code": (region.get("code") or "").rpartition(".")[2],
+    }
     return record | {
         "names": names,
-        "locations": [{"geonames_details": {"name": city, **(record.get("country") or {})}}],
+        "locations": [{"geonames_details": place | (record.get("country") or {})}],
         "external_ids": [{"type": scheme, **ids} for scheme, ids in (record.get("external_ids") or {}).items()],
     }
 

@@ -11,7 +11,7 @@ from jalcbridge.authority.identifiers import normalize_ror
 from jalcbridge.authority.organisations import japanese, latin
 from jalcbridge.authority.organisations.index import FILE_NAME, Index
 from jalcbridge.authority.organisations.keys import is_japanese, name_key
-from jalcbridge.authority.organisations.model import Organisation
+from jalcbridge.authority.organisations.model import Organisation, Place
 from jalcbridge.authority.organisations.table import Table, built_in
 from jalcbridge.text import fold, plain
 
@@ -60,7 +60,12 @@ class Organisations:
         name = plain(name)
         if ror := self._aliases.get(fold(name)) or normalize_ror(name):
             return self._get(ror) or Organisation(ror)
-        return (japanese if is_japanese(name) else latin).match(name, self._named) if name else None
+        if is_japanese(name):
+            return japanese.match(name, self._named)
+        return latin.match(name, self._named, self._located, self._alias_keys)
+
+    def _located(self, keys: Collection[str]) -> dict[str, set[Place]]:
+        return self._index.located(keys) if self._index else {}
 
     def _named(self, keys: Collection[str]) -> dict[str, list[Organisation]]:
         found: dict[str, list[Organisation]] = {}

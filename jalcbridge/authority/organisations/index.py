@@ -9,18 +9,19 @@ from typing import Any
 
 import msgspec
 
-from jalcbridge.authority.organisations.keys import endings, name_key
-from jalcbridge.authority.organisations.model import Organisation
+from jalcbridge.authority.organisations.keys import endings, latin_key, name_key
+from jalcbridge.authority.organisations.model import Organisation, Place
 from jalcbridge.errors import InputError, OutputError
 
 FILE_NAME = "jalcbridge-ror.sqlite"
-VERSION = 1
+VERSION = 2
 _SCHEMA = f"""
 PRAGMA journal_mode = OFF;
 PRAGMA user_version = {VERSION};
 CREATE TABLE organisations (ror TEXT PRIMARY KEY, record BLOB NOT NULL);
 CREATE TABLE names (key TEXT, ror TEXT, PRIMARY KEY (key, ror)) WITHOUT ROWID;
 CREATE TABLE endings (key TEXT, ror TEXT, PRIMARY KEY (key, ror)) WITHOUT ROWID;
+CREATE TABLE places (key TEXT, country TEXT, region TEXT, PRIMARY KEY (key, country, region)) WITHOUT ROWID;
 """
 _KEYS_A_QUERY = 900
 
@@ -48,15 +49,24 @@ class Index:
 
     def named(self, keys: Collection[str]) -> list[tuple[str, str]]:
         """Each known key with the ROR ID of each organisation that has it."""
-        every, found = list(keys), []
-        for start in range(0, len(every), _KEYS_A_QUERY):
-            some = every[start : start + _KEYS_A_QUERY]
-            found += self._rows(f"SELECT key, ror FROM names WHERE key IN ({','.join('?' * len(some))})", *some)
+        return self._keyed("SELECT key, ror FROM names", keys)
+
+    def located(self, keys: Collection[str]) -> dict[str, set[Place]]:
+        found: dict[str, set[Place]] = {}
+        for key, country, region in self._keyed("SELECT key, country, region FROM places", keys):
+            found.setdefault(key, set()).add((country, region))
         return found
 
     def containing(self, key: str, limit: int) -> list[str]:
         query = "SELECT ror FROM endings WHERE key >= ? AND key < ? LIMIT ?"
         return [ror for (ror,) in self._rows(query, key, key + "\U0010ffff", limit)]
+
+    def _keyed(self, select: str, keys: Collection[str]) -> list[Any]:
+        every, found = list(keys), []
+        for start in range(0, len(every), _KEYS_A_QUERY):
+            some = every[start : start + _KEYS_A_QUERY]
+            found += self._rows(f"{select} WHERE key IN ({','.join('?' * len(some))})", *some)
+        return found
 
     def _rows(self, query: str, *values: object) -> list[Any]:
         try:
@@ -93,3 +103,6 @@ def _insert(connection: sqlite3.Connection, organisation: Organisation) -> None:
     connection.executemany("INSERT OR IGNORE INTO names VALUES (?, ?)", [(key, ror) for key in keys if key])
     parts = keys.union(endings(organisation.name_ja), endings(organisation.name_en))
     connection.executemany("INSERT OR IGNORE INTO endings VALUES (?, ?)", [(key, ror) for key in parts if key])
+    places = {latin_key(name) for name in (organisation.city, organisation.region, organisation.region_code)}
+    rows = [(key, organisation.country, organisation.region) for key in places if key]
+    connection.executemany("INSERT OR IGNORE INTO places VALUES (?, ?, ?)", rows)

@@ -24,6 +24,12 @@ class Organisation(Struct, frozen=True, array_like=True, gc=False):
     """`active`, `inactive` (closed or merged) or `withdrawn` (the record was a mistake)."""
     parents: tuple[str, ...] = ()
     successors: tuple[str, ...] = ()
+    aliases: tuple[str, ...] = ()
+    """Those of `other_names` that are not official in any language."""
+    region: str = ""
+    """The state, province or prefecture."""
+    region_code: str = ""
+    """Only where addresses write it: `CA`, `NSW`."""
 
     @property
     def name(self) -> str:
@@ -36,3 +42,9 @@ class Organisation(Struct, frozen=True, array_like=True, gc=False):
 
 Named: TypeAlias = Callable[[Collection[str]], dict[str, list[Organisation]]]
 """Gives, for those of some name keys that are known, the organisations that have that name."""
+
+Place: TypeAlias = tuple[str, str]
+"""A country's code and a region's name, which may be empty."""
+
+Located: TypeAlias = Callable[[Collection[str]], dict[str, set[Place]]]
+"""Gives, for those of some keys that are a town or a region, where each such place is."""
