@@ -21,7 +21,7 @@ def read(*entries):
     [
         *(
             f"山田太郎{mark}鈴木花子"
-            for mark in (",", "，", "、", "､", "・", "･", "；", "／", " ", "　", "＆", "\n", "および")
+            for mark in (",", "，", "、", "､", "・", "･", "；", "／", " ", "　", "＆", "\n", "および", "と")
         ),
         *("山田 太郎 鈴木 花子", "山田 太郎・鈴木 花子", "山田太郎 鈴木 花子", "山田, 太郎; 鈴木, 花子"),
         *("山田, 太郎, 鈴木, 花子", "山田太郎,, 鈴木花子.", "○山田太郎*, ◎鈴木花子†", "山田太郎1, 鈴木花子2,3"),
@@ -157,6 +157,7 @@ def test_names(text, expected):
         ),
         *("Sample Co., Ltd.", "Sample, Inc.", "The Sample Study Group", "Ministry of Samples, Tests and Trials"),
         *("Sample and Specimen Research Team", "SAMPLE Collaboration", "Society for the Study of Samples"),
+        *("富士通", "東芝", "花王", "熊谷組"),
     ],
 )
 def test_a_group_is_kept_whole(text):
@@ -164,7 +165,23 @@ def test_a_group_is_kept_whole(text):
     assert (line(people), codes) == (f"[{text}]", [])
 
 
-@pytest.mark.parametrize("text", ["阿部 太郎", "服部太郎", "田所花子", "渡会太郎", "山田太市", "伊集院 光", "山田省吾"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "阿部 太郎",
+        "服部太郎",
+        "田所花子",
+        "渡会太郎",
+        "山田太市",
+        "伊集院 光",
+        "山田省吾",
+        "岡部",
+        "佐藤秀",
+        "ダルトン",
+        "富士 通",
+        "山田さと子",
+    ],
+)
 def test_a_name_that_only_looks_like_a_group(text):
     (person,), _ = resolved(work(text))
     assert not person.is_group

@@ -2,8 +2,9 @@
 
 import re
 
-from jalcbridge.authority.names.keys import is_alphabetic, kanji_key
-from jalcbridge.authority.names.lexicon import is_kanji_family
+from jalcbridge.authority.names.keys import is_alphabetic, is_kana, kanji_key
+from jalcbridge.authority.names.lexicon import families_ending, is_kanji_family
+from jalcbridge.authority.organisations.table import built_in
 
 JAPANESE_LEGAL_FORM = re.compile(r"(?:株式|有限|合同|合資|合名)会社|\S{0,10}法人|\([株有財社独同]\)|[㈱㈲㈶㈳]")
 LEGAL_FORM = re.compile(r"(?:(?:Co|Ltd|Inc|Corp|LLC|GmbH|PLC|Limited|K\.K)\b[., ]*)+", re.IGNORECASE)
@@ -26,6 +27,7 @@ _ENGLISH = re.compile(
     re.IGNORECASE,
 )
 _EMPLOYER = re.compile("大学|学部|研究科|研究所|学校|高校|高専|病院|機構|会社|[(][株有][)]|[㈱㈲]")
+_TRADES = "組屋堂園"
 _WRITES_ITSELF = re.compile("(?:[会班団館]|グループ|チーム|プロジェクト|編集部|研究室|ゼミ|有志|一同)$")
 
 
@@ -38,6 +40,22 @@ def is_group(text: str) -> bool:
     if is_alphabetic(text):
         return _ENGLISH.search(text) is not None
     return bool(_JAPANESE.search(text)) or _ends_like_a_body(text)
+
+
+def is_listed_body(text: str) -> bool:
+    """Whether a whole creator is an institution in the built-in table, such as 富士通, and reads as no person.
+
+    Many companies bear a family name (岡部), a foreign one in kana (ダルトン), or their founder's (佐藤秀).
+    """
+    if " " in text or text.isascii() or not (rors := [ror for _, ror in built_in().named([text])]):
+        return False
+    key = kanji_key(text)
+    if is_kana(text) or is_kanji_family(key) or (is_kanji_family(key[:-1]) and len(key) > 2 and key[-1] not in _TRADES):
+        return False
+    if len(key) > 2 or not families_ending(key[-1]):
+        return True
+    # These two characters may be a rare family name, so only a body that is large enough to fund research counts.
+    return any(body.fundref for body in map(built_in().get, rors) if body)
 
 
 def _ends_like_a_body(text: str) -> bool:

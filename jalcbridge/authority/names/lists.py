@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 
 from jalcbridge.authority.names.groups import JAPANESE_LEGAL_FORM, LEGAL_FORM, is_employer, is_group
+from jalcbridge.authority.names.kanji import common_family_length
 from jalcbridge.authority.names.keys import is_alphabetic, is_kana, is_phonetic, kanji_key, sounds_japanese
 from jalcbridge.authority.names.latin import SUFFIX, family_likeness, is_initials, is_particle, words_of
 from jalcbridge.authority.names.lexicon import is_family, is_given, is_kanji_family
@@ -71,12 +72,20 @@ def _names_in(piece: str) -> list[str]:
         return [piece]
     if is_group(piece):
         return _people_beside_group(piece)
+    if "と" in piece and all(map(_is_surely_one_name, sides := piece.split("と"))):
+        return [side.strip() for side in sides]
     if not is_alphabetic(piece):
         return names_in_run(_SCRIPT_CHANGE.sub(" ", piece))
     name, _, last = piece.rpartition(" ")
     if _DEGREE.fullmatch(last) and latin_score(words_of(name)) >= 3:
         piece = name
     return names_in_run(_RUN_TOGETHER.sub(lambda word: word[0] + " " * is_given(word[0]), piece))
+
+
+def _is_surely_one_name(text: str) -> bool:
+    """と joins names, and also stands in them: 山田さと子."""
+    key = kanji_key(text.replace(" ", ""))
+    return common_family_length(key) > 1 and 2 < len(key) < 7 and not is_kana(key[-1])
 
 
 def _people_beside_group(piece: str) -> list[str]:

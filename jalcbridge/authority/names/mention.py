@@ -9,7 +9,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from jalcbridge.authority.names import latin
-from jalcbridge.authority.names.groups import is_group
+from jalcbridge.authority.names.groups import is_group, is_listed_body
 from jalcbridge.authority.names.kanji import family_length
 from jalcbridge.authority.names.keys import (
     is_alphabetic,
@@ -53,7 +53,7 @@ def mention_of(name: Name, *, group: bool = False) -> Mention:
 
 def read_name(text: str, family_of: FamilyOf) -> Mention:
     """One creator's name. Pass a list of them through `in_list_order` before use."""
-    if is_group(text):
+    if is_group(text) or is_listed_body(text):
         return Mention(text, Name("", text), name_key(text), is_group=True)
     if "," in text:
         return mention_of(_inverted(text))
