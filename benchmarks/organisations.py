@@ -87,10 +87,10 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("data", type=Path)
     parser.add_argument("--part", choices=("held-out", "tuning"), default="held-out")
-    parser.add_argument("--misses", action="store_true", help="list the misses of the tuning part")
+    parser.add_argument("--misses", action="store_true", help="list the misses")
     arguments = parser.parse_args()
     data, part = arguments.data, arguments.part
-    miss = print if arguments.misses and part == "tuning" else lambda *_: None
+    miss = print if arguments.misses else lambda *_: None
 
     kaken_coverage(data, part, miss)
     crossref_accuracy(data, part, miss, Organisations(), "built-in table")
