@@ -15,7 +15,7 @@ from jalcbridge.crosswalk.draft import Draft
 from jalcbridge.crosswalk.duplicates.groups import Duplicates, Group, Rules
 from jalcbridge.crosswalk.duplicates.merge import merged
 from jalcbridge.crosswalk.duplicates.resemblance import Roster, roster
-from jalcbridge.crosswalk.duplicates.traits import marks_of, signature_of, traits_of
+from jalcbridge.crosswalk.duplicates.traits import signature_and_marks
 from jalcbridge.crosswalk.people.creators import CreatorResolver
 from jalcbridge.crosswalk.people.directory import Directory
 from jalcbridge.crosswalk.record import Record
@@ -155,7 +155,7 @@ class Drafter:
         elif (draft.group.near or draft.standing.near) and not draft.correction.not_duplicate:
             record.findings += self._lookalikes(draft.group, draft.standing)
         if self._is_for_ledger and record.content:
-            record.signature, record.marks = signature_of(work), tuple(dict.fromkeys(marks_of(traits_of(work))))
+            record.signature, record.marks = signature_and_marks(work)
 
     def _lookalikes(self, group: Group, standing: Standing) -> list[Finding]:
         findings = [finding("near-duplicate.registered", "title", doi=doi) for doi in standing.near[:_NAMED_LOOKALIKES]]

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from os import PathLike
 from pathlib import Path
 
-from jalcbridge.crosswalk.duplicates.traits import marks_of, signature_of, traits_of
+from jalcbridge.crosswalk.duplicates.traits import signature_and_marks
 from jalcbridge.crosswalk.record import Record
 from jalcbridge.findings import Outcome, finding
 from jalcbridge.jalc.model import Content
@@ -44,7 +44,7 @@ def record_of(content: Content) -> Record:
     record = Record(key, Outcome.READY, doi=content.doi, content=content, keys=(key,))
     if named:
         work = _work_of(content, key)
-        record.signature, record.marks = signature_of(work), tuple(dict.fromkeys(marks_of(traits_of(work))))
+        record.signature, record.marks = signature_and_marks(work)
     return record
 
 

@@ -94,6 +94,11 @@ def signature_of(work: Work) -> str:
     return msgspec.json.encode(facts).decode()
 
 
+def signature_and_marks(work: Work) -> tuple[str, tuple[str, ...]]:
+    """What the ledger keeps of a work, and the distinct strings that it files it under."""
+    return signature_of(work), tuple(dict.fromkeys(marks_of(traits_of(work))))
+
+
 def signed_work(signature: str) -> Work | None:
     """`None` for a DOI that was deposited from ready-made XML, which has no signature."""
     try:
