@@ -13,6 +13,7 @@ import time
 import zipfile
 import zlib
 from contextlib import closing
+from functools import cache
 from itertools import chain
 from pathlib import Path
 
@@ -73,6 +74,7 @@ def official_names(data, part, miss, organisations):
     print(f"Names with no address: {right} of {len(given)} IDs right ({right / len(given):.2%}), for {len(rows)} names")
 
 
+@cache
 def newer_than_labels(data):
     """The day of the newest record that a label uses, and the records made after it, which no label can name."""
     with zipfile.ZipFile(data / "ror-v2.zip") as archive:

@@ -84,7 +84,7 @@ def _names_in(piece: str) -> list[str]:
 
 def _is_surely_one_name(text: str) -> bool:
     """と joins names, and also stands in them: 山田さと子."""
-    key = kanji_key(text.replace(" ", ""))
+    key = kanji_key(text)
     return common_family_length(key) > 1 and 2 < len(key) < 7 and not is_kana(key[-1])
 
 

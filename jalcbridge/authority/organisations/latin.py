@@ -4,7 +4,7 @@ A known name counts only where it is whole (`Tokyo University` is not in `Tokyo 
 the address, and, if it could be anywhere (`National Cancer Center`), comes with its place.
 """
 
-from collections.abc import Container
+from collections.abc import Container, Iterator
 from functools import cache
 
 from jalcbridge.authority.organisations.address import Address, Fit, countries, holds, named_countries
@@ -114,11 +114,15 @@ def _is_punctuated_alike(phrase: Phrase, span: Span, organisation: Organisation)
     }
     if not inside:
         return True
-    for own in map(parse, organisation.all_names):
-        joints = own.breaks | {place for place, word in own.links.items() if word in ("at", "in", "and")}
-        if own.words == phrase.words[start:end] and inside <= joints:
-            return True
-    return False
+    return any(
+        inside <= own.breaks | {place for place, word in own.links.items() if word in ("at", "in", "and")}
+        for own in _own_spellings(phrase, span, organisation)
+    )
+
+
+def _own_spellings(phrase: Phrase, span: Span, organisation: Organisation) -> Iterator[Phrase]:
+    """The name at `span` as the organisation's record punctuates and links it."""
+    return (own for own in map(parse, organisation.all_names) if own.words == phrase.words[slice(*span)])
 
 
 def _placed(phrase: Phrase, span: Span, fits: dict[Organisation, Fit]) -> Organisation | None:
@@ -136,13 +140,18 @@ def _placed(phrase: Phrase, span: Span, fits: dict[Organisation, Fit]) -> Organi
     if len(likely) != 1:
         return None
     (found,) = likely
-    if found.status != "active" and found.country != "JP":
-        return None  # The name outlives the body, and ROR gives no date to tell it from its successor by.
+    if _is_closed_abroad(found):
+        return None
     if found.name_en.endswith(" System") and not key.endswith(" system"):
         return None  # People write a university system's name, and mean one of its campuses.
     if _is_slight(phrase, span) and not (best >= Fit.COUNTRY and latin_key(found.name_en).startswith(key)):
         return None
     return found if best >= _needed(phrase, span, found, len(fits) > 1) else None
+
+
+def _is_closed_abroad(organisation: Organisation) -> bool:
+    """The name outlives the body, and ROR gives no date to tell it from its successor by."""
+    return organisation.status != "active" and organisation.country != "JP"
 
 
 def _needed(phrase: Phrase, span: Span, organisation: Organisation, has_namesake: bool) -> Fit:
@@ -171,10 +180,11 @@ def _official_keys(organisation: Organisation) -> set[str]:
 
 def _is_loose_alias(key: str, organisation: Organisation) -> bool:
     """A former name may be another's now (`College of New Jersey` was Princeton's), and colleges share short ones."""
+    if key not in map(latin_key, organisation.aliases):
+        return False
     official, words = _official_keys(organisation), set(key.split())
     shortens_official = words - _common_words() <= {word for each in official for word in each.split()}
-    is_alias = key not in official and key in map(latin_key, organisation.aliases)
-    return is_alias and ("coll" in words or not shortens_official)
+    return key not in official and ("coll" in words or not shortens_official)
 
 
 def _is_slight(phrase: Phrase, span: Span) -> bool:
@@ -209,9 +219,7 @@ def _starts_whole(phrase: Phrase, span: Span, organisation: Organisation) -> boo
 
 
 def _is_linked_alike(phrase: Phrase, span: Span, organisation: Organisation) -> bool:
-    start, end = span
-    owns = (own for own in map(parse, organisation.all_names) if own.words == phrase.words[start:end])
-    return start + 1 in phrase.links or any(1 not in own.links for own in owns)
+    return span[0] + 1 in phrase.links or any(1 not in own.links for own in _own_spellings(phrase, span, organisation))
 
 
 def _ends_whole(phrase: Phrase, span: Span, organisation: Organisation) -> bool:
@@ -247,5 +255,5 @@ def _company(phrase: Phrase, named: Named) -> Organisation | None:
             companies = {each for found in named(keys).values() for each in found if each.is_company}
             if len(companies) == 1 and (len(words) < end - start or start == 0):
                 company = companies.pop()
-                return company if company.status == "active" or company.country == "JP" else None
+                return None if _is_closed_abroad(company) else company
     return None
