@@ -132,6 +132,8 @@ class Work(_Data):
     """Where it was read, such as `export.jsonl:12`."""
     raw: dict[str, Any] | None = None
     """The public fields of the source record, to show to staff. Readers fill it only on request."""
+    raw_is_complete: bool = False
+    """`raw` has every link and identifier of the record, so that writing them back to the source erases none."""
 
 
 class Researcher(_Data):

@@ -6,10 +6,13 @@ from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
+from sys import maxsize
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import msgspec
+from msgspec.structs import replace
 
 from jalcbridge.authority.identifiers import normalize_doi
 from jalcbridge.crosswalk.relations import connection
@@ -23,8 +26,8 @@ from jalcbridge.messages import Lang
 from jalcbridge.sources.downloads import Progress, save_lines
 from jalcbridge.sources.options import Password
 from jalcbridge.sources.read import Inputs, read_inputs
-from jalcbridge.sources.researchmap.bulk import MAX_IMPORT_BYTES, Result
-from jalcbridge.sources.researchmap.writeback import is_from_researchmap, update_line
+from jalcbridge.sources.researchmap.bulk import MAX_IMPORT_BYTES, findings_of, would_merge
+from jalcbridge.sources.researchmap.writeback import Copy, is_from_researchmap, second_copies, update_line
 from jalcbridge.text import web_url
 from jalcbridge.work import Item, Omitted, Work
 
@@ -41,10 +44,19 @@ class Update(msgspec.Struct, frozen=True):
     outcome: State
     doi: str | None = None
     findings: tuple[Finding, ...] = ()
+    title: str = ""
+    researcher: str = ""
+    """The key of the researcher whose list it is in. Like `title`, it is empty for a record that is not public."""
+
+    @property
+    def name(self) -> str:
+        """The key, with the title and the researcher's ID where they are known."""
+        known = " / ".join(filter(None, (self.title, self.researcher.rpartition(":")[2])))
+        return f"{self.key} ({known})" if known else self.key
 
     def as_dict(self, lang: Lang = "en") -> dict[str, object]:
         findings = [each.as_dict(lang) for each in self.findings]
-        return {"key": self.key, "outcome": self.outcome, "doi": self.doi, "findings": findings}
+        return msgspec.structs.asdict(self) | {"findings": findings}
 
 
 @dataclass(frozen=True)
@@ -82,12 +94,13 @@ def write_back(
                 _consider(item, book, source.name, changes)
                 if progress:
                     progress("reading", done, None)
+            _keep_one_copy_a_list(book, source.name, changes)
         files = _write_files(changes, Path(output))
-        for update in _outcomes(changes, client, progress):
+        for update in _outcomes(changes, files, client, progress):
             counts[update.outcome] += 1
             if each:
                 each(update)
-    return WriteBack(files, counts)
+    return WriteBack(tuple(filter(Path.exists, files)), counts)
 
 
 class _Changes:
@@ -95,20 +108,34 @@ class _Changes:
 
     def __init__(self) -> None:
         self._rows = sqlite3.connect("")
-        self._run("CREATE TABLE change (key TEXT PRIMARY KEY, modified TEXT, outcome BLOB, line BLOB)")
+        self._run("CREATE TABLE change (key TEXT PRIMARY KEY, doi TEXT, modified TEXT, weight, outcome, line)")
 
     def close(self) -> None:
         self._rows.close()
 
-    def put(self, update: Update, modified: str, line: bytes = b"") -> None:
-        """Where the times can't tell two versions apart, one that needs no line wins: nothing is overwritten."""
+    def put(self, update: Update, modified: str, line: bytes = b"", *, is_complete: bool = True) -> None:
+        """Where the times can't tell two versions apart, one that needs no line wins, and then the longer line.
+
+        So nothing is overwritten. A version in an incomplete form loses to any other.
+        """
+        key, weight = update.key.encode(errors="replace").decode(), (len(line) or maxsize) if is_complete else 0
         self._run(
-            """INSERT INTO change VALUES (?1, ?2, ?3, ?4) ON CONFLICT (key) DO UPDATE
-            SET modified = ?2, outcome = ?3, line = ?4
-            WHERE CASE WHEN ?2 = modified OR '' IN (?2, modified) THEN length(line) AND
-                (NOT length(?4) OR length(?4) > length(line)) ELSE ?2 > modified END""",
-            (update.key.encode(errors="replace").decode(), modified, msgspec.msgpack.encode(update), line),
+            """INSERT INTO change VALUES (?1, ?2, ?3, ?4, ?5, ?6) ON CONFLICT (key) DO UPDATE
+            SET doi = ?2, modified = ?3, weight = ?4, outcome = ?5, line = ?6
+            WHERE CASE WHEN ?3 = modified OR '' IN (?3, modified) THEN ?4 > weight ELSE ?3 > modified END""",
+            (key, update.doi, modified, weight, msgspec.msgpack.encode(update), line),
         )
+
+    def works_to_write(self) -> Iterator[list[Update]]:
+        """Yield the public copies of each work that has a line. `leave_out` may be called meanwhile."""
+        self._run("CREATE TABLE copy AS SELECT doi, outcome FROM change WHERE doi IN "
+                  "(SELECT doi FROM change WHERE length(line))")  # fmt: skip
+        for _, rows in groupby(self._run("SELECT doi, outcome FROM copy ORDER BY doi"), itemgetter(0)):
+            yield [msgspec.msgpack.decode(outcome, type=Update) for _, outcome in rows]
+
+    def leave_out(self, update: Update, why: Finding) -> None:
+        outcome = msgspec.msgpack.encode(replace(update, outcome="skipped", findings=(why,)))
+        self._run("UPDATE change SET outcome = ?, line = x'' WHERE key = ?", (outcome, update.key))
 
     def unchanged(self) -> Iterator[Update]:
         rows = self._run("SELECT outcome FROM change WHERE NOT length(line) ORDER BY key")
@@ -146,14 +173,28 @@ def _consider(item: Item, book: Ledger, destination: str, changes: _Changes) -> 
         changes.put(Update(item.key, "skipped", findings=(item.finding,)), "")
         return
     stated = {doi.lower() for doi in _dois_in(item)}
+    title = " ".join(next(iter(item.titles.values()), "").split())
+    update = Update(item.key, "skipped", entry.doi, title=title, researcher=next(iter(item.owners), ""))
     if entry.doi.lower() in stated:
-        changes.put(Update(item.key, "present", entry.doi), item.modified)
+        changes.put(replace(update, outcome="present"), item.modified)
     elif entry.withdrawn == "excluded":
-        changes.put(Update(item.key, "skipped", entry.doi, (finding("excluded.writeback"),)), item.modified)
+        changes.put(replace(update, findings=(finding("excluded.writeback"),)), item.modified)
     elif isinstance(line := update_line(item, entry.doi, as_link=bool(stated) or _is_manuscript(book, entry)), bytes):
-        changes.put(Update(item.key, "written", entry.doi), item.modified, line)
+        changes.put(replace(update, outcome="written"), item.modified, line)
     else:
-        changes.put(Update(item.key, "skipped", entry.doi, (line,)), item.modified)
+        changes.put(replace(update, findings=(line,)), item.modified, is_complete=item.raw_is_complete)
+
+
+def _keep_one_copy_a_list(book: Ledger, destination: str, changes: _Changes) -> None:
+    for updates in changes.works_to_write():
+        by_key = {each.key: each for each in updates}
+        copies = [
+            Copy(each.key, each.researcher, each.outcome == "present", each.outcome == "written") for each in updates
+        ]
+        if entry := book.entry_of_key(destination, updates[0].key):
+            keys = (entry.key, *sorted({*entry.keys, *by_key}))
+            for key, why in second_copies(entry.doi, copies, keys, entry.researchers):
+                changes.leave_out(by_key[key], why)
 
 
 def _dois_in(work: Work) -> Iterator[str]:
@@ -174,22 +215,21 @@ def _write_files(changes: _Changes, output: Path) -> tuple[Path, ...]:
     return tuple(files)
 
 
-def _outcomes(changes: _Changes, client: "ResearchmapClient | None", progress: Progress | None) -> Iterator[Update]:
+def _outcomes(
+    changes: _Changes, files: tuple[Path, ...], client: "ResearchmapClient | None", progress: Progress | None
+) -> Iterator[Update]:
     yield from changes.unchanged()
     sent = 0
-    for batch in changes.batches():
+    for path, batch in zip(files, changes.batches(), strict=True):
         if client is None:
             yield from (update for update, _ in batch)
             continue
         if progress:
             progress("sending", sent, None)
-        results = client.send([line for _, line in batch])
+        results = list(zip(batch, client.send([line for _, line in batch]), strict=True))
         sent += len(batch)
-        yield from (_after_sending(update, result) for (update, _), result in zip(batch, results, strict=True))
-
-
-def _after_sending(update: Update, result: Result) -> Update:
-    if result.state == "imported":
-        return Update(update.key, result.state, update.doi)
-    why = finding(f"not-imported.{result.state}", "doi", doi=update.doi, said=result.said)
-    return Update(update.key, result.state, update.doi, (why,))
+        safe = [line for (_, line), result in results if not would_merge(result)]
+        if len(safe) < len(batch) and not save_lines(path, safe):  # Someone may yet import the file by hand.
+            path.unlink()
+        for (update, _), result in results:
+            yield replace(update, outcome=result.state, findings=findings_of(result, update.doi or ""))

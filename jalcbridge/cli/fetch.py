@@ -81,5 +81,7 @@ def kaken(records: str | None, output: Path, base_url: str | None, **asked: Any)
 def _told(download: "Download", output: Path, saved: str) -> int:
     for asked in download.not_found:
         terminal.tell("fetch.not-found", asked=asked, err=True)
+    if download.lacks_profiles:
+        terminal.tell("fetch.no-profiles", err=True)
     terminal.tell(saved if download.count else "fetch.nothing-saved", count=download.count, path=output)
     return exits.RECORDS if download.not_found else exits.OK

@@ -1,6 +1,5 @@
 """`jalcbridge writeback`: put the registered DOIs into researchmap."""
 
-from collections import Counter
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -15,8 +14,6 @@ from jalcbridge.files import atomic_write
 
 if TYPE_CHECKING:
     from jalcbridge.api.writeback import Update, WriteBack
-
-_SHOWN_OF_A_CAUSE = 5
 
 
 @click.command(help="writeback.help")
@@ -45,7 +42,7 @@ def command(
 
     destination = Destination.parse(source)
     check_outputs((output, report), inputs)
-    lang, causes, problems = terminal.language(), Counter[str](), list[str]()
+    lang, problems = terminal.language(), list[str]()
     with ExitStack() as stack:
         client = None
         if send:
@@ -57,10 +54,7 @@ def command(
         def note(update: "Update") -> None:
             if file:
                 file.write(msgspec.json.encode(update.as_dict(lang)) + b"\n")
-            for each in update.findings:
-                causes[each.id] += 1
-                if causes[each.id] <= _SHOWN_OF_A_CAUSE:
-                    problems.append(f"{update.key}: {each.message(lang)}")
+            problems.extend(f"{update.name}: {each.message(lang)}" for each in update.findings)
 
         done = write_back(
             inputs,
@@ -74,8 +68,6 @@ def command(
         )
     for problem in problems:
         terminal.echo(problem, err=True)
-    if (more := causes.total() - len(problems)) and not report:
-        terminal.tell("writeback.more", count=more, err=True)
     _summarise(done, output, destination.name, is_to_import=destination.is_production and not send)
     if done.files and not destination.is_production:
         terminal.echo(terminal.text("writeback.rehearsal"), err=True, colour="yellow")
@@ -91,5 +83,8 @@ def _summarise(done: "WriteBack", output: Path, destination: str, *, is_to_impor
         terminal.tell(f"writeback.count-{outcome}", count=count)
     for path in done.files:
         terminal.tell("writeback.import-it" if is_to_import else "writeback.wrote", path=path)
+    if done.files and is_to_import:
+        terminal.tell("writeback.by-hand")
     if not done.files:
-        terminal.tell("writeback.nothing", path=output)
+        left_out = done.counts.total() - done.counts["present"]
+        terminal.tell("writeback.all-left-out" if left_out else "writeback.nothing", path=output, count=left_out)

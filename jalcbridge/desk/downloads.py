@@ -9,7 +9,7 @@ from typing import NamedTuple
 from jalcbridge.api.converting import Conversion
 from jalcbridge.desk.advice import advice
 from jalcbridge.desk.session import Session
-from jalcbridge.errors import SettingsError
+from jalcbridge.errors import OutputError, SettingsError
 from jalcbridge.messages import say
 
 SITE_FOLDER = "jalcbridge-site"
@@ -53,14 +53,28 @@ def _write_site(order: Order) -> None:
 
 
 def _write_back(order: Order) -> None:
-    from jalcbridge.api.writeback import write_back
+    from jalcbridge.api.writeback import Update, write_back
 
-    session, ledger = order.session, order.session.configuration.ledger
+    session, lang, ledger = order.session, order.session.lang, order.session.configuration.ledger
+
+    def note(update: Update) -> None:
+        for each in map(session.inputs.renamed, update.findings):
+            name = f"{update.name}: " if update.outcome != "blocked" else ""  # Its sentence names the file and line.
+            session.messages.append(("warning", name + advice(each, lang)))
+
+    if not ledger.exists():
+        return
     with TemporaryDirectory(dir=session.folder) as folder:
         output = Path(folder, "researchmap-import.jsonl")
         items = session.items(keep_raw=True)
-        if ledger.exists() and write_back(items, output, ledger=ledger, destination=session.destination).files:
+        done = write_back(items, output, ledger=ledger, destination=session.destination, each=note)
+        left_out = done.counts["skipped"] + done.counts["blocked"]
+        if done.files:
             _zip(folder, order.path)
+            said = say("desk.writeback-written", lang, count=done.counts["written"], left_out=left_out)
+            session.messages += [("done", said), ("warning", say("writeback.by-hand", lang))]
+        elif left_out:
+            raise OutputError("desk.writeback-all-left-out", count=left_out)
 
 
 def _zip(folder: str | Path, path: Path) -> None:

@@ -17,6 +17,8 @@ class Download:
     """Records saved. With none, no file is written."""
     not_found: tuple[str, ...] = ()
     """What was asked for and is not there."""
+    lacks_profiles: bool = False
+    """The API key covers achievements alone, so no profile was saved."""
 
 
 class _NothingToSaveError(Exception):

@@ -13,6 +13,7 @@ from jalcbridge.ledger.journal import Filing, Journal, Outgoing, Verdict
 from jalcbridge.ledger.ledger import Ledger
 from jalcbridge.ledger.model import State
 from jalcbridge.sources.researchmap.client import ResearchmapClient
+from jalcbridge.work import ALL_TYPES
 
 OUT, LEDGER, EXPORT = Path("import.jsonl"), Path("jalcbridge.sqlite"), Path("export.jsonl")
 USER, DOI = "R000000001", "10.99999/a"
@@ -20,15 +21,20 @@ OURS = {"@id": f"https://doi.org/{DOI}", "label": "url"}
 THEIRS = {"@id": "https://example.org/slides", "label": "url", "is_downloadable": True}
 
 
-def register(*keys, doi=DOI, to="production", state=State.REGISTERED, xml="<content/>"):
-    filing = Filing(doi, tuple(f"researchmap:{key}" for key in keys))
+def register(*keys, doi=DOI, to="production", state=State.REGISTERED, xml="<content/>", researchers=()):
+    filing = Filing(doi, tuple(f"researchmap:{key}" for key in keys), researchers=researchers)
     with Ledger.write(LEDGER) as ledger:
         journal = Journal(ledger, to, lambda: 0)
         journal.finish(journal.begin([Outgoing(filing, "見本", "https://example.org/", xml)]), [Verdict(state)])
 
 
-def record(kind, number=1, **fields):
-    return {"insert": {"type": kind, "id": str(number), "user_id": USER}, "merge": {"display": "disclosed", **fields}}
+def register_each(*keys):
+    for number, key in enumerate(keys):
+        register(key, doi=f"{DOI}{number or ''}")
+
+
+def record(kind, number=1, user=USER, **fields):
+    return {"insert": {"type": kind, "id": str(number), "user_id": user}, "merge": {"display": "disclosed", **fields}}
 
 
 def written(*records, **options):
@@ -52,17 +58,93 @@ def test_other_identifiers_are_kept():
     assert line["doc"] == {"identifiers": {"isbn": ["9784000000000"], "doi": [DOI]}}
 
 
-def test_every_copy_of_a_work_gets_the_doi():
-    register("presentations:1", "presentations:2", "misc:3")
-    found, _ = written(record("presentations"), record("presentations", 2), record("misc", 3))
-    assert [line["update"]["id"] for line in found] == ["3", "1", "2"]
+def test_what_an_import_may_not_change_is_left_out_of_the_line():
+    register_each("misc:1", "misc:2")
+    ids = {"issn": ["00000000"], "j_global_id": ["1"], "cinii_cr_id": ["2"], "not_yet_invented": ["3"]}
+    links = [{"@id": "https://cir.nii.ac.jp/crid/2", "label": "cinii_research"}, THEIRS | {"extra": 1}]
+    found, _ = written(
+        record("misc", identifiers=ids), record("misc", 2, identifiers={"doi": ["10.1/x"]}, see_also=links)
+    )
+    assert found[0]["doc"] == {"identifiers": {"issn": ["00000000"], "doi": [DOI]}}
+    assert found[1]["doc"]["see_also"][:-1] == [THEIRS]
+
+
+def test_one_copy_in_each_researchers_list_gets_the_doi():
+    register("presentations:2", "presentations:1", "misc:3", "misc:4")
+    copies = [record("presentations"), record("presentations", 2), record("misc", 3), record("misc", 4, "R000000002")]
+    found, outcomes = written(*copies)
+    assert [line["update"]["id"] for line in found] == ["4", "2"]
+    assert outcomes.count(("skipped", "second-copy")) == 2
+
+
+def test_a_copy_with_no_room_gives_way_and_one_that_has_the_doi_settles_it():
+    register("presentations:1", "presentations:2")
+    found, _ = written(record("presentations", see_also=[THEIRS] * 2), record("presentations", 2))
+    assert [line["update"]["id"] for line in found] == ["2"]
+    again = written(record("presentations"), record("presentations", 2, see_also=[OURS]))
+    assert again == ([], [("skipped", "second-copy"), ("present",)])
+
+
+@pytest.mark.parametrize(("listers", "outcome"), [([USER], ("skipped", "second-copy")), ([USER, "R2"], ("written",))])
+def test_a_partial_export_does_not_give_the_doi_to_the_second_copy(listers, outcome):
+    register("misc:1", "misc:2", researchers=tuple(f"researchmap:researchers:{each}" for each in listers))
+    assert written(record("misc", 2))[1] == [outcome]
+    assert written(record("misc", 1))[1] == [("written",)]
+
+
+def table():
+    Path("misc.csv").write_text(
+        f"misc\nアクション名,ID,会員ID,タイトル(日本語),公開の有無\ninsert,1,{USER},見本,disclosed\n", "utf-8"
+    )
+    return Path("misc.csv")
+
+
+INCOMPLETE = {
+    "a table": table,
+    "an import line": lambda: {"insert": record("misc")["insert"], "similar_merge": {"display": "disclosed"}},
+    "no owner": lambda: record("misc") | {"insert": {"type": "misc", "id": "1"}},
+    "chosen fields": lambda: record("misc") | {"merge": {"paper_title": {"ja": "見本"}}},
+    "a bare link": lambda: record("misc", see_also=["https://example.org/"]),
+    "a bare identifier": lambda: record("misc", identifiers={"issn": "00000000"}),
+    "a link that is not read": lambda: record("misc", see_also=[THEIRS | {"display": "closed"}]),
+}
+
+
+@pytest.mark.parametrize("form", INCOMPLETE)
+def test_nothing_is_written_from_a_form_that_may_lack_links(form):
+    register("misc:1")
+    assert written(INCOMPLETE[form]()) == ([], [("skipped", "incomplete-form")])
+    for inputs in ([INCOMPLETE[form](), record("misc")], [record("misc"), INCOMPLETE[form]()]):
+        assert written(*inputs)[1] == [("written",)]
+
+
+@pytest.mark.parametrize("kind", sorted(set(ALL_TYPES) - {"others"}))
+def test_no_type_loses_a_link(kind):
+    register(f"{kind}:1")
+    found, outcomes = written(record(kind, see_also=[THEIRS], identifiers={"doi": ["10.1/x"]}))
+    assert outcomes == [("skipped", "no-room")] or found[0]["doc"] == {"see_also": [THEIRS, OURS]}
+
+
+def test_no_line_from_the_real_exports_has_a_field_that_an_import_may_not_change(shared):
+    exports = shared / "data/researchmap/export"
+    run("deposit", exports, *SETTINGS)
+    found, _ = written(exports, destination="sandbox")
+    names = {name for line in found for name in line["doc"].get("identifiers", ())}
+    labels = {link["label"] for line in found for link in line["doc"].get("see_also", ())}
+    assert (len(found) > 400, names - {"doi", "issn", "e_issn", "isbn", "asin", "ean"}, labels) == (
+        True,
+        set(),
+        {"url"},
+    )
 
 
 def test_a_link_is_added_after_the_existing_ones():
     register("presentations:1", "research_projects:2")
     kaken = {"@id": "https://kaken.nii.ac.jp/grant/KAKENHI-PROJECT-22K00001/", "label": "kaken"}
-    found, _ = written(record("presentations", see_also=[THEIRS]), record("research_projects", 2, see_also=[kaken]))
-    assert [line["doc"] for line in found] == [{"see_also": [THEIRS, OURS]}, {"see_also": [kaken, OURS]}]
+    found, _ = written(
+        record("presentations", see_also=[THEIRS]), record("research_projects", 2, "R2", see_also=[kaken])
+    )
+    assert [line["doc"] for line in found] == [{"see_also": [THEIRS, OURS]}, {"see_also": [OURS]}]
 
 
 @pytest.mark.parametrize(("kind", "links"), [("presentations", 2), ("awards", 1), ("others", 0)])
@@ -119,7 +201,7 @@ def test_a_missing_ledger_is_an_error():
 
 
 def test_sending_closes_the_loop(client, researchmap):
-    register("misc:1", "presentations:2")
+    register_each("presentations:2", "misc:1")
     researchmap.add("misc", 1, USER)
     talk = researchmap.add("presentations", 2, USER, see_also=[THEIRS])
     client.save_institution(EXPORT)
@@ -132,7 +214,7 @@ def test_sending_closes_the_loop(client, researchmap):
 
 
 def test_one_refused_line_does_not_stop_the_others(client, researchmap):
-    register(*(f"misc:{number}" for number in range(1, 6)))
+    register_each(*(f"misc:{number}" for number in range(1, 6)))
     held = [researchmap.add("misc", number, USER) for number in (2, 3, 4, 5)]
     researchmap.bulk_page, researchmap.locked, researchmap.forbidden = 1, {"3"}, {"4"}
     _, outcomes = written(*(record("misc", number) for number in range(1, 6)), client=client)
@@ -140,9 +222,50 @@ def test_one_refused_line_does_not_stop_the_others(client, researchmap):
     assert ["identifiers" in each for each in held] == [True, False, False, True]
 
 
+def test_what_the_check_would_merge_is_neither_imported_nor_left_in_the_file(client, researchmap):
+    register_each("misc:1", "misc:2", "misc:3", "misc:4")
+    held = [researchmap.add("misc", number, USER) for number in (1, 2, 3, 4)]
+    researchmap.bulk_page, researchmap.similar, researchmap.locked = 1, {"2", "4"}, {"3", "4"}
+    found, outcomes = written(*held, client=client)
+    assert outcomes == [
+        ("imported",),
+        ("skipped", "would-merge"),
+        ("locked", "not-imported"),
+        ("locked", "would-merge"),
+    ]
+    assert ([line["update"]["id"] for line in found], any(each.get("merged") for each in held)) == (["1", "3"], False)
+    assert (written(held[1], client=client), OUT.exists()) == (([], [("skipped", "would-merge")]), False)
+
+
+def test_a_line_that_the_check_passes_over_is_not_imported(client, researchmap):
+    register_each("misc:1", "misc:2")
+    held = [researchmap.add("misc", number, USER) for number in (1, 2)]
+    researchmap.unlisted = {"1"}
+    assert [each[0] for each in written(*held, client=client)[1]] == ["unknown", "imported"]
+    assert "identifiers" not in held[0]
+
+
+def test_a_merge_that_the_check_did_not_foretell_is_reported(client, researchmap):
+    register("misc:1")
+    researchmap.fault = lambda request: researchmap.similar.update(
+        "1" * (request.method == "POST" and "id" in request.query)
+    )
+    assert written(researchmap.add("misc", 1, USER), client=client)[1] == [("imported", "merged-on-import")]
+
+
+def test_the_command_names_every_record_that_is_left_out():
+    register_each(*(f"others:{number}" for number in range(8)), "misc:9")
+    EXPORT.write_text("\n".join(json.dumps(record("others", n, other_title={"en": f"Item {n}"})) for n in range(8)))
+    result = run("--lang", "en", "writeback", EXPORT, "-o", OUT)
+    assert [n for n in range(8) if f"others:{n} (Item {n} / {USER})" not in result.stderr] == []
+    assert ("named above: 8" in result.stdout, "nothing to change" in result.stdout) == (True, False)
+    EXPORT.write_text(json.dumps(record("misc", 9)))
+    assert "researcher may have to import it" in run("--lang", "en", "writeback", EXPORT, "-o", OUT).stdout
+
+
 def test_an_import_too_large_for_researchmap_is_divided(client, researchmap, monkeypatch):
     monkeypatch.setattr(writeback, "MAX_IMPORT_BYTES", 200)
-    register("misc:1", "misc:2", "misc:3")
+    register_each("misc:1", "misc:2", "misc:3")
     held = [researchmap.add("misc", number, USER) for number in (1, 2, 3)]
     done = write_back(held, OUT, ledger=LEDGER, client=client)
     assert done.files == (OUT, Path("import-part2.jsonl"))

@@ -140,6 +140,10 @@ class Researchmap(StandIn):
         self.clock, self.tokens, self.assertions, self.jobs = clock, {}, set(), {}
         self.profiles, self.records = [], []
         self.bulk_page, self.locked, self.forbidden = 3000, set(), set()
+        self.similar, self.unlisted = set(), set()
+        """The IDs of records that an update merges with another, and of those that no result mentions."""
+        self.covers, self.narrows = "researchers", False
+        """What the key is for, and whether a wider request gets a narrower token and not a refusal."""
 
     def add_researcher(self, permalink, user_id, **fields):
         names = {"family_name": {"ja": "見本"}, "given_name": {"ja": "太郎"}}
@@ -156,6 +160,11 @@ class Researchmap(StandIn):
         scope, expiry = self.tokens.get(request.headers.get("Authorization", "").removeprefix("Bearer "), ("", 0))
         if expiry <= self.clock():
             return error(401, "invalid_token")
+        scope, target = scope.split()
+        if target != "researchers" and (
+            request.path.endswith("/profile") or request.query.get("target") == "researchers"
+        ):
+            return error(401, "insufficient_scope")
         if request.path == "/_bulk_results":
             return self._results(request.query)
         if request.method == "POST":
@@ -183,9 +192,14 @@ class Researchmap(StandIn):
             return error(400, "invalid_grant")
         if form["grant_type"] != "urn:ietf:params:oauth:grant-type:jwt-bearer":
             return error(400, "unsupported_grant_type")
+        right, _, target = form["scope"].partition(" ")
+        if self.narrows:
+            target = self.covers
+        if target not in (self.covers, "achievements"):
+            return error(400, "invalid_scope")
         self.assertions.add(form["assertion"])
         token = f"SECRETtoken{len(self.assertions)}"
-        self.tokens[token] = form["scope"], now + 3600
+        self.tokens[token] = f"{right} {target}", now + 3600
         return Reply(200, {"access_token": token, "token_type": "Bearer", "expires_in": 3600})
 
     def _list(self, request, shown):
@@ -223,6 +237,7 @@ class Researchmap(StandIn):
             if job["statuses"] != ["checking_completed"]:
                 return error(400, "invalid_status")
             for _, record, line in job["rows"]:
+                record["merged"] = record["rm:id"] in self.similar
                 record.update({} if record["rm:id"] in self.locked else line["doc"])
             job["statuses"] = ["processing", "completion"]
             return Reply(200, {"code": 200, "status": "processing"})
@@ -247,6 +262,11 @@ class Researchmap(StandIn):
         else:
             locked = {"code": 304, "messages": [{"message": "not_modified"}]}
             fine = [(n, each["rm:id"]) for n, each, _ in job["rows"] if n not in job["faults"]]
-            rows = [{"line": n, "code": "200", **(locked if own in self.locked else {})} for n, own in fine]
+            rows = [
+                {"line": n, "code": "200", "action_type": "similar_merge" if own in self.similar else "doc"}
+                | (locked if own in self.locked else {})
+                for n, own in fine
+                if own not in self.unlisted
+            ]
         rows = [row for row in rows if row["line"] > int(query.get("next", 0))]
         return lines({"code": 200, "status": status}, *rows[: min(int(query["limit"]), self.bulk_page)])

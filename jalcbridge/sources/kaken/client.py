@@ -1,6 +1,7 @@
 """KAKEN's search API, which answers with projects as XML and with researchers as JSON."""
 
 import logging
+import re
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -20,6 +21,8 @@ APP_ID_VARIABLE = "JALCBRIDGE_KAKEN_APPID"
 
 Page = tuple[int, list[tuple[str, bytes]]]
 """The search's total, and this page's records with their ids."""
+
+_THROTTLED = r"(?i)(?<![a-z])rate(?![a-z])|(?<![a-z])ratelimit"
 
 _log = logging.getLogger(__name__)
 
@@ -175,7 +178,7 @@ class KakenClient(ServiceClient):
     def _check(self, response: httpx.Response) -> None:
         if response.is_success:
             return
-        if response.status_code == httpx.codes.FORBIDDEN and "rate" in response.text.lower():
+        if response.status_code == httpx.codes.FORBIDDEN and re.search(_THROTTLED, response.text):
             raise TemporaryError("HTTP 403, too many requests")
         if response.status_code in (httpx.codes.UNAUTHORIZED, httpx.codes.FORBIDDEN):
             raise LoginError("fetch.appid-refused", variable=APP_ID_VARIABLE)

@@ -25,6 +25,12 @@ _CLOCK_SLACK = 30
 _ASSERTION_SECONDS = 110
 _RENEW_EARLY = 60
 _STALE_TOKEN = ("invalid_token", "malformed_token")
+_OUT_OF_SCOPE = ("invalid_scope", "insufficient_scope")
+_ALL, _ACHIEVEMENTS = "researchers", "achievements"
+
+
+class ScopeError(LoginError):
+    """The key is good, but does not cover what was asked for."""
 
 
 class ApiKey:
@@ -112,6 +118,8 @@ class Access:
         self.service = service
         self.has_key = key is not None
         self._key, self._scope = key, scope
+        self._targets = [_ACHIEVEMENTS, _ALL] if scope == "write" else [_ALL, _ACHIEVEMENTS]
+        """What a token is asked to cover: the first of these that the key allows."""
         self._token, self._renew_at = "", 0.0
 
     def call(
@@ -150,7 +158,11 @@ class Access:
         if self._key is None:
             return {}
         if not self._token or self.service.clock() >= self._renew_at:
-            self._renew(self._key)
+            try:
+                self._renew(self._key)
+            except ScopeError:
+                self._targets.reverse()
+                self._renew(self._key)
         return {"Authorization": f"Bearer {self._token}"}
 
     def _renew(self, key: ApiKey) -> None:
@@ -159,7 +171,8 @@ class Access:
         def arguments() -> dict[str, Any]:
             self.service.keep_secret(assertion := key.assertion(url, self.service.clock()))
             grant = "urn:ietf:params:oauth:grant-type:jwt-bearer"
-            return {"data": {"grant_type": grant, "assertion": assertion, "scope": self._scope, "version": "2"}}
+            scope = f"{self._scope} {self._targets[0]}"
+            return {"data": {"grant_type": grant, "assertion": assertion, "scope": scope, "version": "2"}}
 
         def read(response: httpx.Response) -> tuple[str, int]:
             if not response.is_success:
@@ -179,7 +192,8 @@ class Access:
             return self.service.refusal(response, said)
         if self._key is None:
             return LoginError("fetch.no-key", client_id=CLIENT_ID_VARIABLE, key_file=KEY_FILE_VARIABLE)
-        return LoginError("fetch.key-refused", said=self.service.quoted(said or f"HTTP {response.status_code}"))
+        kind = ScopeError if _complaint(response)[0] in _OUT_OF_SCOPE else LoginError
+        return kind("fetch.key-refused", said=self.service.quoted(said or f"HTTP {response.status_code}"))
 
 
 def _complaint(response: httpx.Response) -> tuple[str, str]:

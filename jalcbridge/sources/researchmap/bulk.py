@@ -1,6 +1,7 @@
 """Importing through researchmap's bulk API.
 
-One faulty line makes researchmap import nothing, so the lines are checked first and the faulty ones are left out.
+One faulty line makes researchmap import nothing, and an `update` may merge its record with a similar one (§3.1.3.1 of
+the specification). So the lines are checked first, and only a set that passed its check whole is imported.
 """
 
 from collections.abc import Iterator, Sequence
@@ -8,6 +9,7 @@ from typing import Literal, NamedTuple
 from urllib.parse import parse_qs
 
 from jalcbridge.errors import RequestError, ServiceError
+from jalcbridge.findings import Finding, finding
 from jalcbridge.sources.researchmap.access import Access, json_lines, json_object
 from jalcbridge.sources.researchmap.values import Json
 from jalcbridge.sources.service import TemporaryError
@@ -18,12 +20,31 @@ _LONGEST_WAIT = 3600
 _LONGEST_PAUSE = 30
 _RESULTS_PAGE = 3000
 _OWNED_BY_RESEARCHER = ("not_modified", "not_similar_modified")
+_SIMILAR = ("not_similar_modified", "not_similar_changed", "found_similar_data", "similar_conflict")
 
 
 class Result(NamedTuple):
-    state: Literal["imported", "locked", "refused", "unknown"]
+    state: Literal["imported", "skipped", "locked", "refused", "unknown"]
     """`locked`: the researcher entered or approved the record, so the institution's imports can't change it."""
     said: str = ""
+
+
+class _Merging(Result):
+    """The result of a line that merges its record with a similar one, or would."""
+
+
+def would_merge(result: Result) -> bool:
+    """Return whether the line is unsafe for anyone to import."""
+    return isinstance(result, _Merging)
+
+
+def findings_of(result: Result, doi: str) -> tuple[Finding, ...]:
+    """Return what staff should know of a line's result."""
+    if would_merge(result):
+        return (finding("merged-on-import" if result.state == "imported" else "would-merge", "doi", doi=doi),)
+    if result.state == "imported":
+        return ()
+    return (finding(f"not-imported.{result.state}", "doi", doi=doi, said=result.said),)
 
 
 def import_lines(access: Access, lines: Sequence[bytes]) -> list[Result]:
@@ -32,8 +53,7 @@ def import_lines(access: Access, lines: Sequence[bytes]) -> list[Result]:
     while places:
         body = b"".join(lines[place] + b"\n" for place in places)
         job = access.call("/_bulk", {"check": 1}, _job_id, post=body)
-        summary = _wait(access, job, "checking_completed")
-        if summary["status"] != "error":
+        if not (faults := _faults(access, job, len(places))):
             # If an earlier attempt at this call arrived after all, the job has begun and researchmap says so.
             access.call("/_bulk", {"id": job}, json_object, post=b"", expected={"invalid_status": Json()})
             _wait(access, job, "completion")
@@ -41,12 +61,27 @@ def import_lines(access: Access, lines: Sequence[bytes]) -> list[Result]:
                 for line, result in _results(access, job, shown, len(places)):
                     results[places[line - 1]] = result
             break
-        if not (faults := dict(_results(access, job, "error", len(places)))):
-            raise RequestError("writeback.file-refused", said=access.service.quoted(_said(summary)))
         for line, result in faults.items():
             results[places[line - 1]] = result
         places = [place for line, place in enumerate(places, 1) if line not in faults]
     return results
+
+
+def _faults(access: Access, job: str, count: int) -> dict[int, Result]:
+    """Return the lines that the check refused, would merge or passed over, by line number."""
+    summary = _wait(access, job, "checking_completed")
+    faults = dict(_results(access, job, "error", count))
+    if summary["status"] == "error":
+        if not faults:
+            raise RequestError("writeback.file-refused", said=access.service.quoted(_said(summary)))
+        return faults
+    passed = dict(_results(access, job, "success", count))
+    for line in range(1, count + 1):
+        if line not in passed:
+            faults.setdefault(line, Result("unknown"))
+        elif would_merge(passed[line]):
+            faults[line] = _Merging("locked" if passed[line].state == "locked" else "skipped")
+    return faults
 
 
 def _job_id(body: bytes) -> str:
@@ -89,9 +124,12 @@ def _results(access: Access, job: str, shown: str, count: int) -> Iterator[tuple
 
 
 def _result(access: Access, row: Json, shown: str) -> Result:
-    if any(note.get("message", note.get("error")) in _OWNED_BY_RESEARCHER for note in _notes(row)):
-        return Result("locked")
-    return Result("imported") if shown == "success" else Result("refused", access.service.quoted(_said(row)))
+    reasons = [note.get("message", note.get("error")) for note in _notes(row)]
+    merges = row.get("action_type") == "similar_merge" or any(reason in _SIMILAR for reason in reasons)
+    result = _Merging if merges else Result
+    if any(reason in _OWNED_BY_RESEARCHER for reason in reasons):
+        return result("locked")
+    return result("imported") if shown == "success" else result("refused", access.service.quoted(_said(row)))
 
 
 def _notes(row: Json) -> list[Json]:

@@ -13,9 +13,9 @@ import msgspec
 from jalcbridge.dates import parse_date
 from jalcbridge.errors import SettingsError
 from jalcbridge.sources.downloads import Download, Progress, save_lines
-from jalcbridge.sources.researchmap.access import API_URL, Access, ApiKey, missing_key
+from jalcbridge.sources.researchmap.access import API_URL, Access, ApiKey, ScopeError, missing_key
 from jalcbridge.sources.researchmap.bulk import Result, import_lines
-from jalcbridge.sources.researchmap.listing import exported_lines, listed_lines, profile_line
+from jalcbridge.sources.researchmap.listing import exported_lines, listed_lines, member_id, profile_line
 from jalcbridge.sources.researchmap.mapping import PROFILE
 from jalcbridge.sources.researchmap.people import public_profile
 from jalcbridge.sources.researchmap.values import Json, visibility
@@ -48,6 +48,7 @@ class ResearchmapClient(ServiceClient):
         )
         self._reading = Access(self._service, key, "read" if include_private else "public_only")
         self._writing = Access(self._service, key, "write")
+        self._lacks_profiles = False
 
     @property
     def is_rehearsal(self) -> bool:
@@ -61,10 +62,10 @@ class ResearchmapClient(ServiceClient):
 
         With `since`, a day in Japan, works that have not changed since are left out.
         """
-        asked = {_address(each): each for each in ([researchers] if isinstance(researchers, str) else researchers)}
+        asked = {_addresses(each): each for each in ([researchers] if isinstance(researchers, str) else researchers)}
         not_found: list[str] = []
         count = self._save(path, self._researchers(asked, _modified(since), not_found), progress)
-        return Download(count, tuple(not_found))
+        return Download(count, tuple(not_found), self._lacks_profiles)
 
     def save_institution(
         self, path: Path, *, code: str = "", since: str = "", progress: Progress | None = None
@@ -73,13 +74,8 @@ class ResearchmapClient(ServiceClient):
         if not self._reading.has_key:
             raise missing_key()
         whose, modified = {"institution_code": _institution_code(code)} if code else {}, _modified(since)
-        lines = (
-            line
-            for kind in (PROFILE, *_TYPES)
-            for line in exported_lines(self._reading, kind, whose, "" if kind in (PROFILE, *_CONTEXT) else modified)
-        )
-        count = self._save(path, lines, progress)
-        return Download(count, () if count else (code or "--institution",))
+        count = self._save(path, self._institution(whose, modified), progress)
+        return Download(count, () if count else (code or "--institution",), self._lacks_profiles)
 
     def send(self, lines: Sequence[bytes]) -> list[Result]:
         """Import at most 10 MB of lines through the bulk API, and wait for what came of each."""
@@ -87,16 +83,41 @@ class ResearchmapClient(ServiceClient):
             raise missing_key()
         return import_lines(self._writing, lines)
 
-    def _researchers(self, asked: dict[str, str], modified: str, not_found: list[str]) -> Iterator[Json]:
+    def _institution(self, whose: dict[str, str], modified: str) -> Iterator[Json]:
+        try:
+            yield from exported_lines(self._reading, PROFILE, whose, "")
+        except ScopeError:
+            self._lacks_profiles = True
+        for kind in _TYPES:
+            yield from exported_lines(self._reading, kind, whose, "" if kind in _CONTEXT else modified)
+
+    def _researchers(self, asked: dict[tuple[str, ...], str], modified: str, not_found: list[str]) -> Iterator[Json]:
         done: set[str] = set()
-        for who, written in asked.items():
-            if (profile := profile_line(self._reading, who)) is None:
+        for addresses, written in asked.items():
+            found = [member for who in addresses if (member := self._member(who))]
+            if len({user_id for _, user_id, _ in found}) > 1:
+                raise SettingsError("fetch.two-researchers", text=addresses[1], number=addresses[0])
+            if not found:
                 not_found.append(written)
-            elif (user_id := str(profile["insert"]["id"])) not in done:
+                continue
+            who, user_id, profile = found[0]
+            if user_id and user_id not in done:
                 done.add(user_id)
-                yield profile
+                yield from [profile] if profile else []
                 for kind in _TYPES:
                     yield from listed_lines(self._reading, who, user_id, kind, "" if kind in _CONTEXT else modified)
+
+    def _member(self, who: str) -> tuple[str, str, Json | None] | None:
+        """Return the address, the member's ID and, if the key may read it, the profile. None if there is nobody."""
+        if not self._lacks_profiles:
+            try:
+                profile = profile_line(self._reading, who)
+            except ScopeError:
+                self._lacks_profiles = True
+            else:
+                return (who, str(profile["insert"]["id"]), profile) if profile else None
+        user_id = member_id(self._reading, who, _TYPES)
+        return None if user_id is None else (who, user_id, None)
 
     def _save(self, path: Path, lines: Iterator[Json], progress: Progress | None) -> int:
         def encoded() -> Iterator[bytes]:
@@ -122,17 +143,18 @@ def _public_line(line: Json, *, is_anonymous: bool) -> Json:
     return {"insert": line["insert"], "merge": fields}
 
 
-def _address(written: str) -> str:
+def _addresses(written: str) -> tuple[str, ...]:
+    """Return each way of reading it. A permalink may look just like a researcher number or an old member ID."""
     text = normalize("NFKC", written).strip()
     if page := re.fullmatch(r"(?:https?://)?(?:api\.|www\.)?researchmap\.jp/([^/?#]+).*", text):
         text = page[1]
     elif re.fullmatch(r"[0-9]{8}", text):
-        return f"erad_id:{text}"
+        return f"erad_id:{text}", text
     elif re.fullmatch(r"[A-Z][0-9]{9}|[0-9]{10}", text):
-        return f"user_id:{text}"
+        return f"user_id:{text}", text
     if not re.fullmatch(r"(?:user_id:|erad_id:)?(?!\.+$)[-\w.~!*'()@]+", text, re.ASCII):
         raise SettingsError("fetch.bad-researcher", text=written)
-    return text
+    return (text,)
 
 
 def _institution_code(written: str) -> str:

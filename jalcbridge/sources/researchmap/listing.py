@@ -1,13 +1,13 @@
 """researchmap's two ways of giving records, page by page. Each record comes out as a line of an export."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from urllib.parse import quote
 
 from jalcbridge.errors import ServiceError
 from jalcbridge.sources.researchmap.access import Access, json_lines, json_object
 from jalcbridge.sources.researchmap.mapping import PROFILE
-from jalcbridge.sources.researchmap.values import Json
+from jalcbridge.sources.researchmap.values import Json, objects, string
 from jalcbridge.sources.service import TemporaryError
 
 _LIST_PAGE = 1000
@@ -25,6 +25,19 @@ def profile_line(access: Access, who: str) -> Json | None:
         return {"insert": {"type": PROFILE, "id": profile["rm:user_id"]}, "merge": profile}
 
     return access.call(f"/{quote(who, safe=':')}/profile", {}, read, expected={"not_found": None})
+
+
+def member_id(access: Access, who: str, kinds: Iterable[str]) -> str | None:
+    """Return a researcher's ID from one of their records: empty if they have none, None if there is nobody."""
+
+    def read(body: bytes) -> str | None:
+        return next((string(item.get("rm:user_id")) for item in objects(json_object(body).get("items"))), "")
+
+    for kind in kinds:
+        found = access.call(f"/{quote(who, safe=':')}/{kind}", {"limit": 1}, read, expected={"not_found": None})
+        if found != "":
+            return found
+    return ""
 
 
 def listed_lines(access: Access, who: str, user_id: str, kind: str, modified: str) -> Iterator[Json]:

@@ -40,7 +40,7 @@ def read_object(value: Json, hint: str, origin: str, options: Options) -> list[I
     record_type = stated or (address[1] if address else _type_of(value, hint))
     record_id = value.get("rm:id") or (address[2] if address else None)
     user = value.get("rm:user_id") or (value.get("permalink") if record_type == PROFILE else None)
-    found = items_of(Record(record_type, record_id, user, value, origin), options)
+    found = items_of(Record(record_type, record_id, user, value, origin, is_export="rm:id" in value), options)
     return [*found, finding("partial-reply.graph", name=origin.partition("#")[0])] if "@graph" in value else found
 
 
@@ -57,7 +57,8 @@ def _line(line: Json, action: str, target: Json, origin: str, options: Options) 
     if record_type == PROFILE:
         user = user or fields.get("permalink")
     record_id = target.get("id") or fields.get("rm:id")
-    return items_of(Record(record_type, record_id, user, fields, origin, action), options)
+    is_export = name == "merge" and "user_id" in target
+    return items_of(Record(record_type, record_id, user, fields, origin, action, is_export=is_export), options)
 
 
 def _list_notices(reply: Json, stated: str, count: int, origin: str) -> list[Item]:

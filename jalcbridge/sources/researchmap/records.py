@@ -11,6 +11,7 @@ from jalcbridge.sources.researchmap.mapping import PROFILE, record_types
 from jalcbridge.sources.researchmap.people import post_of, researcher_of
 from jalcbridge.sources.researchmap.values import Json, Visibility, string, visibility
 from jalcbridge.sources.researchmap.works import public_fields, work_of
+from jalcbridge.sources.researchmap.writable import is_intact
 from jalcbridge.work import Item, Omitted
 
 
@@ -24,6 +25,8 @@ class Record(Struct, gc=False):
     origin: str
     action: str = "insert"
     findings: tuple[Finding, ...] = ()
+    is_export: bool = False
+    """It came in a form that has every field: a line of a JSON Lines export, or an item from the API."""
 
 
 def items_of(record: Record, options: Options) -> list[Item]:
@@ -60,6 +63,7 @@ def _work(record: Record, key: str, owner: str, options: Options) -> Item:
         work.modified = _instant(string(record.fields["rm:modified"]))
     if options.keep_raw:
         work.raw = public_fields(record.type, record.fields)
+        work.raw_is_complete = bool(record.is_export and owner and is_intact(record.fields, work.raw))
     work.key = key or content_key(work)
     if not key:
         work.findings.append(finding("key-from-content.researchmap", "key"))

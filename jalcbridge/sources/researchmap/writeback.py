@@ -1,16 +1,27 @@
-"""The line of a researchmap import file that puts a DOI into a record, and takes nothing out of it."""
+"""Which records of researchmap get a DOI, and the line of an import file that adds it and takes nothing away."""
 
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 from urllib.parse import quote
 
 import msgspec
 
 from jalcbridge.findings import Finding, finding
-from jalcbridge.sources.researchmap.values import Json, objects, string, strings
+from jalcbridge.sources.researchmap.values import Json
+from jalcbridge.sources.researchmap.writable import IDENTIFIERS, writable_identifiers, writable_links
 from jalcbridge.work import Work
 
-_WITH_DOI_FIELD = ("published_papers", "misc", "books_etc", "works")
-_LINKS_ALLOWED = {**dict.fromkeys((*_WITH_DOI_FIELD, "presentations"), 2), "others": 0}
+_LINKS_ALLOWED = {**dict.fromkeys((*IDENTIFIERS, "presentations"), 2), "others": 0}
 """How many links of its own a record may have (the URL and URL2 of the CSV export). The other types have one."""
+
+
+class Copy(NamedTuple):
+    """One public record of a registered work."""
+
+    key: str
+    researcher: str
+    has_doi: bool
+    has_line: bool
 
 
 def is_from_researchmap(key: str) -> bool:
@@ -18,26 +29,42 @@ def is_from_researchmap(key: str) -> bool:
 
 
 def update_line(work: Work, doi: str, *, as_link: bool) -> bytes | Finding:
-    """The line, or why there can be none. `work` was read with `keep_raw`.
+    """Return the line, or why there can be none. `work` was read with `keep_raw`.
 
-    An import may replace a field whole, so what the record already has there is written again.
+    An import may replace a field whole, so all that the record has there, and an import may change, is written again.
     """
     if any(each.code == "key-from-content" for each in work.findings):
         return finding("no-id.writeback", "doi", doi=doi)
-    raw = work.raw or {}
-    identifiers = next(iter(objects(raw.get("identifiers"))), {})
-    if work.type in _WITH_DOI_FIELD and not (as_link or strings(identifiers.get("doi"))):
-        kept = {name: found for name, value in identifiers.items() if (found := strings(value))}
-        return _line(work, {"identifiers": {**_writable(kept), "doi": [doi]}})
-    links = objects(raw.get("see_also"))
-    links = [{**link, "label": string(link.get("label")) or "url"} for link in links]
-    if sum(link["label"] == "url" for link in links) >= _LINKS_ALLOWED.get(work.type, 1):
+    if work.raw is None or not work.raw_is_complete:
+        return finding("incomplete-form", "doi", doi=doi)
+    identifiers = writable_identifiers(work.type, work.raw)
+    if work.type in IDENTIFIERS and not (as_link or "doi" in identifiers):
+        return _line(work, {"identifiers": {**identifiers, "doi": [doi]}})
+    if len(links := writable_links(work.raw)) >= _LINKS_ALLOWED.get(work.type, 1):
         return finding("no-room", "doi", doi=doi)
     return _line(work, {"see_also": [*links, {"@id": f"https://doi.org/{quote(doi)}", "label": "url"}]})
 
 
-def _writable(fields: Json) -> Json:
-    return {name: value for name, value in fields.items() if not name.startswith("rm:")}
+def second_copies(
+    doi: str, copies: Sequence[Copy], keys: Sequence[str], researchers: Sequence[str]
+) -> Iterator[tuple[str, Finding]]:
+    """Yield the copies that must not be written to, and why: researchmap may merge two in one list that share a DOI.
+
+    `keys` are all that the work is known by, in order of preference, and `researchers` are all who list it.
+    """
+    keys = list(dict.fromkeys(filter(is_from_researchmap, keys)))
+    listers = {*filter(is_from_researchmap, researchers)}
+    given = {copy.key for copy in copies}
+    absent = [key for key in keys if key not in given]
+    is_a_repeat_absent = bool(listers) and len(absent) > len(listers - {copy.researcher for copy in copies})
+    chosen = {copy.researcher: copy.key for copy in copies if copy.has_doi}
+    for copy in sorted((copy for copy in copies if copy.has_line), key=lambda copy: keys.index(copy.key)):
+        if copy.researcher in chosen:
+            yield copy.key, finding("second-copy.given", "doi", doi=doi, other=chosen[copy.researcher])
+        elif is_a_repeat_absent and keys.index(absent[0]) < keys.index(copy.key):
+            yield copy.key, finding("second-copy.absent", "doi", doi=doi, other=absent[0])
+        else:
+            chosen[copy.researcher] = copy.key
 
 
 def _line(work: Work, fields: Json) -> bytes:
