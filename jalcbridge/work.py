@@ -28,8 +28,8 @@ DEFAULT_TYPES = (
 ALL_TYPES = (*DEFAULT_TYPES, "others", "awards", "social_contribution", "media_coverage", "academic_contribution")
 
 
-class _Data(Struct, omit_defaults=True, repr_omit_defaults=True, gc=False):
-    pass
+class _Data(Struct, omit_defaults=True, repr_omit_defaults=True, forbid_unknown_fields=True, gc=False):
+    """Signatures and corrections are stored under these field names, so an unknown one is damage and is refused."""
 
 
 class Name(Struct, frozen=True, gc=False):

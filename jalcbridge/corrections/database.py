@@ -15,6 +15,7 @@ VERSION = 1
 
 _APPLICATION_ID = int.from_bytes(b"JLCc")
 _BUSY_SECONDS = 30
+_UNDECODABLE = (msgspec.DecodeError, UnicodeDecodeError)
 _TABLES = (
     "CREATE TABLE records (key TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID",
     "CREATE TABLE names (key TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID",
@@ -95,14 +96,17 @@ class Database:
     def _explained(self, *, writing: bool) -> Iterator[None]:
         try:
             yield
-        except (sqlite3.Error, OSError, msgspec.DecodeError) as error:
+        except (sqlite3.Error, OSError, *_UNDECODABLE) as error:
             raise self._error(error, writing) from error
 
     def _error(self, error: Exception, writing: bool) -> JalcBridgeError:
         code = getattr(error, "sqlite_errorcode", 0) & 0xFF
         if code == sqlite3.SQLITE_NOTADB:
             return InputError("corrections.foreign", path=self.path)
-        if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_ERROR) or isinstance(error, msgspec.DecodeError):
+        is_bad_text = (
+            isinstance(error, sqlite3.OperationalError) and not code
+        )  # Python, not SQLite, could not decode it
+        if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_ERROR) or is_bad_text or isinstance(error, _UNDECODABLE):
             return InputError("corrections.damaged", path=self.path, cause=error)
         return (OutputError if writing else InputError)("corrections.unusable", path=self.path, cause=error)
 

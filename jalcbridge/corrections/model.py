@@ -15,7 +15,7 @@ class Relation(Struct, frozen=True):
     value: str
 
 
-class Correction(Struct, omit_defaults=True):
+class Correction(Struct, omit_defaults=True, forbid_unknown_fields=True):
     """Changes to one record. An empty value, or `None` for a list, changes nothing; a list replaces the source's."""
 
     url: str = ""

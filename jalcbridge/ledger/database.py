@@ -1,13 +1,19 @@
 """Opening the ledger's file, and telling what is wrong with it. A file that is refused is left as it is."""
 
 import sqlite3
+import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import msgspec
+
 from jalcbridge.errors import LedgerError
 from jalcbridge.ledger.schema import APPLICATION_ID, MIGRATIONS, VERSION
+
+UNDECODABLE = (msgspec.DecodeError, zlib.error, ValueError, TypeError)
+"""What decoding a damaged value raises. Each becomes `Database.damaged`."""
 
 _BUSY_SECONDS = 60
 _CAUSES = {
@@ -90,6 +96,10 @@ class Database:
                     connection.execute(statement)
             connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
             connection.execute(f"PRAGMA user_version = {VERSION}")
+
+    def damaged(self, cause: object, doi: str = "") -> LedgerError:
+        """Return the error for a stored value that can't be decoded."""
+        return LedgerError("ledger.damaged", path=self.path, cause=f"{doi}: {cause}" if doi else cause)
 
     def _explained(self, error: sqlite3.Error) -> LedgerError:
         code = getattr(error, "sqlite_errorcode", 0) & 0xFF

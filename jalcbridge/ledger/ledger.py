@@ -14,11 +14,11 @@ from msgspec import json
 
 from jalcbridge.authority.identifiers import normalize_doi
 from jalcbridge.crosswalk.registry import Registry
-from jalcbridge.errors import LedgerError
+from jalcbridge.errors import JalcBridgeError, LedgerError
 from jalcbridge.jalc.destination import Destination
 from jalcbridge.jalc.model import Content
-from jalcbridge.ledger.database import Database
-from jalcbridge.ledger.model import Attempt, Entry, State
+from jalcbridge.ledger.database import UNDECODABLE, Database
+from jalcbridge.ledger.model import Absence, Attempt, Entry, State
 from jalcbridge.ledger.registry import KEYS_OF_DOI, LedgerRegistry, strings
 
 ABSENT = "absent"
@@ -98,25 +98,28 @@ class Ledger:
         while rows := self.database.rows(
             f"{_ENTRY} {_TABLES} WHERE {where} AND doi.id > ? ORDER BY doi.id LIMIT {_PAGE}", (*parameters, last)
         ):
-            yield from map(_entry, rows)
+            yield from map(self._entry, rows)
             last = rows[-1][0]
 
     def counts(self, destination: str) -> Counter[State]:
         sql = f"SELECT state, count(*) {_TABLES} WHERE name = ? GROUP BY state"
         rows = self.database.rows(sql, (_name(destination),))
-        return Counter({State(state): count for state, count in rows})
+        return Counter({self._state(state): count for state, count in rows})
 
     def accepted_xml(self, entry: Entry) -> str | None:
         """The `content` element that JaLC last accepted."""
         sql = "SELECT xml FROM version WHERE id = (SELECT accepted FROM doi WHERE id = ?)"
         packed = self.database.value(sql, (entry.id,))
-        return self._unpacked(packed).decode() if packed else None
+        return None if packed is None else self._unpacked(packed, entry)
 
     def accepted_content(self, entry: Entry) -> Content | None:
         from jalcbridge.jalc.reader import parse_content
 
         xml = self.accepted_xml(entry)
-        return parse_content(xml) if xml else None
+        try:
+            return None if xml is None else parse_content(xml)
+        except (JalcBridgeError, *UNDECODABLE) as error:
+            raise self.database.damaged(error, entry.doi) from error
 
     def history(self, entry: Entry) -> list[Attempt]:
         """Every attempt, the oldest first."""
@@ -126,7 +129,7 @@ class Ledger:
             (entry.id,),
         )
         return [
-            Attempt(sent_at, State(state), message, exec_id, self._unpacked(xml).decode(), self._replies(batch))
+            Attempt(sent_at, self._state(state), message, exec_id, self._unpacked(xml, entry), self._replies(batch))
             for batch, sent_at, state, message, exec_id, xml in rows
         ]
 
@@ -138,17 +141,29 @@ class Ledger:
     def _one(self, condition: str, destination: str, value: str) -> Entry | None:
         tables = "FROM destination CROSS JOIN doi ON destination.id = doi.destination"
         rows = self.database.rows(f"{_ENTRY} {tables} WHERE name = ? AND {condition}", (_name(destination), value))
-        return _entry(rows[0]) if rows else None
+        return self._entry(rows[0]) if rows else None
 
     def _replies(self, batch: int) -> tuple[str, ...]:
         rows = self.database.rows("SELECT body FROM reply WHERE batch = ? ORDER BY id", (batch,))
         return tuple(body for (body,) in rows)
 
-    def _unpacked(self, packed: bytes) -> bytes:
+    def _unpacked(self, packed: bytes, entry: Entry) -> str:
         try:
-            return zlib.decompress(packed)
-        except zlib.error as error:
-            raise LedgerError("ledger.damaged", path=self.database.path, cause=error) from error
+            return zlib.decompress(packed).decode()
+        except UNDECODABLE as error:
+            raise self.database.damaged(error, entry.doi) from error
+
+    def _state(self, stored: str) -> State:
+        try:
+            return State(stored)
+        except ValueError as error:
+            raise self.database.damaged(error) from error
+
+    def _entry(self, row: Any) -> Entry:
+        try:
+            return _entry(row)
+        except UNDECODABLE as error:
+            raise self.database.damaged(error, row[2]) from error
 
 
 @contextmanager
@@ -198,5 +213,7 @@ def _lists_researcher(stored: str, wanted: str) -> bool:
 
 
 def _entry(row: Any) -> Entry:
+    if row[10]:
+        Absence(row[10])  # An unknown reason must not pass for "still offered" or "withdrawn".
     keys, state, may_exist = strings(row[4]), State(row[5]), bool(row[6])
     return Entry(*row[:4], keys, state, may_exist, *row[7:12], strings(row[12]), strings(row[13]), *row[14:])  # type: ignore[call-arg]

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 from msgspec import json
 
+from jalcbridge.crosswalk.duplicates.traits import signed_work
 from jalcbridge.crosswalk.registry import Registered
-from jalcbridge.ledger.database import Database
+from jalcbridge.ledger.database import UNDECODABLE, Database
 
 KEYS_OF_DOI = "(SELECT json_group_array(known.key) FROM source_key AS known WHERE known.doi = doi.id)"
 
@@ -38,7 +39,11 @@ class LedgerRegistry:
             f"SELECT doi, key, {KEYS_OF_DOI}, signature FROM doi WHERE {scope} = ?1 AND may_exist AND {condition}",
             (self._destination, value),
         )
-        return [
-            Registered(doi, tuple(dict.fromkeys((key, *strings(keys)))), signature)
-            for doi, key, keys, signature in rows
-        ]
+        return [self._registered(*row) for row in rows]
+
+    def _registered(self, doi: str, key: str, keys: str, signature: str) -> Registered:
+        try:
+            signed_work(signature)
+            return Registered(doi, tuple(dict.fromkeys((key, *strings(keys)))), signature)
+        except UNDECODABLE as error:
+            raise self._database.damaged(error, doi) from error

@@ -11,6 +11,7 @@ from jalcbridge.ledger.model import State, digest_of
 from jalcbridge.ledger.reading import production_registry
 
 PATH = Path("台帳 #1%20.sqlite")
+SIGNATURE = '{"key":"source:talk:9","type":"presentations"}'
 DOI = "10.5555/one"
 
 
@@ -94,13 +95,13 @@ def test_a_lost_queued_version_keeps_the_next_in_doubt_until_the_queue_has_run(l
 
 def test_keys_accumulate_and_marks_are_replaced(ledger):
     record(ledger, outgoing(signature="old", marks=("a",)))
-    record(ledger, outgoing(keys=("source:talk:9",), signature="new", marks=("b",)))
+    record(ledger, outgoing(keys=("source:talk:9",), signature=SIGNATURE, marks=("b",)))
     registry = ledger.registry("production")
     assert registry.by_mark("a") == []
     assert (
         registry.by_mark("b")
         == [registry.by_key("source:talk:1")]
-        == [(DOI, ("source:talk:9", "source:talk:1"), "new")]
+        == [(DOI, ("source:talk:9", "source:talk:1"), SIGNATURE)]
     )
 
 

@@ -1,6 +1,7 @@
 """Look-ups over staff's aliases, the built-in table and the imported ROR dump, in that order."""
 
 from collections.abc import Collection, Mapping
+from contextlib import ExitStack
 from functools import lru_cache
 from pathlib import Path
 from types import MappingProxyType
@@ -12,6 +13,7 @@ from jalcbridge.authority.organisations import japanese, latin
 from jalcbridge.authority.organisations.index import FILE_NAME, Index
 from jalcbridge.authority.organisations.keys import is_japanese, name_key
 from jalcbridge.authority.organisations.model import Organisation, Place
+from jalcbridge.authority.organisations.rebuilding import open_index
 from jalcbridge.authority.organisations.table import Table, built_in
 from jalcbridge.text import fold, plain
 
@@ -24,7 +26,10 @@ class Organisations:
     """`folder` may hold an imported ROR dump. `aliases` gives the ROR ID of a name as staff's records write it."""
 
     def __init__(self, folder: Path | None = None, aliases: Mapping[str, str] = MappingProxyType({})) -> None:
-        self._index = Index(folder / FILE_NAME) if folder and (folder / FILE_NAME).exists() else None
+        self._opened = ExitStack()
+        self._index = (
+            self._opened.enter_context(open_index(folder)) if folder and (folder / FILE_NAME).exists() else None
+        )
         self._sources: list[Table | Index] = [built_in(), self._index] if self._index else [built_in()]
         rors = {plain(name): ror for name, written in aliases.items() if (ror := normalize_ror(written))}
         self._aliases = {fold(name): ror for name, ror in rors.items() if fold(name)}
@@ -33,8 +38,7 @@ class Organisations:
         self._get = lru_cache(maxsize=4096)(self._merged)
 
     def close(self) -> None:
-        if self._index:
-            self._index.close()
+        self._opened.close()
 
     def find(self, name: str, kaken_code: str = "") -> Organisation | None:
         """The organisation that `name` surely is, or is a part of. It wins over the code, which outlives mergers."""

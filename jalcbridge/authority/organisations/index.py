@@ -1,4 +1,4 @@
-"""The index that `jalcbridge ror import` makes of ROR's dump. It can always be made again, so it is never migrated."""
+"""The index that `jalcbridge ror import` makes of ROR's dump. `rebuilding` brings an older one up to date."""
 
 import os
 import sqlite3

@@ -19,6 +19,7 @@ _ERA = re.compile(r"^([昭平令SHR])[和成]?\s*([0-9]{1,2}|元)年?(?![0-9])")
 _ERA_STARTS = {"昭": 1925, "S": 1925, "平": 1988, "H": 1988, "令": 2018, "R": 2018}
 _PUBLISHED = re.compile(r"特開|特表|特公|特許\s*[第\d]|WO")
 _SIGNED_CREATORS = 12
+_decode_signature = msgspec.json.Decoder(Work).decode
 
 
 class Traits(NamedTuple):
@@ -100,8 +101,8 @@ def signature_and_marks(work: Work) -> tuple[str, tuple[str, ...]]:
 
 
 def signed_work(signature: str) -> Work | None:
-    """`None` for a DOI that was deposited from ready-made XML, which has no signature."""
-    try:
-        return msgspec.json.decode(signature, type=Work)
-    except msgspec.DecodeError:
-        return None
+    """Return the work that a signature describes, or `None` for the empty one of XML that names no source.
+
+    A damaged one raises `msgspec.DecodeError`: to take it for another work's would give this work a second DOI.
+    """
+    return _decode_signature(signature) if signature else None

@@ -14,7 +14,8 @@ from markupsafe import Markup
 from jalcbridge.errors import OutputError
 
 _VERSION = 1
-_STAMP = re.compile(rb"^<!-- jalcbridge-site ([0-9]{1,9}) (.*) -->\s*$")
+_OPENING = b"<!-- jalcbridge-site "
+_STAMP = re.compile(_OPENING + rb"([0-9]{1,9}) (.*) -->\s*$")
 _FIRST_LINES = 6
 _LONGEST_LINE = 1 << 22
 _ESCAPES = str.maketrans({character: f"\\u{ord(character):04x}" for character in "<>&\u2028\u2029"})
@@ -29,7 +30,7 @@ class Listing(msgspec.Struct, frozen=True):
     type: str
 
 
-class Stamp(msgspec.Struct, frozen=True, omit_defaults=True):
+class Stamp(msgspec.Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
     kind: Literal["page", "tombstone", "list"]
     path: str
     """Where it was written. A copy that someone made elsewhere is theirs."""
@@ -50,14 +51,22 @@ def embedded_json(value: object) -> Markup:
 
 
 def read_stamp(file: Path) -> Stamp | None:
+    """Return the file's stamp, or `None` if it has none.
+
+    A damaged one is an error: if its page passed for someone else's, it would stay online when its work turns private.
+    """
     with file.open("rb") as stream:
         lines = (stream.readline(_LONGEST_LINE) for _ in range(_FIRST_LINES))
-        found = next(filter(None, map(_STAMP.match, lines)), None)
-    if not found:
+        line = next((each for each in lines if each.startswith(_OPENING)), None)
+    if line is None:
         return None
+    if not (found := _STAMP.match(line)):
+        if file.suffix == ".part":  # A killed run may have stopped in the middle of the line.
+            return None
+        raise OutputError("site.damaged", path=file)
     if int(found[1]) > _VERSION:
         raise OutputError("site.newer", path=file)
     try:
         return msgspec.json.decode(found[2], type=Stamp)
-    except (msgspec.DecodeError, UnicodeError):
-        return None
+    except (msgspec.DecodeError, UnicodeError) as error:
+        raise OutputError("site.damaged", path=file) from error
