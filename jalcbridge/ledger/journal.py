@@ -2,7 +2,7 @@
 
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from sqlite3 import Connection
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from jalcbridge.ledger.ledger import Ledger
 from jalcbridge.ledger.model import Entry, State, digest_of
 from jalcbridge.ledger.registry import strings
 
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _QUEUE_SECONDS = 3600
 """JaLC runs its queue every 30 minutes, so a lost queued request may still land for about this long."""
 _OVERDUE_SECONDS = 3 * 24 * 3600
@@ -172,7 +173,8 @@ class Journal:
         return int(connection.execute("SELECT id FROM destination WHERE name = ?", (self._name,)).fetchone()[0])
 
     def _time(self, offset: float = 0) -> str:
-        return datetime.fromtimestamp(self._clock() + offset, UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+        # `fromtimestamp` refuses a time before 1970 on Windows.
+        return (_EPOCH + timedelta(seconds=self._clock() + offset)).strftime("%Y-%m-%dT%H:%M:%SZ")
 
 
 def _insert(connection: Connection, sql: str, parameters: Sequence[object]) -> int:

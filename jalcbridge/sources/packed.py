@@ -81,7 +81,9 @@ class Zip:
         if len(entries) > MAX_MEMBERS:
             raise PackingLimitError("inputs.too_many_members", name=name, limit=f"{MAX_MEMBERS:,}")
         allowance.check(sum(entry.file_size for entry in entries))
-        self.members = sorted(((_name_of(each), each) for each in entries if not each.is_dir()), key=lambda m: m[0])
+        # Not `is_dir`: on Windows it takes the second byte of 表 in cp932, a backslash, for a folder's ending.
+        named = ((_name_of(each), each) for each in entries)
+        self.members = sorted((member for member in named if not member[0].endswith("/")), key=lambda m: m[0])
 
     def unlock(self) -> None:
         """A wrong password is one fault of the zip, not one for each file in it."""
