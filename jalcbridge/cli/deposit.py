@@ -47,6 +47,8 @@ def command(
     report: Path | None,
     configuration: Configuration,
 ) -> int:
+    if yes:
+        terminal.forbid_prompts()
     if click.get_current_context().params["config"] and not configuration.path.exists():
         raise SettingsError("settings.no-such-file", path=configuration.path)
     destination = Destination.parse(to)

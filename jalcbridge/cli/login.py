@@ -1,6 +1,7 @@
 """The JaLC login of a command. It is never a flag, which other users of the computer could read."""
 
 from jalcbridge.cli import terminal
+from jalcbridge.errors import SettingsError
 from jalcbridge.jalc.credentials import Credentials
 from jalcbridge.jalc.destination import Destination
 
@@ -9,7 +10,9 @@ def credentials_for(destination: Destination) -> Credentials | None:
     """From the environment or the keyring, else from whoever is at the terminal."""
     if destination.is_sandbox:
         return None
-    if (found := Credentials.find()) or not terminal.is_interactive():
+    if found := Credentials.find(may_prompt=not terminal.is_unattended()):
         return found
+    if not terminal.is_interactive():
+        raise SettingsError("jalc.credentials-missing")
     login_id = terminal.ask("deposit.ask-login", destination=destination).strip()
     return Credentials(login_id, terminal.ask("deposit.ask-password", secret=True))

@@ -106,9 +106,11 @@ def _cell(value: object) -> str:
 
 
 def _write(chunks: Iterable[bytes], output: Path | None) -> None:
-    with atomic_write(output) if output else click.open_file("-", "wb") as file:
+    if output is None:
+        terminal.write_bytes(chunks)
+        return
+    with atomic_write(output) as file:
         file.writelines(chunks)
-        file.flush()
 
 
 def _table(destination: str, entries: Iterator[Entry], *, in_full: bool) -> int:

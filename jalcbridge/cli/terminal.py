@@ -1,9 +1,11 @@
 """Talking to the person at the terminal, in their language. Commands print and ask only through here."""
 
+import errno
 import os
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from io import TextIOWrapper
 from itertools import pairwise, takewhile
 from typing import TextIO
@@ -17,11 +19,13 @@ _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]
 
 _language: Lang = "en"
 _passing_columns = 0
+_is_unattended = False
 
 
 def prepare(args: Sequence[str]) -> None:
     """Settle the language before anything is parsed, and let no character stop a cp932 console."""
-    global _language
+    global _language, _is_unattended
+    _is_unattended = False
     _language = "ja" if re.match(r"ja(?![a-z])|japanese", _named_language(args).strip().lower()) else "en"
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, TextIOWrapper):
@@ -59,9 +63,28 @@ def echo(line: str = "", *, err: bool = False, colour: str | None = None) -> Non
     passing("")
     line = _CONTROLS.sub("?", line)
     try:
-        click.echo(click.style(line, fg=colour) if colour and not os.environ.get("NO_COLOR") else line, err=err)
+        with _closed_pipe_as_broken():
+            click.echo(click.style(line, fg=colour) if colour and not os.environ.get("NO_COLOR") else line, err=err)
     except BrokenPipeError:
         discard(sys.stderr if err else sys.stdout)
+
+
+def write_bytes(chunks: Iterable[bytes]) -> None:
+    """Write data to standard output. Raises `BrokenPipeError` if its reader has gone."""
+    with click.open_file("-", "wb") as stdout, _closed_pipe_as_broken():
+        stdout.writelines(chunks)
+        stdout.flush()
+
+
+@contextmanager
+def _closed_pipe_as_broken() -> Iterator[None]:
+    """Raise `BrokenPipeError` on Windows too, which reports a closed pipe as an invalid argument."""
+    try:
+        yield
+    except OSError as error:
+        if sys.platform == "win32" and error.errno == errno.EINVAL:
+            raise BrokenPipeError from error
+        raise
 
 
 def passing(line: str) -> None:
@@ -88,9 +111,30 @@ def discard(stream: TextIO) -> None:
     os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
+def forbid_prompts() -> None:
+    """Ask nothing for the rest of this command. Task Scheduler gives a job a console that nobody is watching."""
+    global _is_unattended
+    _is_unattended = True
+
+
+def is_unattended() -> bool:
+    """Whether prompts are forbidden, a keyring's own dialog among them."""
+    return _is_unattended
+
+
 def is_interactive() -> bool:
     """Whether somebody is there to answer a question."""
-    return sys.stdin is not None and sys.stdin.isatty()
+    return not _is_unattended and sys.stdin is not None and _is_terminal(sys.stdin)
+
+
+def _is_terminal(stream: TextIO) -> bool:
+    if sys.platform == "win32" and stream.isatty():  # Windows says so of `NUL` too.
+        import ctypes
+        import msvcrt
+
+        handle = ctypes.c_void_p(msvcrt.get_osfhandle(stream.fileno()))
+        return bool(ctypes.windll.kernel32.GetConsoleMode(handle, ctypes.byref(ctypes.c_ulong())))
+    return stream.isatty()
 
 
 def ask(message_id: str, /, *, default: str | None = None, secret: bool = False, **params: object) -> str:

@@ -1,19 +1,16 @@
 """A JaLC login, kept out of everything that is shown or stored."""
 
 import json
-import logging
 import os
 import re
 from collections.abc import Mapping
 from html.entities import codepoint2name
 
 from jalcbridge.errors import SettingsError
+from jalcbridge.jalc.keyrings import stored_login
 
 LOGIN_VARIABLE = "JALCBRIDGE_LOGIN_ID"
 PASSWORD_VARIABLE = "JALCBRIDGE_PASSWORD"
-KEYRING_SERVICE = "jalcbridge"
-
-_log = logging.getLogger(__name__)
 
 
 class Credentials:
@@ -26,12 +23,15 @@ class Credentials:
         self.password = password
 
     @classmethod
-    def find(cls, environ: Mapping[str, str] = os.environ) -> "Credentials | None":
-        """From the two variables; what they lack, from the system keyring's entry for the service `jalcbridge`."""
+    def find(cls, environ: Mapping[str, str] = os.environ, *, may_prompt: bool = True) -> "Credentials | None":
+        """From the two variables; what they lack, from the system keyring's entry for the service `jalcbridge`.
+
+        With `may_prompt=False`, a keyring that would ask to be unlocked counts as empty.
+        """
         login_id = environ.get(LOGIN_VARIABLE, "").strip()
         password = environ.get(PASSWORD_VARIABLE, "").strip("\r\n")
         if not password:
-            login_id, password = _from_keyring(login_id)
+            login_id, password = stored_login(login_id, may_prompt=may_prompt)
         return cls(login_id, password) if login_id and password else None
 
     def scrub(self, text: str) -> str:
@@ -41,18 +41,6 @@ class Credentials:
 
     def __repr__(self) -> str:
         return "Credentials(***)"
-
-
-def _from_keyring(login_id: str) -> tuple[str, str]:
-    import keyring
-
-    try:
-        entry = keyring.get_credential(KEYRING_SERVICE, login_id or None)
-    except Exception as error:  # A locked or absent keyring raises whatever its backend likes.
-        _log.debug("The system keyring can't be read: %s", type(error).__name__)
-        return "", ""
-    # Windows answers with another user's entry where it has none for this one.
-    return (entry.username, entry.password) if entry and login_id in ("", entry.username) else ("", "")
 
 
 def _any_spelling(secret: str) -> str:
