@@ -5,12 +5,14 @@ import click
 from jalcbridge.cli import options, terminal
 from jalcbridge.configuration import Configuration
 from jalcbridge.errors import SettingsError
+from jalcbridge.files import check_writable
 from jalcbridge.settings import REQUIRED, Settings, checked
 
 
 @click.command(help="init.help")
 @options.configuration
 def command(configuration: Configuration) -> None:
+    check_writable(configuration.path)
     answers = dict(configuration.overrides)
     for name in REQUIRED:
         if name not in answers:

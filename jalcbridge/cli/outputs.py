@@ -7,13 +7,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import click
 import msgspec
 
 from jalcbridge.cli import terminal
 from jalcbridge.configuration import FILE_NAME
 from jalcbridge.errors import OutputError
-from jalcbridge.files import atomic_write
+from jalcbridge.files import atomic_write, check_writable
 from jalcbridge.settings import Settings
 
 if TYPE_CHECKING:
@@ -28,7 +27,7 @@ _SOURCE_MARKS = '"insert"|"rm:id"|"@context"|アクション名|"researchers"|"a
 def check_outputs(
     outputs: Iterable[Path | None], inputs: Collection[str | Path] = (), settings: Settings | None = None
 ) -> None:
-    """Refuse, before any work, an output that is an input, one of staff's own files, or another output."""
+    """Refuse, before any work, an output that is an input, staff's own file, another output, or can't be written."""
     stored = (settings.corrections, settings.ledger) if settings else ()
     kept = [Path(path) for path in (*inputs, *stored, FILE_NAME) if path]
     written: list[Path] = []
@@ -41,6 +40,8 @@ def check_outputs(
             raise OutputError("cli.output-is-input", path=output)
         if inputs and output != STANDARD_OUTPUT and re.search(_SOURCE_MARKS, _head(output)):
             raise OutputError("cli.output-is-input", path=output)
+        if output != STANDARD_OUTPUT:
+            check_writable(output)
         written.append(output)
 
 
@@ -76,16 +77,14 @@ def file_for(output: Path) -> Iterator[Path]:
     if output != STANDARD_OUTPUT:
         yield output
         return
-    from shutil import copyfileobj
     from tempfile import TemporaryDirectory
 
     with TemporaryDirectory(prefix="jalcbridge-") as folder:
         path = Path(folder, "output.xml")
         yield path
         if path.exists():
-            with path.open("rb") as file, click.open_file("-", "wb") as stdout:
-                copyfileobj(file, stdout)
-                stdout.flush()
+            with path.open("rb") as file:
+                terminal.write_bytes(file)
 
 
 @contextmanager

@@ -14,6 +14,7 @@ from jalcbridge.cli.summary import Summary
 from jalcbridge.cli.terminal import text
 from jalcbridge.crosswalk.record import Record
 from jalcbridge.desk.site import Site, check_site, write_site
+from jalcbridge.files import check_writable
 from jalcbridge.findings import Finding, finding
 from jalcbridge.settings import Settings
 
@@ -29,6 +30,7 @@ _FOLDER = click.Path(path_type=Path, file_okay=False, readable=False)
 def command(inputs: tuple[str, ...], output: Path, complete: bool, report: Path | None, settings: Settings) -> int:
     check_site(settings)
     check_outputs((report,), inputs, settings)
+    check_writable(output)
     summary = Summary()
     with (
         progress_bar() as progress,

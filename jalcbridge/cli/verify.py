@@ -11,7 +11,7 @@ import msgspec
 from jalcbridge.cli import exits, options, terminal
 from jalcbridge.cli.progress import progress_bar
 from jalcbridge.errors import OutputError
-from jalcbridge.files import atomic_write
+from jalcbridge.files import atomic_write, check_writable
 
 if TYPE_CHECKING:
     from jalcbridge.depositing.verify import Verification
@@ -31,8 +31,10 @@ def command(
 ) -> int:
     from jalcbridge.api.verifying import verify
 
-    if report and report.is_file() and not _is_report(report):
-        raise OutputError("verify.not-a-report", path=report)
+    if report:
+        check_writable(report)
+        if report.is_file() and not _is_report(report):
+            raise OutputError("verify.not-a-report", path=report)
     tally = _Tally()
     with atomic_write(report) if report else nullcontext() as file, progress_bar() as progress:
         for done, verification in enumerate(verify(ledger, to=to, dois=dois, researcher=researcher, days=days), 1):

@@ -1,5 +1,6 @@
 """`jalcbridge writeback`: put the registered DOIs into researchmap."""
 
+import glob
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,7 +11,7 @@ import msgspec
 from jalcbridge.cli import exits, options, services, terminal
 from jalcbridge.cli.outputs import check_outputs
 from jalcbridge.cli.progress import progress_bar
-from jalcbridge.files import atomic_write
+from jalcbridge.files import atomic_write, check_writable
 
 if TYPE_CHECKING:
     from jalcbridge.api.writeback import Update, WriteBack
@@ -42,6 +43,8 @@ def command(
 
     destination = Destination.parse(source)
     check_outputs((output, report), inputs)
+    for further in output.parent.glob(f"{glob.escape(output.stem)}-part[0-9]*{glob.escape(output.suffix)}"):
+        check_writable(further)
     lang, problems = terminal.language(), list[str]()
     with ExitStack() as stack:
         client = None

@@ -55,7 +55,8 @@ class Session:
         self._lasting, self._loaded = ExitStack(), ExitStack()
         self.folder = self._lasting.enter_context(scratch_folder())
         self.inputs = Inputs(self.folder)
-        self.organisations = self._lasting.enter_context(closing(Organisations(configuration.ledger.parent)))
+        self.organisations = Organisations(configuration.ledger.parent)
+        self._lasting.callback(lambda: self.organisations.close())
         self.conversion: Conversion | None = None
         self.index = self._loaded.enter_context(closing(Index()))
         self.corrections = Corrections()
@@ -132,6 +133,7 @@ class Session:
         chosen = self.index.keys(Query(trait="chosen"))
         self._unload()
         self.listings.refresh()
+        self._reopen_organisations()
         if not (self.is_set_up and self.inputs.readable):
             return
         try:
@@ -143,6 +145,11 @@ class Session:
         if not self._sheet_is_in and self._settings and self._settings.corrections:
             self._sheet_is_in = True
             self.hand_in(self._settings.corrections)
+
+    def _reopen_organisations(self) -> None:
+        """Take up a ROR dump that was imported since the last reading."""
+        earlier, self.organisations = self.organisations, Organisations(self.configuration.ledger.parent)
+        earlier.close()
 
     def _unload(self) -> None:
         self._loaded.close()

@@ -1,12 +1,15 @@
 """How the workbook looks in Excel. Every cell is text, so none is a formula and none loses its zeros."""
 
+import errno
 import os
 import re
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from itertools import chain, count, islice
 from typing import Any, BinaryIO
+from zipfile import ZIP_DEFLATED, ZipFile
 
+from lxml import etree
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.formatting.rule import Rule
@@ -14,7 +17,9 @@ from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.styles.differential import DifferentialStyle
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
+from openpyxl.writer.excel import ExcelWriter
 
+from jalcbridge.api.converting import working_space
 from jalcbridge.corrections.cells import COLUMNS, FLAGS
 from jalcbridge.corrections.layout import ALL_COLUMNS, KEY, STAMP, heading
 from jalcbridge.messages import Lang, say
@@ -28,6 +33,7 @@ _WIDTHS = {KEY: 24, "outcome": 18, "record": 36, "findings": 64, "date": 14, "so
 _WIDTHS |= dict.fromkeys(FLAGS, 16)
 _USUAL_WIDTH = 36
 _HELP_STEPS = ("filter", "type", "hand-in", "clear", "lists", "kept")
+_SHEET_END = b"</worksheet>"
 _FONT = "Yu Gothic"
 _RULE = Side("thin", color="E3D9A8")
 _OUTCOME_COLOURS = {"blocked": "F8CBC4", "ready": "D5EBD3"}
@@ -59,18 +65,52 @@ def write_spreadsheet(file: BinaryIO, rows: Iterable[Mapping[str, str]], lang: L
     book.properties.creator = "jalcbridge"
     remaining = iter(rows)
     try:
-        for number in count(1):
-            title = say("workbook.records", lang) + (f" {number}" if number > 1 else "")
-            _write_records(book.create_sheet(title), islice(remaining, MAX_RECORDS_A_SHEET), lang)
-            if (following := next(remaining, None)) is None:
-                break
-            remaining = chain([following], remaining)
-        _write_help(book.create_sheet(say("workbook.help", lang)), lang)
+        with working_space(), _as_system_error():
+            for number in count(1):
+                title = say("workbook.records", lang) + (f" {number}" if number > 1 else "")
+                _write_records(book.create_sheet(title), islice(remaining, MAX_RECORDS_A_SHEET), lang)
+                if (following := next(remaining, None)) is None:
+                    break
+                remaining = chain([following], remaining)
+            _write_help(book.create_sheet(say("workbook.help", lang)), lang)
+            for sheet in book.worksheets:
+                _close_whole(sheet)
+        with ZipFile(file, "w", ZIP_DEFLATED) as archive:  # `book.save` would leave it open after an error
+            ExcelWriter(book, archive).save()
     except BaseException:
-        with suppress(Exception), open(os.devnull, "wb") as nowhere:  # noqa: PTH123
-            book.save(nowhere)  # only saving makes openpyxl close and delete its temporary files
+        for sheet in book.worksheets:
+            _discard(sheet)
         raise
-    book.save(file)
+
+
+@contextmanager
+def _as_system_error() -> Iterator[None]:
+    """Raise `OSError` where lxml, writing a sheet's temporary file, raises its own `IO_ENOSPC` or the like."""
+    try:
+        yield
+    except etree.LxmlError as error:
+        if not str(error).startswith("IO_"):
+            raise
+        number = getattr(errno, str(error).removeprefix("IO_"), errno.ENOSPC)
+        raise OSError(number, os.strerror(number)) from error
+
+
+def _close_whole(sheet: Any) -> None:
+    """Finish a sheet's temporary file. lxml does not report a last block that found no room, so look at its end."""
+    sheet.close()
+    with open(sheet._writer.out, "rb") as file:  # noqa: PTH123
+        file.seek(max(0, file.seek(0, os.SEEK_END) - len(_SHEET_END)))
+        if file.read() != _SHEET_END:
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+
+def _discard(sheet: Any) -> None:
+    """Close and delete a sheet's temporary file, which openpyxl does only in a save that succeeds."""
+    for stream in (sheet._rows, sheet._writer):
+        with suppress(Exception):
+            stream.close()
+    with suppress(Exception):
+        sheet._writer.cleanup()
 
 
 def _write_records(sheet: Any, rows: Iterable[Mapping[str, str]], lang: Lang) -> None:

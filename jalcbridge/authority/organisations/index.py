@@ -6,12 +6,14 @@ from collections.abc import Collection, Iterable
 from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import msgspec
 
 from jalcbridge.authority.organisations.keys import endings, latin_key, name_key
 from jalcbridge.authority.organisations.model import Organisation, Place
 from jalcbridge.errors import InputError, OutputError
+from jalcbridge.files import part_file
 
 FILE_NAME = "jalcbridge-ror.sqlite"
 VERSION = 2
@@ -24,13 +26,15 @@ CREATE TABLE endings (key TEXT, ror TEXT, PRIMARY KEY (key, ror)) WITHOUT ROWID;
 CREATE TABLE places (key TEXT, country TEXT, region TEXT, PRIMARY KEY (key, country, region)) WITHOUT ROWID;
 """
 _KEYS_A_QUERY = 900
+_WAIT_SECONDS = 120
+"""How long a look-up waits for an import that is copying into the index."""
 
 
 class Index:
     def __init__(self, path: Path) -> None:
         self._path = path
         try:
-            self._connection = sqlite3.connect(path, check_same_thread=False)
+            self._connection = sqlite3.connect(path, _WAIT_SECONDS, check_same_thread=False)
         except sqlite3.Error as error:
             raise InputError("organisations.index", path=path) from error
         if self._rows("PRAGMA user_version") != [(VERSION,)]:
@@ -78,22 +82,35 @@ class Index:
 
 def write_index(organisations: Iterable[Organisation], folder: Path) -> int:
     """Replace the folder's index, or leave it as it was. Returns how many organisations it holds."""
-    path, part = folder / FILE_NAME, folder / f".jalcbridge-{os.urandom(6).hex()}.part"
+    path = folder / FILE_NAME
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        with closing(sqlite3.connect(part)) as connection:
-            connection.executescript(_SCHEMA)
-            for organisation in organisations:
-                _insert(connection, organisation)
-            connection.commit()
-            count: int = connection.execute("SELECT count(*) FROM organisations").fetchone()[0]
-        part.replace(path)
+        with part_file(folder) as part:
+            with closing(_connect_to_part(part)) as connection:
+                connection.executescript(_SCHEMA)
+                for organisation in organisations:
+                    _insert(connection, organisation)
+                connection.commit()
+                count: int = connection.execute("SELECT count(*) FROM organisations").fetchone()[0]
+            _put_in_place(part, path)
     except (OSError, sqlite3.Error) as error:
         raise OutputError("organisations.unwritable", path=path, cause=error) from error
-    finally:
-        with suppress(OSError):
-            part.unlink()
     return count
+
+
+def _connect_to_part(part: Path) -> sqlite3.Connection:
+    """Connect without SQLite's locks, which on macOS and NFS would collide with the claim on a part file."""
+    return sqlite3.connect(f"file:{quote(os.fsencode(part), safe='')}?nolock=1", uri=True)
+
+
+def _put_in_place(part: Path, path: Path) -> None:
+    """Rename `part` to `path`. Windows refuses that while the desk has it open, so then copy in one transaction."""
+    if not Path(f"{path}-journal").exists():  # A killed copy left it, and it would be played into the new file.
+        with suppress(PermissionError):
+            part.replace(path)
+            return
+    with closing(_connect_to_part(part)) as source, closing(sqlite3.connect(path, _WAIT_SECONDS)) as target:
+        source.backup(target)
 
 
 def _insert(connection: sqlite3.Connection, organisation: Organisation) -> None:

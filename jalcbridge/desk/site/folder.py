@@ -3,13 +3,12 @@
 import os
 import stat
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 
 from jalcbridge.desk.site.layout import folded
 from jalcbridge.desk.site.stamp import Stamp, read_stamp
-from jalcbridge.errors import OutputError
-from jalcbridge.files import atomic_write
+from jalcbridge.files import as_output_error, atomic_write, remove_abandoned_part
 
 _ENDINGS = (".html", ".htm", ".xml")
 _WINDOWS_JUNCTION = 0xA0000003
@@ -19,13 +18,14 @@ class Folder:
     def __init__(self, path: Path) -> None:
         self._root = Path(os.path.realpath(path))
         self.written = self.unchanged = self.removed = 0
-        with _explained(path):
+        with as_output_error(path):
             self._root.mkdir(parents=True, exist_ok=True)
 
     def stamps(self, below: str = "") -> Iterator[Stamp]:
         """Of every file that earlier runs wrote. What a killed run left half-written is cleared away."""
-        with _explained(self._root / below), os.scandir(self._root / below) as entries:
+        with as_output_error(self._root / below), os.scandir(self._root / below) as entries:
             for entry in entries:
+                remove_abandoned_part(entry)
                 path = below + entry.name
                 if not os.access(entry.path, os.R_OK):
                     continue
@@ -36,9 +36,6 @@ class Folder:
                     yield stamp
 
     def _examine(self, path: str) -> Stamp | None:
-        file = self._root / path
-        if file.name.startswith(".jalcbridge-") and file.suffix == ".part" and read_stamp(file):
-            file.unlink()
         return self._stamp(path) if path.lower().endswith(_ENDINGS) else None
 
     def _stamp(self, path: str) -> Stamp | None:
@@ -48,7 +45,7 @@ class Folder:
     def write(self, path: str, text: str) -> bool:
         """False if something of someone else's is in the way. A file that is already right is not touched."""
         file, data = self._root / path, text.encode()
-        with _explained(file):
+        with as_output_error(file):
             if not self._is_clear(path):
                 return False
             size = file.stat().st_size if file.exists() else 0
@@ -65,7 +62,7 @@ class Folder:
     def remove(self, path: str) -> bool:
         """With the folders that this leaves empty. False if no such file is ours."""
         file = self._root / path
-        with _explained(file):
+        with as_output_error(file):
             stamp = self._stamp(path) if self._is_clear(path) and file.exists() else None
             if not stamp or stamp.path != path:
                 return False
@@ -93,11 +90,3 @@ class Folder:
 
 def _is_link(status: os.stat_result) -> bool:
     return stat.S_ISLNK(status.st_mode) or getattr(status, "st_reparse_tag", 0) == _WINDOWS_JUNCTION
-
-
-@contextmanager
-def _explained(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise OutputError("files.unwritable", path=path, cause=error.strerror or error) from error
