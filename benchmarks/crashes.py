@@ -4,6 +4,7 @@
 
 A trial is up to three nights of a changing source. Each night's deposit runs in a process of its own, meets a fault
 and is struck at a seeded point. One undisturbed run follows. `--first N --trials 1` repeats trial N.
+Every trial meets a server that answers 1 for an update and one that answers 2, unless `--update-status` picks one.
 """
 
 import argparse
@@ -173,10 +174,14 @@ class Ambush:
         return self.victim.exitcode
 
 
-def trial(seed, tally, browser):
+def trial(seed, tally, browser, update_status=1):
     """What is wrong after trial number `seed`: nothing, if all is well."""
     random = Random(seed)
-    with tempfile.TemporaryDirectory() as folder, Sandbox() as sandbox, serve(ambush := Ambush(sandbox)) as url:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Sandbox(update_status=update_status) as sandbox,
+        serve(ambush := Ambush(sandbox)) as url,
+    ):
         ledger = Path(folder, "ledger.sqlite")
         for number in range(LAST_NIGHT - random.randint(1, LAST_NIGHT), LAST_NIGHT):
             fault = FAULTS[(seed + number - LAST_NIGHT + 1) % len(FAULTS)]
@@ -223,25 +228,35 @@ def disagreements(night, sandbox):
         yield f"a further run still had something to send: {dict(counts)}"
 
 
-def trials(seeds):
+def trials(seeds, update_status=1):
     """The faults found, by trial, and how the disturbed runs ended."""
     tally = Counter()
     with httpx.Client(transport=plain_http()) as browser:
-        return {seed: faults for seed in seeds if (faults := trial(seed, tally, browser))}, tally
+        return {seed: faults for seed in seeds if (faults := trial(seed, tally, browser, update_status))}, tally
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--trials", type=int, default=1000)
     parser.add_argument("--first", type=int, default=0)
-    arguments, start = parser.parse_args(), time.monotonic()
-    failures, tally = trials(range(arguments.first, arguments.first + arguments.trials))
+    parser.add_argument("--update-status", type=int, choices=(1, 2))
+    arguments = parser.parse_args()
+    seeds = range(arguments.first, arguments.first + arguments.trials)
+    statuses = [arguments.update_status] if arguments.update_status else [1, 2]
+    return 1 if sum(report(seeds, status) for status in statuses) else 0
+
+
+def report(seeds, update_status):
+    """Run the trials, print how they went, and return how many failed."""
+    print(f"The server answers {update_status} for an update")
+    start = time.monotonic()
+    failures, tally = trials(seeds, update_status)
     for seed, faults in failures.items():
         print(f"trial {seed}: {'; '.join(faults)}")
     for name, count in sorted(tally.items(), key=lambda item: -item[1]):
         print(f"{count:7,}  {name}")
-    print(f"{len(failures)} of {arguments.trials:,} trials failed, in {time.monotonic() - start:.0f} s")
-    return 1 if failures else 0
+    print(f"{len(failures)} of {len(seeds):,} trials failed, in {time.monotonic() - start:.0f} s")
+    return len(failures)
 
 
 if __name__ == "__main__":

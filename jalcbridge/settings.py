@@ -46,6 +46,8 @@ class Settings:
     """A sheet of corrections handed in."""
     ledger: Path | None = None
     """Staff's other files (corrections, aliases, the ROR index) are kept in the same folder. None keeps nothing."""
+    mailto: str = ""
+    """An e-mail address that is sent to Crossref, and nowhere else, with each search for an existing DOI."""
 
     def __post_init__(self) -> None:
         for name in FIELDS:
@@ -171,6 +173,15 @@ def _count(name: str, value: object) -> int:
     return int(digits)
 
 
+def _mailto(name: str, value: object) -> str:
+    address = re.sub(r"(?i)^mailto:", "", _half_width(name, value))
+    if address and not re.fullmatch(
+        r"[\w.!#$%&'*+/=?^`{|}~-]{1,64}@[\w-]{1,63}(\.[\w-]{1,63}){1,8}", address, re.ASCII
+    ):
+        raise SettingsError("settings.bad-mailto", value=address)
+    return address
+
+
 def _path(name: str, value: object) -> Path | None:
     if value is None or isinstance(value, Path):
         return value
@@ -194,4 +205,5 @@ _CHECKS: dict[str, Callable[[str, object], Any]] = {
     "max_new": _count,
     "corrections": _path,
     "ledger": _path,
+    "mailto": _mailto,
 }

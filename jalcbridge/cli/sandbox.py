@@ -18,7 +18,10 @@ _SECONDS = click.FloatRange(min=0)
 @click.option("--check-login", is_flag=True, help="sandbox.check-login")
 @click.option("--queue-seconds", type=_SECONDS, default=0, metavar="N", help="sandbox.queue-seconds")
 @click.option("--publish-seconds", type=_SECONDS, default=0, metavar="N", help="sandbox.publish-seconds")
-def command(port: int, store: Path | None, check_login: bool, queue_seconds: float, publish_seconds: float) -> None:
+@click.option("--update-status", type=click.IntRange(1, 2), default=1, metavar="N", help="sandbox.update-status")
+def command(
+    port: int, store: Path | None, check_login: bool, queue_seconds: float, publish_seconds: float, update_status: int
+) -> None:
     from jalcbridge.jalc.credentials import Credentials
     from jalcbridge.jalc.sandbox.app import Sandbox
     from jalcbridge.jalc.sandbox.server import serve
@@ -28,7 +31,11 @@ def command(port: int, store: Path | None, check_login: bool, queue_seconds: flo
         raise SettingsError("jalc.credentials-missing")
     with (
         Sandbox(
-            store, credentials=credentials, queue_seconds=queue_seconds, publish_seconds=publish_seconds
+            store,
+            credentials=credentials,
+            queue_seconds=queue_seconds,
+            publish_seconds=publish_seconds,
+            update_status=update_status,
         ) as sandbox,
         serve(sandbox, port) as url,
         suppress(KeyboardInterrupt),

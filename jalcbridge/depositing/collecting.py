@@ -16,7 +16,7 @@ from jalcbridge.ledger.journal import Journal, Queued, Verdict
 from jalcbridge.ledger.model import Entry, State
 from jalcbridge.text import fold, plain
 
-_FINISHED_BUT_UNCLEAR = ("jalc.counts-disagree", "jalc.other-records")
+_FINISHED_BUT_UNCLEAR = ("jalc.counts-disagree", "jalc.other-records", "jalc.statuses-ambiguous")
 
 
 @dataclass

@@ -13,6 +13,7 @@ from jalcbridge.text import fold, plain
 
 WORKS_URL = "https://api.crossref.org/works"
 
+_SECONDS_BETWEEN_REQUESTS, _SECONDS_WITH_MAILTO = 1.0, 0.5
 _ROWS = 20
 _FIELDS = "DOI,type,title,subtitle,original-title,author,issued,published-print,published-online"
 _QUERY_LENGTH = 300
@@ -55,10 +56,15 @@ class _Reply(Struct):
     message: _Message
 
 
-def find_doi(lookup: Lookup, content: Content) -> Match | None:
-    """None means that Crossref answered and has no such article. An outage raises `ServiceError`."""
+def find_doi(lookup: Lookup, content: Content, mailto: str = "") -> Match | None:
+    """Return the same article at Crossref, or None if it has none. An outage raises `ServiceError`.
+
+    `mailto` tells Crossref whom to contact. Without it, Crossref is asked at most once a second.
+    """
+    contact = {"mailto": mailto} if mailto else {}
+    interval = _SECONDS_WITH_MAILTO if mailto else _SECONDS_BETWEEN_REQUESTS
     for title in content.titles:
-        reply = lookup.json(WORKS_URL, _Reply, params=_query(content, title))
+        reply = lookup.json(WORKS_URL, _Reply, params=_query(content, title) | contact, interval=interval)
         if reply is None:
             raise ServiceError("lookup.unreadable", url=WORKS_URL)
         for item in reply.message.items:

@@ -40,10 +40,11 @@ class Preflight:
     Approving a record waives none of them: staff could not have seen these findings when they approved it.
     """
 
-    def __init__(self, lookup: Lookup, *, approve: Collection[str] = ()) -> None:
+    def __init__(self, lookup: Lookup, *, approve: Collection[str] = (), mailto: str = "") -> None:
         self._lookup = lookup
         self._api = PublicApi(lookup)
         self._approve = approve
+        self._mailto = mailto
         self._checked_sites: set[tuple[str, str]] = set()
 
     def check_site(self, prefix: str, site_id: str) -> None:
@@ -101,7 +102,7 @@ class Preflight:
         if "crossref-doi" in self._approve:
             return None
         try:
-            match = crossref.find_doi(self._lookup, content)
+            match = crossref.find_doi(self._lookup, content, self._mailto)
         except ServiceError as error:
             return finding("crossref-unanswered", "doi", cause=error.params.get("cause", "-"))
         return match and finding("crossref-doi", "doi", doi=match.doi, title=match.title)

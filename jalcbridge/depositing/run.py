@@ -59,7 +59,7 @@ class Run:
 
     def make_plan(self, lookup: Lookup) -> None:
         """New records are cleared first, since only they can leave a relation pointing at nothing."""
-        preflight = Preflight(lookup, approve=self._settings.approve)
+        preflight = Preflight(lookup, approve=self._settings.approve, mailto=self._settings.mailto)
         self._planner.validate()
         self._clear(Action.NEW, preflight)
         for task in self._planner.settle_relations():

@@ -13,7 +13,7 @@ from jalcbridge.depositing.worklist import Task, Worklist
 from jalcbridge.errors import JalcBridgeError, LedgerError, RequestError
 from jalcbridge.findings import Finding, Outcome, finding
 from jalcbridge.jalc.client import JalcClient
-from jalcbridge.jalc.failures import BatchRefusedError, JalcError, UncertainError
+from jalcbridge.jalc.failures import AmbiguousReplyError, BatchRefusedError, JalcError, UncertainError
 from jalcbridge.jalc.writer import document_bytes
 from jalcbridge.ledger.journal import Journal, Outgoing, Verdict
 from jalcbridge.ledger.model import State
@@ -74,6 +74,9 @@ class Sender:
         except BatchRefusedError as error:
             self._find_fault(batch, error)
         except UncertainError as error:
+            if isinstance(error, AmbiguousReplyError) and len(batch) > 1:
+                self._deliver_halves(batch)
+                return
             self._unanswered += 1
             is_outage = is_temporary(error) and error.status != 500  # One record may cause a 500, night after night.
             if is_outage or self._unanswered >= _UNANSWERED_IN_A_ROW:
@@ -83,14 +86,17 @@ class Sender:
         else:
             self._unanswered, self._has_succeeded = 0, True
 
+    def _deliver_halves(self, batch: _Batch) -> None:
+        self._deliver(batch[: len(batch) // 2])
+        self._deliver(batch[len(batch) // 2 :])
+
     def _find_fault(self, batch: _Batch, error: BatchRefusedError) -> None:
         """Halve the batch until the fault is one record's. If record after record is refused, it is not theirs.
 
         Those rejected in an earlier run don't count, or they would keep a mended one behind them from ever being sent.
         """
         if len(batch) > 1:
-            self._deliver(batch[: len(batch) // 2])
-            self._deliver(batch[len(batch) // 2 :])
+            self._deliver_halves(batch)
             return
         self._refusals += not batch[0][0].was_rejected
         if not self._has_succeeded and self._refusals >= _REFUSALS_BEFORE_ANY_SUCCESS:

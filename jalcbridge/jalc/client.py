@@ -8,17 +8,16 @@ from typing import Any, Self
 import httpx
 
 from jalcbridge.errors import InputError, SettingsError
-from jalcbridge.jalc.connection import client_options, network_settings_checked
+from jalcbridge.jalc.connection import route_to
 from jalcbridge.jalc.credentials import Credentials
 from jalcbridge.jalc.destination import DEPOSIT_PATH, INQUIRY_PATH, Destination
 from jalcbridge.jalc.exchange import Exchange
 from jalcbridge.jalc.reply import Reply
+from jalcbridge.network import http_client
 
 __all__ = ["AsyncJalcClient", "Credentials", "JalcClient"]
 
 TIMEOUT_SECONDS = 300.0
-# A kept connection that the server has closed fails as if the request might have arrived.
-_NO_KEEP_ALIVE = httpx.Limits(max_keepalive_connections=0)
 
 
 class _Calls:
@@ -26,7 +25,7 @@ class _Calls:
         self.destination = Destination.parse(destination)
         if credentials is None and not self.destination.is_sandbox:
             raise SettingsError("jalc.credentials-missing")
-        self._credentials = credentials or Credentials("rehearsal-login", "rehearsal-password")
+        self._credentials = credentials or Credentials("rehearsal-login", "xq7-no-password")
 
     def _deposit(self, xml: bytes) -> tuple[Exchange, dict[str, Any]]:
         if not isinstance(xml, bytes):
@@ -46,7 +45,10 @@ class _Calls:
 
 
 class JalcClient(_Calls):
-    """`destination` is `sandbox`, `production` or a base URL. Only the sandbox needs no credentials."""
+    """`destination` is `sandbox`, `production` or a base URL. Only the sandbox needs no credentials.
+
+    `timeout` is the seconds that one call may take, from connecting to the last byte of the reply.
+    """
 
     def __init__(
         self,
@@ -57,8 +59,8 @@ class JalcClient(_Calls):
         timeout: float = TIMEOUT_SECONDS,
     ) -> None:
         super().__init__(destination, credentials)
-        with network_settings_checked():
-            self._http = httpx.Client(limits=_NO_KEEP_ALIVE, **client_options(self.destination, transport, timeout))
+        # A kept connection that the server has closed fails as if the request might have arrived.
+        self._http = http_client(httpx.Client, route_to(self.destination, transport), seconds=timeout, keep_alive=False)
 
     def deposit(self, xml: bytes) -> Reply:
         """Send one file. The reply has a result for each of its records, or is `waiting` with an `exec_id`."""
@@ -98,9 +100,8 @@ class AsyncJalcClient(_Calls):
         timeout: float = TIMEOUT_SECONDS,
     ) -> None:
         super().__init__(destination, credentials)
-        with network_settings_checked():
-            options = client_options(self.destination, transport, timeout)
-            self._http = httpx.AsyncClient(limits=_NO_KEEP_ALIVE, **options)
+        route = route_to(self.destination, transport)
+        self._http = http_client(httpx.AsyncClient, route, seconds=timeout, keep_alive=False)
 
     async def deposit(self, xml: bytes) -> Reply:
         exchange, request = self._deposit(xml)

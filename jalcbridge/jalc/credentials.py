@@ -11,6 +11,8 @@ from jalcbridge.jalc.keyrings import stored_login
 
 LOGIN_VARIABLE = "JALCBRIDGE_LOGIN_ID"
 PASSWORD_VARIABLE = "JALCBRIDGE_PASSWORD"
+# The start of a password is masked from this length. A shorter start, or a short one inside a word, is there by chance.
+_SHORTEST_START, _SHORTEST_START_IN_A_WORD = 4, 8
 
 
 class Credentials:
@@ -35,12 +37,27 @@ class Credentials:
         return cls(login_id, password) if login_id and password else None
 
     def scrub(self, text: str) -> str:
-        """The text without the password or the login ID, however a server has escaped them."""
-        text = re.sub(_any_spelling(self.password), "***", text)
+        """The text without the password or the login ID, however a server has escaped them or cut the first."""
+        text = _without_starts(self.password, re.sub(_any_spelling(self.password), "***", text))
         return re.sub(rf"(?<![0-9A-Za-z]){_any_spelling(self.login_id)}(?![0-9A-Za-z])", "***", text)
 
     def __repr__(self) -> str:
         return "Credentials(***)"
+
+
+def _without_starts(password: str, text: str) -> str:
+    """Return the text with `***` wherever the password begins and breaks off."""
+    kept, done = [], 0
+    start = re.compile(_any_spelling(password[:_SHORTEST_START]))
+    while match := start.search(text, done):
+        end, length = match.end(), _SHORTEST_START
+        while length < len(password) and (more := re.compile(_any_spelling(password[length])).match(text, end)):
+            end, length = more.end(), length + 1
+        # A letter after `&`, `%` or a backslash is the rest of an escape that was cut.
+        is_word = length < _SHORTEST_START_IN_A_WORD and re.fullmatch(r"[^&%\\][0-9A-Za-z]", text[end - 1 : end + 1])
+        kept.append(text[done:end] if is_word else f"{text[done : match.start()]}***")
+        done = end
+    return "".join(kept) + text[done:]
 
 
 def _any_spelling(secret: str) -> str:

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import httpx
 
-from jalcbridge.jalc.connection import cause_of, retry_after
 from jalcbridge.jalc.credentials import Credentials
 from jalcbridge.jalc.failures import (
     BatchRefusedError,
@@ -17,6 +16,7 @@ from jalcbridge.jalc.failures import (
     WrongAddressError,
 )
 from jalcbridge.jalc.reply import Reply, excerpt, number, parse_xml, read_reply, text_at
+from jalcbridge.network import cause_of, retry_after
 
 MAX_REPLY_BYTES = 32 * 2**20
 

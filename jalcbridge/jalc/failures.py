@@ -35,3 +35,7 @@ class NotDeliveredError(JalcError, ServiceError):
 
 class UncertainError(JalcError, ServiceError):
     """The request may have been processed, in whole or in part: its records are neither registered nor rejected."""
+
+
+class AmbiguousReplyError(UncertainError):
+    """The reply's counts don't tell which of its statuses mean success. A smaller file's reply will."""

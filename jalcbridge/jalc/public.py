@@ -7,7 +7,7 @@ from urllib.parse import quote
 from msgspec import Struct
 
 from jalcbridge.errors import ServiceError
-from jalcbridge.jalc.lookup import Lookup
+from jalcbridge.jalc.lookup import BadRequestError, Lookup
 
 GENERAL_DATA = "GD"
 _HANDLE_FOUND, _HANDLE_NOT_FOUND = 1, 100
@@ -100,13 +100,22 @@ class PublicApi:
         self._destination = lookup.destination
 
     def record(self, doi: str) -> PublicRecord | None:
-        once = quote(doi, safe="")
-        for spelling in (once, quote(once, safe="")):  # JaLC finds some DOIs only when they are encoded twice.
+        """Return the public record. The DOI is encoded twice, as other clients do, and once after a 404 or 400."""
+        once, refusals = quote(doi, safe=""), []
+        spellings = (quote(once, safe=""), once)
+        for spelling in spellings:
             url = f"{self._destination.api_url}/dois/{spelling}"
-            if reply := self._lookup.json(url, _RecordReply):
+            try:
+                reply = self._lookup.json(url, _RecordReply)
+            except BadRequestError as error:
+                refusals.append(error)
+                continue
+            if reply:
                 if reply.data.doi.lower() != doi.lower():
                     raise ServiceError("lookup.unreadable", url=url)
                 return _public_record(reply.data)
+        if len(refusals) == len(spellings):  # Nothing has said "not found".
+            raise refusals[0]
         return None
 
     def site_ids(self, prefix: str) -> list[str]:

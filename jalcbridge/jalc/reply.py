@@ -1,12 +1,20 @@
 """JaLC's reply to a deposit or an inquiry. What is not fully understood is never read as success."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import combinations
 
 from lxml import etree
 
-from jalcbridge.jalc.failures import BatchRefusedError, JalcError, LoginRefusedError, UncertainError
+from jalcbridge.jalc.failures import (
+    AmbiguousReplyError,
+    BatchRefusedError,
+    JalcError,
+    LoginRefusedError,
+    UncertainError,
+)
 
 Scrub = Callable[[str], str]
 
@@ -17,6 +25,7 @@ _REFUSALS: dict[str, tuple[type[JalcError], str]] = {
 }
 _WAITING, _DONE = "1", "2"
 _SUCCESS = "1"
+_MOST_STATUSES = 12
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,10 +37,12 @@ class Result:
     status: str
     message: str = ""
     """Whatever else the `result` holds. The form of JaLC's per-record error is not known."""
+    counted_ok: bool = False
+    """The status is not 1, but the reply's `okcnt` can only be read as counting it."""
 
     @property
     def ok(self) -> bool:
-        return self.status == _SUCCESS
+        return self.status == _SUCCESS or self.counted_ok
 
 
 @dataclass(frozen=True, slots=True)
@@ -94,12 +105,34 @@ def read_reply(body: bytes, raw: str, scrub: Scrub) -> Reply:
         raise UncertainError("jalc.not-a-reply", raw=raw, said=excerpt(raw))
     if status == _WAITING or (exec_id and not status and not results and not any(map(number, counts))):
         return Reply(raw, exec_id=exec_id, waiting=True)
-    succeeded = sum(result.ok for result in results)
-    agreed = list(map(number, counts)) == [len(results), succeeded, len(results) - succeeded]
-    if not (agreed and results and all(result.status for result in results)):
-        stated = "/".join(str(number(count)) if number(count) is not None else "?" for count in counts)
-        raise UncertainError("jalc.counts-disagree", raw=raw, counts=stated, results=len(results), ok=succeeded)
-    return Reply(raw, results, exec_id)
+    return Reply(raw, _judged(results, [number(count) for count in counts], raw), exec_id)
+
+
+def _judged(results: tuple[Result, ...], counts: list[int | None], raw: str) -> tuple[Result, ...]:
+    """Return the results with success read from the counts, since only status 1 has a known meaning."""
+    total, ok, failed = counts
+    known = sum(result.ok for result in results)
+    others = Counter(result.status for result in results if not result.ok)
+    stated = "/".join("?" if count is None else str(count) for count in counts)
+    readings: list[set[str]] | None = []
+    if results and "" not in others and ok is not None and (total, failed) == (len(results), len(results) - ok):
+        readings = _readings(others, ok - known)
+    if readings is None or len(readings) > 1:
+        statuses = ", ".join(sorted(others))[:100]
+        raise AmbiguousReplyError("jalc.statuses-ambiguous", raw=raw, counts=stated, statuses=statuses)
+    if not readings:
+        raise UncertainError("jalc.counts-disagree", raw=raw, counts=stated, results=len(results), ok=known)
+    return tuple(replace(result, counted_ok=True) if result.status in readings[0] else result for result in results)
+
+
+def _readings(statuses: Counter[str], successes: int) -> list[set[str]] | None:
+    """Return each set of statuses whose records number `successes`, or None if there are too many sets to try."""
+    if successes in (0, statuses.total()):
+        return [set(statuses) if successes else set()]
+    if len(statuses) > _MOST_STATUSES:
+        return None
+    choices = (choice for size in range(1, len(statuses)) for choice in combinations(statuses, size))
+    return [set(choice) for choice in choices if sum(statuses[status] for status in choice) == successes]
 
 
 def _raise_refusal(root: etree._Element, results: tuple[Result, ...], raw: str, scrub: Scrub) -> None:

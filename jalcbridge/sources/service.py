@@ -9,21 +9,17 @@ from urllib.parse import quote, quote_plus, urlsplit
 import httpx
 
 from jalcbridge.errors import JalcBridgeError, RequestError, ServiceError, SettingsError
-from jalcbridge.jalc.connection import USER_AGENT, cause_of, network_settings_checked, retry_after
 from jalcbridge.jalc.destination import is_loopback
+from jalcbridge.network import Route, cause_of, http_client, retry_after
+from jalcbridge.retrying import Retries, TemporaryError, keep_pace
+
+__all__ = ["Service", "ServiceClient", "TemporaryError"]
 
 T = TypeVar("T")
 
-ATTEMPTS = 5
-_FIRST_WAIT = 2.0
-_LONGEST_WAIT = 300.0
+_RETRIES = Retries(waits=(2.0, 4.0, 8.0, 16.0), longest_wait=300.0)
+_TIMEOUT_SECONDS, _SILENT_SECONDS = 900.0, 120.0  # A whole institution's export comes in one reply.
 _HTTP_LOGGERS = ("httpx", "httpcore.http11", "httpcore.http2", "httpcore.proxy")
-
-_log = logging.getLogger(__name__)
-
-
-class TemporaryError(Exception):
-    """Raised by the reader of a reply that is worth asking for again. It never leaves `Service.call`."""
 
 
 class Service:
@@ -43,15 +39,10 @@ class Service:
         self.base_url = _checked(base_url)
         self.is_loopback = is_loopback(urlsplit(self.base_url).hostname or "")
         self._interval = (0.0 if self.is_loopback else 1.0) if interval is None else interval
-        self._last_request = float("-inf")
+        self._last_request: float | None = None
         self._secrets: list[str] = []
-        with network_settings_checked():
-            self._http = httpx.Client(
-                transport=transport,
-                timeout=httpx.Timeout(120, connect=15),
-                trust_env=not self.is_loopback,
-                headers={"User-Agent": USER_AGENT},
-            )
+        route = Route(transport, use_environment=not self.is_loopback)
+        self._http = http_client(httpx.Client, route, seconds=_TIMEOUT_SECONDS, silence=_SILENT_SECONDS)
         for logger in _HTTP_LOGGERS:
             logging.getLogger(logger).addFilter(self._scrub_log)
 
@@ -71,10 +62,11 @@ class Service:
     def call(
         self, method: str, url: str, arguments: Callable[[], dict[str, Any]], read: Callable[[httpx.Response], T]
     ) -> T:
-        """Ask until `read` accepts the reply. `arguments` are httpx's, made anew for each attempt."""
-        for attempt in range(1, ATTEMPTS + 1):
+        """Ask until `read` stops raising `TemporaryError`. `arguments` are httpx's, made anew for each attempt."""
+
+        def attempt() -> T:
             request, asked_wait = arguments(), None
-            self._keep_pace()
+            self._last_request = keep_pace(self._last_request, self._interval, self.clock, self.sleep)
             try:
                 response = self._http.request(method, url, **request)
                 asked_wait = retry_after(response)
@@ -82,15 +74,15 @@ class Service:
                     raise TemporaryError(f"HTTP {response.status_code}")
                 return read(response)
             except TemporaryError as error:
-                cause = self.scrub(str(error))
+                cause = str(error)
             except httpx.RequestError as error:  # Not chained to ours: it holds the request, and so the secrets.
-                cause = self.scrub(cause_of(error))
-            wait = max(asked_wait or 0, _FIRST_WAIT * 2 ** (attempt - 1))
-            if attempt == ATTEMPTS or wait > _LONGEST_WAIT:
-                break
-            _log.info("%s: %s; trying again in %.0f s", self.name, cause, wait)
-            self.sleep(wait)
-        raise ServiceError("fetch.unreachable", service=self.name, cause=cause)
+                cause = cause_of(error)
+            raise TemporaryError(self.scrub(cause), asked_wait)
+
+        try:
+            return _RETRIES.call(attempt, self.sleep)
+        except TemporaryError as error:
+            raise ServiceError("fetch.unreachable", service=self.name, cause=str(error)) from None
 
     def refusal(self, response: httpx.Response, said: str = "") -> JalcBridgeError:
         """The error for a reply that asking again won't mend."""
@@ -101,11 +93,6 @@ class Service:
     def quoted(self, said: str) -> str:
         """A server's words, fit to show."""
         return " ".join(self.scrub(said).split())[:300] or "-"
-
-    def _keep_pace(self) -> None:
-        if (wait := min(self._last_request + self._interval - self.clock(), self._interval)) > 0:
-            self.sleep(wait)
-        self._last_request = self.clock()
 
     def _scrub_log(self, record: logging.LogRecord) -> bool:
         """httpx logs every URL, and KAKEN's secret travels in it."""

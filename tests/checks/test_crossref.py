@@ -81,3 +81,11 @@ def test_an_outage_is_never_no_doi(response):
     services.hosts["api.crossref.org"] = lambda _: response
     with pytest.raises(ServiceError):
         find_doi(services.lookup(), real_looking())
+
+
+@pytest.mark.parametrize(("mailto", "pause"), [("", 1.0), ("repo+doi@mihon-u.ac.jp", 0.5)])
+def test_crossref_is_asked_once_a_second_unless_it_is_given_an_address(mailto, pause):
+    services = Services()
+    find_doi(services.lookup(), real_looking(), mailto)
+    assert [request.url.params.get("mailto") for request in services.requests] == [mailto or None] * 2
+    assert services.slept == [pause]

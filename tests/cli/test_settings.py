@@ -39,6 +39,7 @@ TOML = "".join(f'{name} = "{value}"\n' for name, value in FOUR.items())
         *[("since", bad, "bad-date") for bad in ("2024-02-30", "24", "2024-13", "2024-00", "yesterday")],
         ("manuscripts", "perhaps", "bad-switch"),
         ("max_new", -1, "bad-count"),
+        ("mailto", "a@example.org, b@example.org", "bad-mailto"),
         ("ledger", "", "empty"),
     ],
 )
@@ -66,6 +67,7 @@ def test_a_wrong_setting_is_refused_in_one_sentence(name, value, problem):
         ("manuscripts", "TRUE", True),
         ("assume_public", "0", False),
         ("max_new", "1,000", 1000),
+        ("mailto", " mailto:repo＠example.org", "repo@example.org"),
     ],
 )
 def test_a_setting_is_taken_as_people_type_it(name, typed, held):

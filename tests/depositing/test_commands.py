@@ -39,7 +39,7 @@ def _two_talks():
 
 @pytest.fixture
 def server(monkeypatch):
-    monkeypatch.setattr(retrying, "_BACK_OFF_SECONDS", (0,))
+    monkeypatch.setattr(retrying, "_RETRIES", retrying._RETRIES._replace(waits=(0,)))
     with (
         Sandbox(credentials=Credentials(*LOGIN.values()), queue_seconds=float("inf")) as sandbox,
         serve(sandbox) as url,

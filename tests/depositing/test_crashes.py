@@ -21,8 +21,9 @@ def crashes(monkeypatch):
     return crashes
 
 
-def test_the_next_run_puts_everything_right_after_each_fault_and_blow(crashes):
-    failures, endings = crashes.trials(range(len(crashes.FAULTS)))
+@pytest.mark.parametrize("update_status", [1, 2])
+def test_the_next_run_puts_everything_right_after_each_fault_and_blow(crashes, update_status):
+    failures, endings = crashes.trials(range(len(crashes.FAULTS)), update_status)
     assert failures == {}
     assert all(endings[f"killed {blow}"] for blow in crashes.BLOWS[:4])
 

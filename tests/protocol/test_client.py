@@ -100,7 +100,10 @@ DOUBTFUL = {
     "counts only": reply((2, 2, 0)),
     "total": reply((3, 2, 0), result(1, "a"), result(2, "b")),
     "ngcnt": reply((2, 1, 1), result(1, "a"), result(2, "b")),
-    "unknown status counted as success": reply((2, 2, 0), result(1, "a"), result(2, "b", 2)),
+    "two readings": reply((2, 1, 1), result(1, "a", 2), result(2, "b", 4)),
+    "one status both ways": reply((2, 1, 1), result(1, "a", 2), result(2, "b", 2)),
+    "1 counted as a failure": reply((2, 0, 2), result(1, "a"), result(2, "b", 2)),
+    "okcnt and ngcnt": reply((2, 2, 1), result(1, "a"), result(2, "b", 2)),
     "no status": reply((2, 1, 1), result(1, "a"), result(2, "b", "")),
     "one missing": reply((1, 1, 0), result(1, "a")),
     "one twice": reply((2, 2, 0), result(1, "a"), result(1, "a")),
@@ -256,3 +259,19 @@ def test_the_async_client_in_process_and_over_a_socket():
     with Sandbox() as sandbox, serve(sandbox) as url:
         asyncio.run(use(sandbox, url))
         assert sandbox.count() == 2
+
+
+@pytest.mark.parametrize(
+    ("statuses", "ok", "expected"),
+    [("22", 2, "++"), ("12", 2, "++"), ("14", 1, "+-"), ("44", 0, "--"), ("224", 2, "++-"), ("1244", 2, "++--")],
+)
+def test_a_status_means_what_the_counts_alone_allow(statuses, ok, expected):
+    results = [result(sequence, "", status) for sequence, status in enumerate(statuses, 1)]
+    answer = answering(reply((len(results), ok, len(results) - ok), *results)).inquire("7")
+    assert "".join("+" if each.ok else "-" for each in answer.results) == expected
+
+
+def test_a_reply_with_a_status_for_every_record_is_not_searched_for_readings():
+    results = [result(sequence, "", sequence + 1) for sequence in range(1, 101)]
+    with pytest.raises(UncertainError, match="smaller batches"):
+        answering(reply((100, 50, 50), *results)).inquire("7")

@@ -1,5 +1,6 @@
 import html
 import json
+import re
 from urllib.parse import quote, quote_plus
 
 import keyring
@@ -60,3 +61,18 @@ def test_a_locked_keyring_is_no_login(monkeypatch):
 
     monkeypatch.setattr(keyring, "get_credential", locked)
     assert Credentials.find({}) is None
+
+
+@pytest.mark.parametrize("escape", ESCAPES)
+@pytest.mark.parametrize("after", ["", "...", "</errmsg>"])
+def test_a_password_that_is_echoed_cut_short_is_masked(escape, after):
+    password = "Zq7x&Wv>合言葉 Kj9"
+    written = escape(password)
+    for length in range(len(escape(password[:4])), len(written)):
+        shown = Credentials("staff01", password).scrub(f"bad: {written[:length]}{after}")
+        # What may stay is the start of one character's escape.
+        assert re.fullmatch(rf"bad: \*\*\*([%&\\#][#%0-9A-Za-z]{{0,7}}|a|am|amp)?{re.escape(after)}", shown), shown
+
+
+def test_a_word_that_only_starts_like_the_password_is_kept():
+    assert Credentials("staff01", "resu-9Xk2").scrub("<result>resu-9</result>") == "<result>***</result>"

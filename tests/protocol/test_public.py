@@ -18,10 +18,11 @@ def answering(*responses):
     return services, PublicApi(services.lookup())
 
 
-def test_a_doi_is_encoded_once_and_then_twice():
-    services, api = answering(httpx.Response(404), httpx.Response(200, json=FOUND))
+@pytest.mark.parametrize("status", [404, 400])
+def test_a_doi_is_encoded_twice_and_then_once(status):
+    services, api = answering(httpx.Response(status), httpx.Response(200, json=FOUND))
     assert api.record(DOI).date == (2024,)
-    assert [request.url.raw_path for request in services.requests] == [b"/dois/10.99999%2Fa", b"/dois/10.99999%252Fa"]
+    assert [request.url.raw_path for request in services.requests] == [b"/dois/10.99999%252Fa", b"/dois/10.99999%2Fa"]
     assert services.slept == [0.25]
 
 
@@ -30,6 +31,7 @@ def test_a_doi_is_encoded_once_and_then_twice():
     [
         httpx.Response(500),
         httpx.Response(403),
+        httpx.Response(400),
         httpx.Response(302, headers={"Location": "/maintenance"}),
         httpx.Response(200, text="<html>maintenance</html>"),
         httpx.Response(200, json={"status": "NG"}),
@@ -40,6 +42,11 @@ def test_an_outage_is_never_not_found(response):
     for ask in (PublicApi.record, PublicApi.landing_url, PublicApi.site_ids):
         with pytest.raises(ServiceError):
             ask(answering(response)[1], DOI)
+
+
+@pytest.mark.parametrize("statuses", [(400, 404), (404, 400), (404, 404)])
+def test_a_404_for_either_spelling_is_not_found(statuses):
+    assert answering(*map(httpx.Response, statuses))[1].record(DOI) is None
 
 
 def test_a_gateway_s_404_is_not_the_resolver_s():

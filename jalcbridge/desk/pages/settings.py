@@ -17,7 +17,7 @@ from jalcbridge.work import ALL_TYPES
 
 pages = Blueprint("settings", __name__)
 
-_TYPED = (*REQUIRED, "institution", "since", "until", "researchers")
+_TYPED = (*REQUIRED, "institution", "since", "until", "researchers", "mailto")
 _SWITCHES = ("generated_pages", "manuscripts", "assume_public")
 _LISTS = ("types", "approve")
 

@@ -30,7 +30,8 @@ class Sandbox:
 
     It remembers in the SQLite file `path`, or else until it is closed. It takes any login and any site ID, unless given
     `credentials`, or `sites` (site IDs by prefix). A queued file waits `queue_seconds`, and a new DOI or changed URL
-    `publish_seconds`; with `math.inf` they wait for `run_queue` and `publish`.
+    `publish_seconds`; with `math.inf` they wait for `run_queue` and `publish`. An update is answered with the
+    `resultstatus` `update_status`, 1 or 2: JaLC's own is not known.
     """
 
     def __init__(
@@ -42,7 +43,10 @@ class Sandbox:
         queue_seconds: float = 0,
         publish_seconds: float = 0,
         clock: Callable[[], float] = time.time,
+        update_status: int = 1,
     ) -> None:
+        if update_status not in (1, 2):
+            raise SettingsError("sandbox.bad-update-status", value=update_status)
         self.requests: dict[Service, int] = {"deposit": 0, "inquiry": 0, "read": 0}
         self._credentials = credentials
         self._sites = dict(sites or {})
@@ -50,7 +54,9 @@ class Sandbox:
         self._turn = RLock()
         self._schedule = Schedule()
         self._store = Store(Path(path) if path else None)
-        self._registrar = Registrar(self._store, self._schedule, self._sites, queue_seconds, publish_seconds)
+        self._registrar = Registrar(
+            self._store, self._schedule, self._sites, queue_seconds, publish_seconds, update_status
+        )
 
     def fail(self, kind: Kind, /, **options: object) -> None:
         """Fail the next deposit in that way. The options are the fields of `Failure`."""

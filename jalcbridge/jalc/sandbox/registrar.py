@@ -20,6 +20,7 @@ class Registrar:
     sites: Mapping[str, str]
     queue_seconds: float
     publish_seconds: float
+    update_status: int
 
     def deposit(self, xml: bytes, name: str, now: float) -> bytes:
         judged = judge(xml, name)
@@ -60,7 +61,8 @@ class Registrar:
         for doi, content in contents:
             sequence = content.get("sequence", "").strip()
             error = errors.get(sequence) or self._objection(doi, site_id, rejected)
-            verdicts.append(Verdict(sequence, doi, error))
+            is_told_apart = self.update_status != replies.CREATED and self.store.get(doi)
+            verdicts.append(Verdict(sequence, doi, error, self.update_status if is_told_apart else replies.CREATED))
             if not error:
                 xml = etree.tostring(content, encoding="UTF-8", with_tail=False)
                 self.store.put(doi, site_id, text_at(content, "url"), xml, now=now, live_at=now + self.publish_seconds)

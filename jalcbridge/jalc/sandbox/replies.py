@@ -7,11 +7,15 @@ from lxml import etree
 
 from jalcbridge.messages import say
 
+CREATED, _REJECTED = 1, 9
+
 
 class Verdict(NamedTuple):
     sequence: str
     doi: str
     error: str = ""
+    status: int = CREATED
+    """The `resultstatus`, unless there is an error."""
 
 
 def in_both_languages(message_id: str, /, **params: object) -> str:
@@ -40,8 +44,12 @@ def _document(head: dict[str, object], verdicts: Sequence[Verdict] = ()) -> byte
     root = etree.Element("root")
     _add(root, "head", head)
     body = etree.SubElement(root, "body") if verdicts else root
-    for sequence, doi, error in verdicts:
-        result: dict[str, object] = {"seqno": sequence.zfill(15), "resultstatus": 9 if error else 1, "doi": doi}
+    for sequence, doi, error, status in verdicts:
+        result: dict[str, object] = {
+            "seqno": sequence.zfill(15),
+            "resultstatus": _REJECTED if error else status,
+            "doi": doi,
+        }
         _add(body, "result", {**result, "errmsg": error} if error else result)
     return etree.tostring(root, encoding="UTF-8", xml_declaration=True, standalone=True)
 
