@@ -61,8 +61,6 @@ def read_stamp(file: Path) -> Stamp | None:
     if line is None:
         return None
     if not (found := _STAMP.match(line)):
-        if file.suffix == ".part":  # A killed run may have stopped in the middle of the line.
-            return None
         raise OutputError("site.damaged", path=file)
     if int(found[1]) > _VERSION:
         raise OutputError("site.newer", path=file)
