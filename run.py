@@ -2,11 +2,13 @@
 
 python run.py example     convert examples/researchmap.jsonl and rehearse its deposit, into out/
 python run.py test        run the tests (further arguments go to pytest)
+python run.py install     only install (further arguments name extras, such as lint)
 python run.py review      or any other jalcbridge command
 """
 
 import hashlib
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -42,8 +44,38 @@ def stop(english, japanese):
     sys.exit(2)
 
 
+def has_python():
+    """Return whether `.venv` has an interpreter. It loses it when the Python that made it is uninstalled."""
+    try:
+        lines = (VENV / "pyvenv.cfg").read_text(encoding="utf-8").splitlines()
+    except (OSError, UnicodeError):
+        return False
+    return PYTHON.exists() and all(Path(line[7:]).is_dir() for line in lines if line.startswith("home = "))
+
+
+def site_packages():
+    return list(VENV.glob("Lib/site-packages" if os.name == "nt" else "lib/python*/site-packages"))
+
+
+def links():
+    """Return the `.pth` files that lead to this checkout: ours, or those of `pip install --editable`."""
+    return [path for folder in site_packages() for path in folder.glob("*jalcbridge.pth")]
+
+
+def link_checkout():
+    """Put this checkout in the place of the copy that pip installed, so that a `git pull` takes effect at once.
+
+    The path is relative, and so ASCII. An editable install writes it in full in UTF-8, which Python before 3.12.4
+    reads in the code page: in a folder with a Japanese name, Python then fails to start.
+    """
+    for folder in site_packages():
+        if (folder / "jalcbridge").exists():
+            shutil.rmtree(folder / "jalcbridge")
+        (folder / "jalcbridge.pth").write_text(os.path.relpath(ROOT, folder.resolve()) + "\n", encoding="ascii")
+
+
 def make_venv():
-    has_pip = PYTHON.exists() and call(PYTHON, "-c", "import pip", stderr=subprocess.DEVNULL) == 0
+    has_pip = has_python() and call(PYTHON, "-c", "import pip", stderr=subprocess.DEVNULL) == 0
     if not has_pip and call(sys.executable, "-m", "venv", "--clear", VENV):
         stop(
             f"Python could not make {VENV}. On Debian or Ubuntu, install python3-venv.",
@@ -51,22 +83,27 @@ def make_venv():
         )
 
 
-def install(extras=""):
-    """Does nothing unless `pyproject.toml` has changed, or the folder has moved, since it last did."""
-    stamp = VENV / f"installed{extras}.txt"
+def install(*extras):
+    """Install the dependencies, unless `pyproject.toml` and the folder's place are as they were the last time."""
+    stamps = [VENV / "installed.txt", *(VENV / f"installed[{extra}].txt" for extra in extras)]
     state = hashlib.sha256(os.fsencode(ROOT) + (ROOT / "pyproject.toml").read_bytes()).hexdigest()
-    if PYTHON.exists() and stamp.exists() and stamp.read_text(encoding="ascii") == state:
+    is_current = all(stamp.exists() and stamp.read_text(encoding="ascii") == state for stamp in stamps)
+    if is_current and has_python() and {path.name for path in links()} == {"jalcbridge.pth"}:
         return
+    for path in links():
+        path.unlink()
     print("Installing into .venv ... / .venv にインストールしています ...", file=sys.stderr, flush=True)
     make_venv()
     pip = (PYTHON, "-m", "pip", "install", "-qq", "--disable-pip-version-check")
-    if call(*pip, "--editable", f".{extras}", cwd=ROOT, stdin=subprocess.DEVNULL, stdout=sys.stderr):
+    wanted = f".[{','.join(extras)}]" if extras else "."
+    if call(*pip, wanted, cwd=ROOT, stdin=subprocess.DEVNULL, stdout=sys.stderr):
         stop(
             "The installation failed. Check the network (behind a proxy, set HTTPS_PROXY) and run this again.",
             "インストールに失敗しました。ネットワーク（プロキシがある場合は HTTPS_PROXY）を確認してください。",
         )
-    for done in {stamp, VENV / "installed.txt"}:
-        done.write_text(state, encoding="ascii")
+    link_checkout()
+    for stamp in stamps:
+        stamp.write_text(state, encoding="ascii")
 
 
 def example():
@@ -85,8 +122,11 @@ def main(args):
     if not args:
         print(__doc__)
         return 0
+    if args[0] == "install":
+        install(*args[1:])
+        return 0
     if args[0] == "test":
-        install("[test]")
+        install("test")
         return call(PYTHON, "-m", "pytest", *args[1:], cwd=ROOT)
     install()
     return example() if args == ["example"] else call(*JALCBRIDGE, *args)
