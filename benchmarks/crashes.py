@@ -27,13 +27,13 @@ import httpx
 
 from jalcbridge.api.depositing import deposit
 from jalcbridge.errors import JalcBridgeError
-from jalcbridge.jalc.client import Credentials
-from jalcbridge.jalc.sandbox.app import Sandbox
-from jalcbridge.jalc.sandbox.faults import Kind
-from jalcbridge.jalc.sandbox.server import serve
-from jalcbridge.ledger.database import Database
 from jalcbridge.ledger.ledger import Ledger
+from jalcbridge.register.jalc.client import Credentials
+from jalcbridge.sandbox.app import Sandbox
+from jalcbridge.sandbox.faults import Kind
+from jalcbridge.sandbox.server import serve
 from jalcbridge.settings import Settings
+from jalcbridge.store.database import Database
 
 FAULTS = get_args(Kind)
 # The last three need POSIX signals and limits. Mid-write, the system kills the process inside a commit.

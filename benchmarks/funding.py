@@ -12,9 +12,9 @@ import zlib
 from collections import Counter
 
 from jalcbridge.authority.organisations import Organisations
-from jalcbridge.crosswalk.funding import funds
+from jalcbridge.model.work import PROJECT, Work
+from jalcbridge.resolve.funding import funds
 from jalcbridge.sources.read import read_inputs
-from jalcbridge.work import PROJECT, Work
 
 
 def kakenhi_grants(inputs):

@@ -16,11 +16,11 @@ from zlib import crc32
 from msgspec.structs import replace
 
 from jalcbridge.authority.names.keys import is_phonetic
-from jalcbridge.crosswalk.people.creators import CreatorResolver
-from jalcbridge.crosswalk.people.directory import Directory
+from jalcbridge.catalogue.people.creators import CreatorResolver
+from jalcbridge.catalogue.people.directory import Directory
+from jalcbridge.model.work import Item, Name, Researcher, Work
 from jalcbridge.sources.read import read_inputs
 from jalcbridge.text import fold
-from jalcbridge.work import Item, Name, Researcher, Work
 
 
 def settled(items: Iterable[Item]) -> CreatorResolver:

@@ -15,8 +15,8 @@ from datetime import date, timedelta
 from pathlib import Path
 from random import Random
 
-from jalcbridge.jalc.sandbox.app import Sandbox
-from jalcbridge.jalc.sandbox.server import serve
+from jalcbridge.sandbox.app import Sandbox
+from jalcbridge.sandbox.server import serve
 
 WORDS = ("水温", "菌類", "砂丘", "星団", "方言", "橋梁", "品種", "料紙", "潮流", "地層", "花粉", "街道", "磁場", "民話")
 TEAM = ("見本 一郎", "例示 花子", "架空 次郎", "仮名 三郎", "試験 四郎")

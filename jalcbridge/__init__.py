@@ -13,9 +13,6 @@ if TYPE_CHECKING:
     from jalcbridge.api.stored import load_settings, open_ledger
     from jalcbridge.api.verifying import verify
     from jalcbridge.api.writeback import write_back
-    from jalcbridge.crosswalk.record import Record
-    from jalcbridge.depositing.planning import Plan
-    from jalcbridge.depositing.verify import Verification
     from jalcbridge.errors import (
         InputError,
         JalcBridgeError,
@@ -26,16 +23,19 @@ if TYPE_CHECKING:
         ServiceError,
         SettingsError,
     )
-    from jalcbridge.findings import Finding, Outcome
-    from jalcbridge.jalc.client import AsyncJalcClient, Credentials, JalcClient
-    from jalcbridge.jalc.failures import UncertainError
-    from jalcbridge.jalc.reader import read_contents
-    from jalcbridge.jalc.reply import Reply
-    from jalcbridge.jalc.sandbox.app import Sandbox
-    from jalcbridge.jalc.sandbox.server import serve
-    from jalcbridge.jalc.validator import Fault, validate
-    from jalcbridge.jalc.writer import document_bytes
+    from jalcbridge.formats.jalc.reader import read_contents
+    from jalcbridge.formats.jalc.validator import Fault, validate
+    from jalcbridge.formats.jalc.writer import document_bytes
     from jalcbridge.ledger.model import Entry, State
+    from jalcbridge.model.findings import Finding, Outcome
+    from jalcbridge.model.record import Record
+    from jalcbridge.register.jalc.client import AsyncJalcClient, Credentials, JalcClient
+    from jalcbridge.register.jalc.failures import UncertainError
+    from jalcbridge.register.jalc.reply import Reply
+    from jalcbridge.register.planning import Plan
+    from jalcbridge.register.verify import Verification
+    from jalcbridge.sandbox.app import Sandbox
+    from jalcbridge.sandbox.server import serve
     from jalcbridge.settings import Settings
     from jalcbridge.sources.kaken.client import KakenClient
     from jalcbridge.sources.kaken.searches import Search
@@ -92,19 +92,19 @@ _HOMES = {
     "api.stored": "load_settings open_ledger",
     "api.verifying": "verify",
     "api.writeback": "write_back",
-    "crosswalk.record": "Record",
-    "depositing.planning": "Plan",
-    "depositing.verify": "Verification",
+    "model.record": "Record",
+    "register.planning": "Plan",
+    "register.verify": "Verification",
     "errors": "InputError JalcBridgeError LedgerError LoginError OutputError RequestError ServiceError SettingsError",
-    "findings": "Finding Outcome",
-    "jalc.client": "AsyncJalcClient Credentials JalcClient",
-    "jalc.failures": "UncertainError",
-    "jalc.reader": "read_contents",
-    "jalc.reply": "Reply",
-    "jalc.sandbox.app": "Sandbox",
-    "jalc.sandbox.server": "serve",
-    "jalc.validator": "Fault validate",
-    "jalc.writer": "document_bytes",
+    "model.findings": "Finding Outcome",
+    "register.jalc.client": "AsyncJalcClient Credentials JalcClient",
+    "register.jalc.failures": "UncertainError",
+    "formats.jalc.reader": "read_contents",
+    "register.jalc.reply": "Reply",
+    "sandbox.app": "Sandbox",
+    "sandbox.server": "serve",
+    "formats.jalc.validator": "Fault validate",
+    "formats.jalc.writer": "document_bytes",
     "ledger.model": "Entry State",
     "settings": "Settings",
     "sources.kaken.client": "KakenClient",

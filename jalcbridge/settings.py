@@ -12,8 +12,8 @@ from urllib.parse import urlsplit
 
 from jalcbridge.dates import parse_date
 from jalcbridge.errors import SettingsError
-from jalcbridge.findings import declared_findings
-from jalcbridge.work import ALL_TYPES, DEFAULT_TYPES
+from jalcbridge.model.findings import declared_findings
+from jalcbridge.model.work import ALL_TYPES, DEFAULT_TYPES
 
 REQUIRED = ("prefix", "site_id", "url_template", "publisher")
 _PLACEHOLDERS = ("{suffix}", "{doi}", "{type}", "{id}")

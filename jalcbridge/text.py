@@ -5,7 +5,7 @@ from html import unescape
 from unicodedata import normalize
 from urllib.parse import quote, urlsplit
 
-from jalcbridge.work import Text
+from jalcbridge.model.work import Text
 
 _INVISIBLE = "\x00-\x08\x0e-\x1f\x7f-\x84\x86-\x9f\xad\u200b\u202a-\u202e\u2060\ud800-\udfff\ufeff\ufffe\uffff"
 _COMBINING = "\u0300-\u036f\u3099\u309a"

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pycountry
 
-from jalcbridge.jalc.vocabulary import LANGUAGE_CODES
+from jalcbridge.formats.jalc.vocabulary import LANGUAGE_CODES
 
 TABLE = Path(__file__).resolve().parents[1] / "mappings" / "languages.csv"
 MEMBERS_OF_MACROLANGUAGES = {"zh": ["cmn"], "ar": ["arb"], "fa": ["pes"], "ms": ["zsm"], "sw": ["swh"], "mn": ["khk"]}

@@ -9,8 +9,8 @@ from pathlib import Path
 import click
 
 from jalcbridge.cli.group import COMMANDS
-from jalcbridge.findings import declared_findings
 from jalcbridge.messages import say
+from jalcbridge.model.findings import declared_findings
 from jalcbridge.resources import mapping_rows
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"

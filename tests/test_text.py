@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from jalcbridge.jalc.model import Title
+from jalcbridge.formats.jalc.model import Title
 from jalcbridge.text import fold, labelled, language_of, plain, web_url
 
 

@@ -10,23 +10,23 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, Self, TypeAlias
 
-from jalcbridge.corrections.loading import load_corrections, remember_sources
-from jalcbridge.corrections.model import Corrections, source_values
-from jalcbridge.crosswalk.record import Record
-from jalcbridge.crosswalk.registry import Registry
-from jalcbridge.crosswalk.run import Crosswalk
+from jalcbridge.decisions.loading import load_corrections, remember_sources
+from jalcbridge.decisions.model import Corrections, source_values
 from jalcbridge.errors import OutputError
 from jalcbridge.files import atomic_write
-from jalcbridge.findings import Finding, finding
-from jalcbridge.jalc.faults import InvalidXmlError
-from jalcbridge.jalc.model import Content
-from jalcbridge.jalc.validated import write_validated
-from jalcbridge.jalc.validator import name_faults
+from jalcbridge.formats.jalc.faults import InvalidXmlError
+from jalcbridge.formats.jalc.model import Content
+from jalcbridge.formats.jalc.validated import write_validated
+from jalcbridge.formats.jalc.validator import name_faults
 from jalcbridge.ledger.reading import production_registry
+from jalcbridge.model.findings import Finding, finding
+from jalcbridge.model.record import Record
+from jalcbridge.model.work import Work
+from jalcbridge.resolve.registry import Registry
+from jalcbridge.resolve.run import Crosswalk
 from jalcbridge.settings import Settings
 from jalcbridge.sources.options import Password
 from jalcbridge.sources.read import read_inputs
-from jalcbridge.work import Work
 
 Progress: TypeAlias = Callable[[str, int, int | None], None]
 """Told the stage, how many records are done, and how many there are if that is known."""

@@ -14,24 +14,24 @@ from typing import Any, TypeAlias
 import httpx
 
 from jalcbridge.api.converting import Conversion, Progress, convert_against, working_space
-from jalcbridge.crosswalk.record import Record
-from jalcbridge.depositing.collecting import Collector, look_up
-from jalcbridge.depositing.embedded import transport_to
-from jalcbridge.depositing.planning import Plan
-from jalcbridge.depositing.preflight import refuse_placeholders
-from jalcbridge.depositing.readymade import record_of, records_in, xml_files
-from jalcbridge.depositing.run import Options, Run, stopping_a_real_run
-from jalcbridge.depositing.sending import Sender
-from jalcbridge.depositing.worklist import Worklist
 from jalcbridge.errors import JalcBridgeError, ServiceError, SettingsError
-from jalcbridge.findings import Finding, Outcome
-from jalcbridge.jalc.client import Credentials, JalcClient
-from jalcbridge.jalc.destination import Destination
-from jalcbridge.jalc.lookup import Lookup
-from jalcbridge.jalc.model import Content
+from jalcbridge.formats.jalc.model import Content
 from jalcbridge.ledger.journal import Journal
 from jalcbridge.ledger.ledger import Ledger
 from jalcbridge.ledger.model import State
+from jalcbridge.model.destination import Destination
+from jalcbridge.model.findings import Finding, Outcome
+from jalcbridge.model.record import Record
+from jalcbridge.register.collecting import Collector, look_up
+from jalcbridge.register.embedded import transport_to
+from jalcbridge.register.jalc.client import Credentials, JalcClient
+from jalcbridge.register.jalc.lookup import Lookup
+from jalcbridge.register.planning import Plan
+from jalcbridge.register.preflight import refuse_placeholders
+from jalcbridge.register.run import Options, Run, stopping_a_real_run
+from jalcbridge.register.sending import Sender
+from jalcbridge.register.worklist import Worklist
+from jalcbridge.register.xml_input import record_of, records_in, xml_files
 from jalcbridge.settings import Settings
 from jalcbridge.sources.options import Password
 

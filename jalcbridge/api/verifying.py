@@ -8,13 +8,13 @@ from pathlib import Path
 
 import httpx
 
-from jalcbridge.depositing.embedded import sandbox_file, transport_to
-from jalcbridge.depositing.verify import Verification, may_be_registered, verify_entry
 from jalcbridge.errors import InputError
-from jalcbridge.jalc.destination import Destination
-from jalcbridge.jalc.lookup import Lookup
 from jalcbridge.ledger.ledger import Ledger
 from jalcbridge.ledger.model import Entry
+from jalcbridge.model.destination import Destination
+from jalcbridge.register.embedded import sandbox_file, transport_to
+from jalcbridge.register.jalc.lookup import Lookup
+from jalcbridge.register.verify import Verification, may_be_registered, verify_entry
 
 
 def verify(

@@ -15,21 +15,21 @@ import msgspec
 from msgspec.structs import replace
 
 from jalcbridge.authority.identifiers import normalize_doi
-from jalcbridge.crosswalk.relations import connection
-from jalcbridge.crosswalk.tidy import doi_in_link
+from jalcbridge.catalogue.tidy import doi_in_link
 from jalcbridge.errors import LedgerError, OutputError, SettingsError
-from jalcbridge.findings import Finding, finding
-from jalcbridge.jalc.destination import PRODUCTION, Destination
 from jalcbridge.ledger.ledger import Ledger
 from jalcbridge.ledger.model import Entry
 from jalcbridge.messages import Lang
+from jalcbridge.model.destination import PRODUCTION, Destination
+from jalcbridge.model.findings import Finding, finding
+from jalcbridge.model.work import Item, Omitted, Work
+from jalcbridge.resolve.relations import connection
 from jalcbridge.sources.downloads import Progress, save_lines
 from jalcbridge.sources.options import Password
 from jalcbridge.sources.read import Inputs, read_inputs
 from jalcbridge.sources.researchmap.bulk import MAX_IMPORT_BYTES, findings_of, would_merge
 from jalcbridge.sources.researchmap.writeback import Copy, is_from_researchmap, second_copies, update_line
 from jalcbridge.text import web_url
-from jalcbridge.work import Item, Omitted, Work
 
 if TYPE_CHECKING:
     from jalcbridge.sources.researchmap.client import ResearchmapClient

@@ -11,9 +11,9 @@ from jalcbridge.cli.outputs import STANDARD_OUTPUT, check_outputs, file_for, rep
 from jalcbridge.cli.progress import progress_bar
 from jalcbridge.cli.summary import Summary
 from jalcbridge.cli.terminal import text
-from jalcbridge.corrections.loading import load_corrections
-from jalcbridge.crosswalk.record import Record
-from jalcbridge.findings import Outcome
+from jalcbridge.decisions.loading import load_corrections
+from jalcbridge.model.findings import Outcome
+from jalcbridge.model.record import Record
 from jalcbridge.settings import Settings
 
 
@@ -36,7 +36,7 @@ def command(
         report_writer(report) as write_line,
     ):
         if workbook:
-            from jalcbridge.desk.workbook import write_workbook
+            from jalcbridge.decisions.workbook import write_workbook
 
             write_workbook(workbook, conversion, terminal.language(), load_corrections(settings, store=False))
         with file_for(output) as path:

@@ -16,11 +16,11 @@ from jalcbridge.cli.summary import Summary
 from jalcbridge.cli.terminal import text
 from jalcbridge.cli.xmlinputs import piped_xml_saved, settings_for
 from jalcbridge.configuration import Configuration
-from jalcbridge.crosswalk.record import Record
-from jalcbridge.depositing.planning import Plan
 from jalcbridge.errors import JalcBridgeError, ServiceError, SettingsError
-from jalcbridge.findings import Outcome
-from jalcbridge.jalc.destination import Destination
+from jalcbridge.model.destination import Destination
+from jalcbridge.model.findings import Outcome
+from jalcbridge.model.record import Record
+from jalcbridge.register.planning import Plan
 
 
 @click.command(help="deposit.help")

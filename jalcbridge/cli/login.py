@@ -2,8 +2,8 @@
 
 from jalcbridge.cli import terminal
 from jalcbridge.errors import SettingsError
-from jalcbridge.jalc.credentials import Credentials
-from jalcbridge.jalc.destination import Destination
+from jalcbridge.model.destination import Destination
+from jalcbridge.register.jalc.credentials import Credentials
 
 
 def credentials_for(destination: Destination) -> Credentials | None:

@@ -16,7 +16,7 @@ from jalcbridge.files import atomic_write, check_writable
 from jalcbridge.settings import Settings
 
 if TYPE_CHECKING:
-    from jalcbridge.crosswalk.record import Record
+    from jalcbridge.model.record import Record
 
 STANDARD_OUTPUT = Path("/dev/stdout")
 """On Windows too."""

@@ -10,7 +10,7 @@ import click
 
 from jalcbridge.cli import options, terminal
 from jalcbridge.configuration import Configuration
-from jalcbridge.jalc.destination import Destination
+from jalcbridge.model.destination import Destination
 from jalcbridge.settings import checked
 
 _WAKE_SECONDS = 0.5  # On Windows, Ctrl-C does not end a wait that has no time limit.

@@ -9,8 +9,8 @@ from jalcbridge.authority.organisations import Organisation, Organisations
 from jalcbridge.authority.organisations.dump import read_dump
 from jalcbridge.authority.organisations.index import FILE_NAME, write_index
 from jalcbridge.cli import options, terminal
-from jalcbridge.corrections.loading import STORE_NAME
-from jalcbridge.corrections.store import CorrectionStore
+from jalcbridge.decisions.loading import STORE_NAME
+from jalcbridge.decisions.store import CorrectionStore
 from jalcbridge.errors import InputError
 from jalcbridge.text import fold, plain
 

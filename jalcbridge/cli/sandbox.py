@@ -22,9 +22,9 @@ _SECONDS = click.FloatRange(min=0)
 def command(
     port: int, store: Path | None, check_login: bool, queue_seconds: float, publish_seconds: float, update_status: int
 ) -> None:
-    from jalcbridge.jalc.credentials import Credentials
-    from jalcbridge.jalc.sandbox.app import Sandbox
-    from jalcbridge.jalc.sandbox.server import serve
+    from jalcbridge.register.jalc.credentials import Credentials
+    from jalcbridge.sandbox.app import Sandbox
+    from jalcbridge.sandbox.server import serve
 
     credentials = Credentials.find() if check_login else None
     if check_login and credentials is None:

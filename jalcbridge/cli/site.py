@@ -12,10 +12,10 @@ from jalcbridge.cli.outputs import check_outputs, report_writer
 from jalcbridge.cli.progress import progress_bar
 from jalcbridge.cli.summary import Summary
 from jalcbridge.cli.terminal import text
-from jalcbridge.crosswalk.record import Record
-from jalcbridge.desk.site import Site, check_site, write_site
 from jalcbridge.files import check_writable
-from jalcbridge.findings import Finding, finding
+from jalcbridge.formats.site import Site, check_site, write_site
+from jalcbridge.model.findings import Finding, finding
+from jalcbridge.model.record import Record
 from jalcbridge.settings import Settings
 
 _FOLDER = click.Path(path_type=Path, file_okay=False, readable=False)

@@ -14,9 +14,9 @@ from jalcbridge.cli import options, terminal
 from jalcbridge.cli.terminal import text
 from jalcbridge.errors import InputError, OutputError
 from jalcbridge.files import atomic_write
-from jalcbridge.jalc.destination import Destination
 from jalcbridge.ledger.ledger import ABSENT, Ledger
 from jalcbridge.ledger.model import Absence, Entry, State
+from jalcbridge.model.destination import Destination
 
 _COLUMNS = (
     *("destination", "doi", "state", "key", "keys", "title", "url", "researchers"),

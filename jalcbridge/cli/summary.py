@@ -8,8 +8,8 @@ from itertools import islice
 
 from jalcbridge.cli import exits, terminal
 from jalcbridge.cli.terminal import text
-from jalcbridge.crosswalk.record import Record
-from jalcbridge.findings import Finding, Outcome
+from jalcbridge.model.findings import Finding, Outcome
+from jalcbridge.model.record import Record
 
 _NAMED_RECORDS = 10
 _SHOWN_NOTICES = 20

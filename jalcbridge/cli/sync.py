@@ -9,9 +9,9 @@ from jalcbridge.api.depositing import SyncResult, sync
 from jalcbridge.cli import exits, options, terminal
 from jalcbridge.cli.login import credentials_for
 from jalcbridge.errors import SettingsError
-from jalcbridge.jalc.destination import Destination
 from jalcbridge.ledger.ledger import Ledger
 from jalcbridge.ledger.model import State
+from jalcbridge.model.destination import Destination
 
 _OPEN = (State.SUBMITTED, State.UNKNOWN)
 _NAMED_RECORDS = 10

@@ -9,8 +9,8 @@ import click
 
 from jalcbridge.cli import exits, options, terminal
 from jalcbridge.errors import InputError
-from jalcbridge.jalc.faults import Fault
-from jalcbridge.jalc.validator import Validation
+from jalcbridge.formats.jalc.faults import Fault
+from jalcbridge.formats.jalc.validator import Validation
 
 _UNUSABLE = ("empty-file", "not-jalc")
 

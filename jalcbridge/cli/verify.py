@@ -14,7 +14,7 @@ from jalcbridge.errors import OutputError
 from jalcbridge.files import atomic_write, check_writable
 
 if TYPE_CHECKING:
-    from jalcbridge.depositing.verify import Verification
+    from jalcbridge.register.verify import Verification
 
 _NAMED_RECORDS = 20
 
@@ -69,7 +69,7 @@ class _Tally:
         return exits.RECORDS if self._troubled["failed"] else exits.OK
 
     def show(self, ledger: Path) -> None:
-        from jalcbridge.jalc.destination import Destination
+        from jalcbridge.model.destination import Destination
 
         if not self._counts:
             terminal.tell("verify.nothing", ledger=ledger)

@@ -37,7 +37,7 @@ def command(
     ledger: Path,
 ) -> int:
     from jalcbridge.api.writeback import write_back
-    from jalcbridge.jalc.destination import Destination
+    from jalcbridge.model.destination import Destination
     from jalcbridge.sources.researchmap.access import ApiKey, missing_key
     from jalcbridge.sources.researchmap.client import ResearchmapClient
 

@@ -11,9 +11,9 @@ from tempfile import TemporaryDirectory
 from urllib.parse import urlsplit
 
 from jalcbridge.configuration import Configuration
-from jalcbridge.depositing.readymade import xml_files
-from jalcbridge.jalc.reader import read_entries
-from jalcbridge.jalc.scanning import starts_as_deposit
+from jalcbridge.formats.jalc.reader import read_entries
+from jalcbridge.formats.jalc.scanning import starts_as_deposit
+from jalcbridge.register.xml_input import xml_files
 from jalcbridge.settings import REQUIRED, Settings
 
 _OPENING_BYTES = 4096

@@ -4,8 +4,8 @@ Where one names an option or a command, `locale/advice.toml` says, under the sam
 """
 
 from jalcbridge.errors import JalcBridgeError
-from jalcbridge.findings import Finding
 from jalcbridge.messages import Lang, catalogue, say
+from jalcbridge.model.findings import Finding
 
 
 def advice(said: Finding | JalcBridgeError, lang: Lang) -> str:

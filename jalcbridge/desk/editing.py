@@ -8,14 +8,14 @@ from msgspec.structs import replace
 
 from jalcbridge.authority.identifiers import normalize_orcid, normalize_ror
 from jalcbridge.authority.organisations import Organisations
-from jalcbridge.corrections.cells import COLUMNS
-from jalcbridge.corrections.lists import CellError, parse_relations
-from jalcbridge.corrections.model import Correction, Relation, source_values
-from jalcbridge.crosswalk.record import Record
+from jalcbridge.decisions.cells import COLUMNS
+from jalcbridge.decisions.lists import CellError, parse_relations
+from jalcbridge.decisions.model import Correction, Relation, source_values
 from jalcbridge.errors import InputError
-from jalcbridge.jalc import limits
+from jalcbridge.formats.jalc import limits
+from jalcbridge.model.record import Record
+from jalcbridge.model.work import Affiliation, Grant, Name, Person, Work
 from jalcbridge.text import labelled, language_of, plain
-from jalcbridge.work import Affiliation, Grant, Name, Person, Work
 
 Form: TypeAlias = Mapping[str, str]
 

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
-from jalcbridge.corrections.model import name_label
-from jalcbridge.crosswalk.record import Record
-from jalcbridge.findings import Finding, Outcome, declared_findings
+from jalcbridge.decisions.model import name_label
+from jalcbridge.model.findings import Finding, Outcome, declared_findings
+from jalcbridge.model.record import Record
+from jalcbridge.model.work import Work
 from jalcbridge.text import fold
-from jalcbridge.work import Work
 
 PAGE_SIZE = 50
 TRAITS = ("held", "corrected", "chosen", "no-orcid", "no-ror", "no-funding")

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from jalcbridge.findings import Finding
 from jalcbridge.ledger.ledger import Ledger
+from jalcbridge.model.findings import Finding
 
 
 class Line(NamedTuple):

@@ -13,23 +13,23 @@ from msgspec.structs import replace
 from jalcbridge.api.converting import Conversion, convert_against
 from jalcbridge.authority.organisations import Organisations
 from jalcbridge.configuration import Configuration
-from jalcbridge.corrections.loading import load_corrections, open_store, remember_sources
-from jalcbridge.corrections.model import Corrections, source_values
-from jalcbridge.corrections.store import CorrectionStore
-from jalcbridge.crosswalk.record import Record
-from jalcbridge.crosswalk.registry import Registry
+from jalcbridge.decisions.loading import load_corrections, open_store, remember_sources
+from jalcbridge.decisions.model import Corrections, source_values
+from jalcbridge.decisions.store import CorrectionStore
 from jalcbridge.desk.index import Index, Query
 from jalcbridge.desk.inputs import Inputs
 from jalcbridge.desk.jobs import Job, explained
 from jalcbridge.desk.listing import LedgerListings
 from jalcbridge.desk.scratch import scratch_folder
 from jalcbridge.errors import JalcBridgeError, SettingsError
-from jalcbridge.findings import Finding, Outcome, finding
-from jalcbridge.jalc.destination import PRODUCTION, Destination
 from jalcbridge.ledger.ledger import Ledger
 from jalcbridge.messages import Lang
+from jalcbridge.model.destination import PRODUCTION, Destination
+from jalcbridge.model.findings import Finding, Outcome, finding
+from jalcbridge.model.record import Record
+from jalcbridge.model.work import Item
+from jalcbridge.resolve.registry import Registry
 from jalcbridge.settings import Settings
-from jalcbridge.work import Item
 
 if TYPE_CHECKING:
     from jalcbridge.desk.deposits import Deposit

@@ -13,13 +13,13 @@ from unicodedata import normalize
 from msgspec import json
 
 from jalcbridge.authority.identifiers import normalize_doi
-from jalcbridge.crosswalk.registry import Registry
 from jalcbridge.errors import JalcBridgeError, LedgerError
-from jalcbridge.jalc.destination import Destination
-from jalcbridge.jalc.model import Content
-from jalcbridge.ledger.database import UNDECODABLE, Database
+from jalcbridge.formats.jalc.model import Content
 from jalcbridge.ledger.model import Absence, Attempt, Entry, State
 from jalcbridge.ledger.registry import KEYS_OF_DOI, LedgerRegistry, strings
+from jalcbridge.model.destination import Destination
+from jalcbridge.resolve.registry import Registry
+from jalcbridge.store.database import UNDECODABLE, Database
 
 ABSENT = "absent"
 """Not a state, but asked for like one: the DOIs whose works the source no longer offers."""
@@ -113,7 +113,7 @@ class Ledger:
         return None if packed is None else self._unpacked(packed, entry)
 
     def accepted_content(self, entry: Entry) -> Content | None:
-        from jalcbridge.jalc.reader import parse_content
+        from jalcbridge.formats.jalc.reader import parse_content
 
         xml = self.accepted_xml(entry)
         try:

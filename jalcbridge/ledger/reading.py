@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from jalcbridge.crosswalk.registry import Registry
+from jalcbridge.resolve.registry import Registry
 
 
 @contextmanager
@@ -14,8 +14,8 @@ def production_registry(path: Path | None) -> Iterator[Registry | None]:
     if path is None or not os.path.lexists(path):
         yield None
         return
-    from jalcbridge.jalc.destination import PRODUCTION
     from jalcbridge.ledger.ledger import Ledger
+    from jalcbridge.model.destination import PRODUCTION
 
     with Ledger.read(path) as ledger:
         yield ledger.registry(PRODUCTION.name)

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from msgspec import json
 
-from jalcbridge.crosswalk.duplicates.traits import signed_work
-from jalcbridge.crosswalk.registry import Registered
-from jalcbridge.ledger.database import UNDECODABLE, Database
+from jalcbridge.catalogue.copies.traits import signed_work
+from jalcbridge.resolve.registry import Registered
+from jalcbridge.store.database import UNDECODABLE, Database
 
 KEYS_OF_DOI = "(SELECT json_group_array(known.key) FROM source_key AS known WHERE known.doi = doi.id)"
 

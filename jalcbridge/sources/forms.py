@@ -6,14 +6,14 @@ from itertools import chain
 from typing import IO, BinaryIO
 
 from jalcbridge.errors import InputError
-from jalcbridge.findings import finding
+from jalcbridge.model.findings import finding
+from jalcbridge.model.work import Item
 from jalcbridge.sources.jsonfiles import is_json_lines, read_document, read_lines
 from jalcbridge.sources.options import Options
 from jalcbridge.sources.refusals import ForeignFileError, reported
 from jalcbridge.sources.researchmap.objects import has_researchmap_marks
 from jalcbridge.streams import as_utf8, peek, stream_of
 from jalcbridge.tables import Sheet, read_sheets
-from jalcbridge.work import Item
 
 _KAKEN_JSON = (
     rb'"(?:accn|work:pro(?:ject|duct)|id:person:[a-z]+|affiliations:[a-z]+)"\s*:'

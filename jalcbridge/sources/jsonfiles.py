@@ -6,13 +6,13 @@ from typing import Any, BinaryIO
 
 import msgspec
 
-from jalcbridge.findings import finding
+from jalcbridge.model.findings import finding
+from jalcbridge.model.work import Item, Omitted
 from jalcbridge.sources.limits import MAX_NESTING, MAX_VALUES
 from jalcbridge.sources.options import Options
 from jalcbridge.sources.researchmap.mapping import record_types
 from jalcbridge.sources.researchmap.objects import BODIES, read_object
 from jalcbridge.streams import MAX_LINE_LENGTH, has_undecoded, text_lines
-from jalcbridge.work import Item, Omitted
 
 _decode = msgspec.json.Decoder().decode
 _KAKEN_RESEARCHER_ONLY = frozenset(("work:project", "work:product", "affiliations:history", "affiliations:current"))

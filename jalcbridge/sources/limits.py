@@ -2,8 +2,8 @@
 
 import re
 
-from jalcbridge.findings import finding
-from jalcbridge.work import Work
+from jalcbridge.model.findings import finding
+from jalcbridge.model.work import Work
 
 MAX_NESTING = 64
 """Levels of JSON. An API reply has about ten."""

@@ -10,14 +10,14 @@ from pathlib import Path, PurePosixPath
 from typing import IO, TYPE_CHECKING, Any, TypeAlias
 
 from jalcbridge.errors import InputError
-from jalcbridge.findings import Finding
+from jalcbridge.model.findings import Finding
+from jalcbridge.model.work import Item
 from jalcbridge.sources.forms import read_file, read_tables
 from jalcbridge.sources.jsonfiles import read_value
 from jalcbridge.sources.options import Options, Password
 from jalcbridge.sources.refusals import ForeignFileError, PackingLimitError, reported
 from jalcbridge.streams import as_utf8, blocks_of, peek, stream_of
 from jalcbridge.tables import OLD_OFFICE_MARK, WORKBOOK_PART, ZIP_MARKS, rewound
-from jalcbridge.work import Item
 
 if TYPE_CHECKING:
     from jalcbridge.sources.packed import Allowance, Zip

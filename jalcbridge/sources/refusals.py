@@ -1,8 +1,8 @@
 """Why a file is not read. Named directly, it is an error; inside a folder or zip, the others go on."""
 
 from jalcbridge.errors import InputError
-from jalcbridge.findings import finding
-from jalcbridge.work import Item, Omitted
+from jalcbridge.model.findings import finding
+from jalcbridge.model.work import Item, Omitted
 
 _OWN_FILES = ("inputs.corrections", "inputs.jalc_xml", "inputs.own_file")
 

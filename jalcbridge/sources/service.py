@@ -9,7 +9,7 @@ from urllib.parse import quote, quote_plus, urlsplit
 import httpx
 
 from jalcbridge.errors import JalcBridgeError, RequestError, ServiceError, SettingsError
-from jalcbridge.jalc.destination import is_loopback
+from jalcbridge.model.destination import is_loopback
 from jalcbridge.network import Route, cause_of, http_client, retry_after
 from jalcbridge.retrying import Retries, TemporaryError, keep_pace
 

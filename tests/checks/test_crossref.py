@@ -2,9 +2,9 @@ import httpx
 import pytest
 from support.public_services import Services, real_looking
 
-from jalcbridge.depositing.crossref import find_doi
 from jalcbridge.errors import ServiceError
-from jalcbridge.jalc.model import Creator, CreatorName, Title
+from jalcbridge.formats.jalc.model import Creator, CreatorName, Title
+from jalcbridge.register.crossref import find_doi
 
 TITLE = "Uptake of CO2 in placeholder ponds: a survey"
 

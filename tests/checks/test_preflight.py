@@ -3,15 +3,15 @@ import pytest
 from support.deposits import client_of, content
 from support.public_services import PAGES, PREFIX, SITE_ID, Services, real_looking
 
-from jalcbridge.crosswalk.record import Record
-from jalcbridge.depositing.preflight import Preflight, refuse_placeholders
 from jalcbridge.errors import ServiceError, SettingsError
-from jalcbridge.findings import Outcome
-from jalcbridge.jalc.destination import PRODUCTION, SANDBOX, Destination
-from jalcbridge.jalc.model import RelatedContent
-from jalcbridge.jalc.writer import document_bytes
+from jalcbridge.formats.jalc.model import RelatedContent
+from jalcbridge.formats.jalc.writer import document_bytes
+from jalcbridge.model.destination import PRODUCTION, SANDBOX, Destination
+from jalcbridge.model.findings import Outcome
+from jalcbridge.model.record import Record
+from jalcbridge.model.work import Work
+from jalcbridge.register.preflight import Preflight, refuse_placeholders
 from jalcbridge.settings import Settings
-from jalcbridge.work import Work
 
 REAL = {"prefix": PREFIX, "site_id": SITE_ID, "url_template": f"https://{PAGES}/{{suffix}}", "publisher": "甲乙大学"}
 UNREAL_HOSTS = ["repo.example.ac.jp", "example.com", "x.test", "localhost:8000", "192.168.0.5", "[::1]", "pc.local"]

@@ -8,7 +8,7 @@ from support.public_services import PAGES, PREFIX, SITE_ID, Services, real_looki
 
 from jalcbridge.api.depositing import deposit
 from jalcbridge.api.verifying import verify
-from jalcbridge.jalc.client import Credentials
+from jalcbridge.register.jalc.client import Credentials
 from jalcbridge.settings import Settings, approvable_codes
 
 

@@ -9,13 +9,13 @@ from support.deposits import client_of, content
 from support.public_services import PAGES, SITE_ID, START, Services, real_looking
 
 from jalcbridge.api.verifying import verify
-from jalcbridge.jalc.model import Creator, CreatorName, PublicationDate, Publisher, Title
-from jalcbridge.jalc.sandbox.app import Sandbox
-from jalcbridge.jalc.sandbox.server import serve
-from jalcbridge.jalc.writer import content_xml, document_bytes
+from jalcbridge.formats.jalc.model import Creator, CreatorName, PublicationDate, Publisher, Title
+from jalcbridge.formats.jalc.writer import content_xml, document_bytes
 from jalcbridge.ledger.journal import Filing, Journal, Outgoing, Verdict
 from jalcbridge.ledger.ledger import Ledger
 from jalcbridge.ledger.model import State
+from jalcbridge.sandbox.app import Sandbox
+from jalcbridge.sandbox.server import serve
 
 LEDGER = Path("jalcbridge.sqlite")
 DAY = 86400

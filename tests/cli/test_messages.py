@@ -12,8 +12,8 @@ from support.cli import run
 
 import jalcbridge
 from jalcbridge.cli.group import COMMANDS
-from jalcbridge.findings import declared_findings
 from jalcbridge.messages import LANGUAGES, LOCALE_DIR, catalogue
+from jalcbridge.model.findings import declared_findings
 
 PACKAGE = Path(jalcbridge.__file__).parent
 AREAS = sorted(path.stem for path in Path(LOCALE_DIR).glob("*.toml"))

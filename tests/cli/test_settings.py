@@ -5,8 +5,8 @@ import pytest
 
 from jalcbridge.configuration import Configuration
 from jalcbridge.errors import SettingsError
+from jalcbridge.model.work import ALL_TYPES, DEFAULT_TYPES
 from jalcbridge.settings import Settings, checked
-from jalcbridge.work import ALL_TYPES, DEFAULT_TYPES
 
 FOUR = {"prefix": "10.99990", "site_id": "SI/X", "url_template": "https://r.example/{suffix}", "publisher": "見本大学"}
 TOML = "".join(f'{name} = "{value}"\n' for name, value in FOUR.items())

@@ -14,10 +14,10 @@ from support.cli import SETTINGS, run
 from support.runs import talks
 
 from jalcbridge.cli import terminal
-from jalcbridge.jalc import keyrings
-from jalcbridge.jalc.credentials import Credentials
-from jalcbridge.jalc.sandbox.app import Sandbox
-from jalcbridge.jalc.sandbox.server import serve
+from jalcbridge.register.jalc import keyrings
+from jalcbridge.register.jalc.credentials import Credentials
+from jalcbridge.sandbox.app import Sandbox
+from jalcbridge.sandbox.server import serve
 
 EXPORT = "".join(json.dumps(item) + "\n" for item in talks(1, 2))
 BACKENDS = """

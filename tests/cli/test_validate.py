@@ -5,7 +5,7 @@ import pytest
 from support.cli import run
 from support.contents import full, small
 
-from jalcbridge.jalc.writer import document_bytes
+from jalcbridge.formats.jalc.writer import document_bytes
 
 GOOD = document_bytes([full(1), small(2)], site_id="SI/SAMPLE")
 

@@ -1,9 +1,9 @@
 import pytest
 
-from jalcbridge.corrections.cells import KEPT, editable_cell, format_cell, parse_cell
-from jalcbridge.corrections.lists import CellError
-from jalcbridge.corrections.model import Correction, Relation
-from jalcbridge.work import Affiliation, Grant, Name, Person
+from jalcbridge.decisions.cells import KEPT, editable_cell, format_cell, parse_cell
+from jalcbridge.decisions.lists import CellError
+from jalcbridge.decisions.model import Correction, Relation
+from jalcbridge.model.work import Affiliation, Grant, Name, Person
 
 ICHIRO = {"ja": Name("見本", "一郎")}
 

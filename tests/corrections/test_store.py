@@ -6,10 +6,10 @@ from pathlib import Path
 import pytest
 from support.corrections import hand_in, settings_with
 
-from jalcbridge.corrections.loading import STORE_NAME, load_corrections, open_store, remember_sources
-from jalcbridge.corrections.model import Correction, Corrections
+from jalcbridge.decisions.loading import STORE_NAME, load_corrections, open_store, remember_sources
+from jalcbridge.decisions.model import Correction, Corrections
 from jalcbridge.errors import InputError
-from jalcbridge.work import Name, Person
+from jalcbridge.model.work import Name, Person
 
 PATH = Path(STORE_NAME)
 

@@ -1,8 +1,8 @@
 from support.works import codes, converted, link, profile, project, relations, settings, talk
 
 from jalcbridge.api.converting import convert
-from jalcbridge.corrections.model import Correction, Corrections, Relation
-from jalcbridge.work import Grant, Name, Person
+from jalcbridge.decisions.model import Correction, Corrections, Relation
+from jalcbridge.model.work import Grant, Name, Person
 
 KEY = "researchmap:presentations:1"
 

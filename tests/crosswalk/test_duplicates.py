@@ -3,9 +3,9 @@ from itertools import permutations
 import pytest
 from support.works import ORCIDS, SECOND, article, codes, converted, line, profile, project, relations, talk
 
-from jalcbridge.corrections.model import Correction, Corrections
-from jalcbridge.jalc.writer import content_xml
-from jalcbridge.work import Grant, Link, Work
+from jalcbridge.decisions.model import Correction, Corrections
+from jalcbridge.formats.jalc.writer import content_xml
+from jalcbridge.model.work import Grant, Link, Work
 
 LONG = "Learning to balance an imaginary pole with a sample interface"
 DOI = {"doi": ["10.5555/elsewhere"]}

@@ -4,8 +4,8 @@ import pytest
 from support.works import codes, converted, settings, talk
 
 from jalcbridge import convert
-from jalcbridge.crosswalk.people import name_lists
-from jalcbridge.work import Grant, Post, Researcher, Work
+from jalcbridge.catalogue.people import name_lists
+from jalcbridge.model.work import Grant, Post, Researcher, Work
 
 
 @pytest.mark.parametrize(

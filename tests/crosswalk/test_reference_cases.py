@@ -8,8 +8,8 @@ from typing import NamedTuple
 import pytest
 from support.cli import SETTINGS, run
 
-from jalcbridge.jalc.model import Content
-from jalcbridge.jalc.reader import read_contents
+from jalcbridge.formats.jalc.model import Content
+from jalcbridge.formats.jalc.reader import read_contents
 
 ORCID = "0000-0002-1825-0097"
 

@@ -4,7 +4,7 @@ import pytest
 from support.works import SECOND, article, codes, converted, settings, talk
 
 from jalcbridge.api.depositing import deposit
-from jalcbridge.corrections.model import Correction, Corrections
+from jalcbridge.decisions.model import Correction, Corrections
 from jalcbridge.ledger.ledger import Ledger
 
 DOI = "10.5555/researchmap.presentations.5"

@@ -14,9 +14,9 @@ from support.works import (
     talk,
 )
 
-from jalcbridge.crosswalk.dois import doi_of
-from jalcbridge.jalc.writer import content_xml
-from jalcbridge.work import Work
+from jalcbridge.formats.jalc.writer import content_xml
+from jalcbridge.model.work import Work
+from jalcbridge.resolve.dois import doi_of
 
 MANUSCRIPT = {"dataset_type": "preprint", "access_url": "https://example.org/files/1.pdf"}
 

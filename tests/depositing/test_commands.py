@@ -11,10 +11,10 @@ from support.runs import doi, talks
 from support.works import SECOND, profile, talk
 
 from jalcbridge.cli import terminal
-from jalcbridge.depositing import retrying
-from jalcbridge.jalc.credentials import Credentials
-from jalcbridge.jalc.sandbox.app import Sandbox
-from jalcbridge.jalc.sandbox.server import serve
+from jalcbridge.register import retrying
+from jalcbridge.register.jalc.credentials import Credentials
+from jalcbridge.sandbox.app import Sandbox
+from jalcbridge.sandbox.server import serve
 
 LOGIN = {"JALCBRIDGE_LOGIN_ID": "sample-login", "JALCBRIDGE_PASSWORD": "SECRET-password"}
 FIRST_DOI = doi(1, prefix="10.99999")

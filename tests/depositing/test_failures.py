@@ -8,9 +8,9 @@ from support.runs import Rig, doi, entries, history, states, talks
 from support.works import codes, talk
 
 from jalcbridge.errors import LedgerError, LoginError, RequestError, ServiceError, SettingsError
-from jalcbridge.jalc.sandbox.app import Sandbox
-from jalcbridge.jalc.sandbox.transport import SandboxTransport
 from jalcbridge.ledger.journal import Journal
+from jalcbridge.sandbox.app import Sandbox
+from jalcbridge.sandbox.transport import SandboxTransport
 
 DAY = 86400
 

@@ -10,10 +10,10 @@ from support.works import SECOND, article, codes, project, settings, talk
 
 from jalcbridge.api.converting import convert
 from jalcbridge.api.depositing import deposit
-from jalcbridge.crosswalk import standing
 from jalcbridge.errors import InputError, LedgerError
-from jalcbridge.jalc.model import Title
-from jalcbridge.jalc.writer import document_bytes
+from jalcbridge.formats.jalc.model import Title
+from jalcbridge.formats.jalc.writer import document_bytes
+from jalcbridge.resolve import doi_assignment as standing
 
 
 def notices(result):

@@ -13,7 +13,7 @@ from support.works import article, codes, profile, project
 
 from jalcbridge.api.depositing import deposit
 from jalcbridge.errors import ServiceError, SettingsError
-from jalcbridge.jalc.credentials import Credentials
+from jalcbridge.register.jalc.credentials import Credentials
 
 SETTINGS = {
     "prefix": PREFIX,

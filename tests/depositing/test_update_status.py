@@ -7,10 +7,10 @@ import pytest
 from support.runs import Rig, doi, states, talks
 
 from jalcbridge.errors import SettingsError
-from jalcbridge.jalc.client import Credentials
-from jalcbridge.jalc.sandbox.app import Sandbox
-from jalcbridge.jalc.sandbox.server import serve
 from jalcbridge.ledger.ledger import Ledger
+from jalcbridge.register.jalc.client import Credentials
+from jalcbridge.sandbox.app import Sandbox
+from jalcbridge.sandbox.server import serve
 
 RENAMED = {"publisher": "改称見本大学"}
 

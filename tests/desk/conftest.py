@@ -6,7 +6,7 @@ from support.public_services import Services
 
 from jalcbridge.configuration import Configuration
 from jalcbridge.desk.session import Session
-from jalcbridge.jalc.credentials import Credentials
+from jalcbridge.register.jalc.credentials import Credentials
 
 
 @pytest.fixture

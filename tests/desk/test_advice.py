@@ -8,8 +8,8 @@ import pytest
 from openpyxl import load_workbook
 from support.desk import key, words
 
-from jalcbridge.findings import declared_findings
 from jalcbridge.messages import LANGUAGES, catalogue
+from jalcbridge.model.findings import declared_findings
 
 COMMAND_LINE = re.compile(r"--[a-z]|jalcbridge (convert|deposit|fetch|ror|status|sync)|generated_pages|title_ja")
 NEVER_ON_THE_PAGE = {*catalogue("findings/xml"), *catalogue("findings/verify"), "doi-adopted", "source-unchecked"}

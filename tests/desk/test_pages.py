@@ -12,9 +12,9 @@ from support.exports import lines, saved
 
 import jalcbridge.desk
 from jalcbridge.configuration import Configuration
-from jalcbridge.findings import declared_findings
-from jalcbridge.jalc.destination import Destination
 from jalcbridge.messages import catalogue, say
+from jalcbridge.model.destination import Destination
+from jalcbridge.model.findings import declared_findings
 
 LOGIN = {"login_id": "staff", "password": "hunter2"}
 PAGES = ["/settings", "/files", "/records", "/fixes", "/export", "/deposit", "/dois", "/dois?to=real"]

@@ -7,12 +7,12 @@ from openpyxl import load_workbook
 from support.corrections import settings_with
 
 from jalcbridge.api.converting import convert
-from jalcbridge.corrections.layout import ALL_COLUMNS
-from jalcbridge.corrections.loading import load_corrections, open_store
-from jalcbridge.corrections.model import Correction
-from jalcbridge.desk import spreadsheet
-from jalcbridge.desk.workbook import write_workbook
-from jalcbridge.work import Grant, Name, Person
+from jalcbridge.decisions import spreadsheet
+from jalcbridge.decisions.layout import ALL_COLUMNS
+from jalcbridge.decisions.loading import load_corrections, open_store
+from jalcbridge.decisions.model import Correction
+from jalcbridge.decisions.workbook import write_workbook
+from jalcbridge.model.work import Grant, Name, Person
 
 KEY = "researchmap:presentations:1"
 

@@ -8,9 +8,9 @@ from support.kaken import award, dumped, from_json, from_xml, researcher, works
 from support.services import APP_ID, PAGE, Kaken, Reply, serving
 
 from jalcbridge.errors import JalcBridgeError, LoginError, RequestError, ServiceError, SettingsError
+from jalcbridge.model.work import Researcher
 from jalcbridge.sources.kaken.client import KakenClient
 from jalcbridge.sources.kaken.searches import Search
-from jalcbridge.work import Researcher
 
 OUT = Path("out")
 EVERYTHING = Search(institutions=["見本"])

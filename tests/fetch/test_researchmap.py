@@ -9,9 +9,9 @@ from support.exports import read
 from support.services import CLIENT_ID, PAGE, Reply, error, lines, private_pem
 
 from jalcbridge.errors import LoginError, ServiceError, SettingsError
+from jalcbridge.model.work import Researcher, Work
 from jalcbridge.sources.researchmap.access import ApiKey
 from jalcbridge.sources.researchmap.client import ResearchmapClient
-from jalcbridge.work import Researcher, Work
 
 OUT = Path("out.jsonl")
 USER = "R000000001"

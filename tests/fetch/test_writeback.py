@@ -12,8 +12,8 @@ from jalcbridge.errors import LedgerError, RequestError, ServiceError, SettingsE
 from jalcbridge.ledger.journal import Filing, Journal, Outgoing, Verdict
 from jalcbridge.ledger.ledger import Ledger
 from jalcbridge.ledger.model import State
+from jalcbridge.model.work import ALL_TYPES
 from jalcbridge.sources.researchmap.client import ResearchmapClient
-from jalcbridge.work import ALL_TYPES
 
 OUT, LEDGER, EXPORT = Path("import.jsonl"), Path("jalcbridge.sqlite"), Path("export.jsonl")
 USER, DOI = "R000000001", "10.99999/a"

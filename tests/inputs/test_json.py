@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 from support.exports import TALK, TALK_WORK, api_item, bare, lines, outline, read, record, saved, talk, work
 from support.kaken import researcher
 
+from jalcbridge.model.work import ALL_TYPES, Omitted, Researcher, Work
 from jalcbridge.sources import jsonfiles
 from jalcbridge.sources.researchmap.mapping import record_types
 from jalcbridge.streams import MAX_LINE_LENGTH
-from jalcbridge.work import ALL_TYPES, Omitted, Researcher, Work
 
 PAGE = {"@type": "presentations", "total_items": 1, "items": [api_item()]}
 WRAPPINGS = {

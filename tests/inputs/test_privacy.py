@@ -1,7 +1,7 @@
 import pytest
 from support.exports import HEADER, lines, outline, read, record, saved, talk, work
 
-from jalcbridge.work import Affiliation, Name, Post, Researcher
+from jalcbridge.model.work import Affiliation, Name, Post, Researcher
 
 SECRET = {"ja": "HIDDEN"}
 PROFILE = {

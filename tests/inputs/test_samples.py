@@ -7,7 +7,7 @@ import re
 from msgspec.structs import replace
 from support.exports import bare, outline, read
 
-from jalcbridge.work import Omitted, Work
+from jalcbridge.model.work import Omitted, Work
 
 
 def records_in(path):

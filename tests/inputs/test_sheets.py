@@ -7,7 +7,7 @@ from openpyxl import Workbook
 from support.exports import HEADER, ROW, TABLE, TALK_WORK, bare, outline, read, saved, talk, work
 
 from jalcbridge.errors import InputError
-from jalcbridge.work import Name, Post
+from jalcbridge.model.work import Name, Post
 
 PAPERS = "ID,タイトル(英語),誌名(英語),巻,掲載種別,公開の有無"
 PROJECTS = "ID,タイトル(日本語),制度名(日本語),研究期間(From),課題番号,公開の有無"

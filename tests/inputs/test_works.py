@@ -2,8 +2,8 @@ import pytest
 from support.exports import outline, read, record, talk, work
 from support.kaken import product, researcher
 
+from jalcbridge.model.work import ALL_TYPES, Affiliation, Grant, Link, Work
 from jalcbridge.sources.limits import MAX_CREATORS
-from jalcbridge.work import ALL_TYPES, Affiliation, Grant, Link, Work
 
 # title, creators, date, publisher, venue
 FIELDS = {

@@ -5,10 +5,10 @@ from hypothesis import HealthCheck, given, settings
 from support.contents import contents, full, small
 
 from jalcbridge.errors import InputError
-from jalcbridge.jalc import decoding
-from jalcbridge.jalc.reader import is_jalc_xml, parse_content, read_contents, read_entries
-from jalcbridge.jalc.validator import validate
-from jalcbridge.jalc.writer import content_xml, document_bytes
+from jalcbridge.formats.jalc import decoding
+from jalcbridge.formats.jalc.reader import is_jalc_xml, parse_content, read_contents, read_entries
+from jalcbridge.formats.jalc.validator import validate
+from jalcbridge.formats.jalc.writer import content_xml, document_bytes
 
 RECORDS = [full(1), small(2), small(3)]
 FILE = document_bytes(RECORDS, site_id="SI/SAMPLE")

@@ -2,10 +2,10 @@ from io import BytesIO
 
 import pytest
 
-from jalcbridge.jalc.faults import InvalidXmlError
-from jalcbridge.jalc.model import Content, PublicationDate, Publisher, Title
-from jalcbridge.jalc.validated import write_validated
-from jalcbridge.jalc.writer import document_bytes
+from jalcbridge.formats.jalc.faults import InvalidXmlError
+from jalcbridge.formats.jalc.model import Content, PublicationDate, Publisher, Title
+from jalcbridge.formats.jalc.validated import write_validated
+from jalcbridge.formats.jalc.writer import document_bytes
 
 
 def content(suffix, **unchecked):

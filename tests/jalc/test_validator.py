@@ -9,9 +9,9 @@ from pydantic import ValidationError
 from support.contents import full, small
 
 from jalcbridge.errors import InputError
-from jalcbridge.jalc import reader, schema, splitter
-from jalcbridge.jalc.validator import validate
-from jalcbridge.jalc.writer import document_bytes
+from jalcbridge.formats.jalc import reader, schema, splitter
+from jalcbridge.formats.jalc.validator import validate
+from jalcbridge.formats.jalc.writer import document_bytes
 
 FILE = document_bytes([full(1), small(2)], site_id="SI/SAMPLE").decode()
 RULES = {

@@ -3,8 +3,8 @@ from support.kaken import PROJECT_ID, award, awards, from_json, from_xml, omitte
 from support.works import converted
 
 from jalcbridge.errors import InputError
+from jalcbridge.model.work import ALL_TYPES, Omitted, Post, Work
 from jalcbridge.resources import mapping_rows
-from jalcbridge.work import ALL_TYPES, Omitted, Post, Work
 
 TWICE = """<productList>
   <product id="PRODUCT-7" type="journal_article"><author>Mihon T</author><title>Sampel</title><year>2023</year>

@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support.kaken import PROJECT_ID, dumped, from_json, member, omitted, product, project, researcher, texts, works
 
-from jalcbridge.findings import Finding
+from jalcbridge.model.findings import Finding
+from jalcbridge.model.work import Affiliation, Grant, Name, Omitted, Post, Researcher, Work
 from jalcbridge.sources.kaken.researchers import read_researcher
-from jalcbridge.work import Affiliation, Grant, Name, Omitted, Post, Researcher, Work
 
 HOST = Affiliation({"ja": "見本大学", "en": "Sample University"}, kaken_code="0099999")
 GRANT = Grant(category={"ja": "基盤研究(C)"}, number="22K00001", is_kakenhi=True, start="2022-04-01")

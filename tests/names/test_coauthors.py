@@ -3,7 +3,7 @@
 import pytest
 from support.creators import researcher, resolved, work
 
-from jalcbridge.work import Affiliation, Post
+from jalcbridge.model.work import Affiliation, Post
 
 OWNER = researcher("1", "見本/一郎", "Mihon/Ichiro")
 ITO = researcher("2", "伊藤/浩", "Ito/Hiroshi")

@@ -3,7 +3,7 @@ from itertools import permutations
 import pytest
 from support.creators import ORCID, line, name, researcher, settled, work
 
-from jalcbridge.work import Affiliation, Post, Work
+from jalcbridge.model.work import Affiliation, Post, Work
 
 TARO = researcher("R1", "山田/太郎", orcid=ORCID, erad="90000001")
 IN_KAKEN = researcher("kaken:researcher:90000001", "山田/太朗", "Yamada/Taro", erad="90000001", jglobal="1")

@@ -5,8 +5,8 @@ from copy import deepcopy
 import pytest
 from support.creators import ORCID, OTHER_ORCID, line, name, researcher, resolved, settled, work
 
-from jalcbridge.crosswalk.people.creator_union import union
-from jalcbridge.work import Affiliation, Person, Post
+from jalcbridge.model.work import Affiliation, Person, Post
+from jalcbridge.resolve.creator_union import union
 
 TARO = researcher("R1", "山田/太郎", "Yamada/Taro", orcid=ORCID, erad="90000001")
 HANAKO = researcher("R2", "鈴木/花子", "Suzuki/Hanako", orcid=OTHER_ORCID)

@@ -5,8 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.creators import line, researcher, resolved, settled, work
 
-from jalcbridge.crosswalk.people.creator_union import union
-from jalcbridge.work import Name, Person
+from jalcbridge.model.work import Name, Person
+from jalcbridge.resolve.creator_union import union
 
 TWO = "山田/太郎 | 鈴木/花子"
 TWO_IN_LETTERS = "Yamada/Taro | Suzuki/Hanako"

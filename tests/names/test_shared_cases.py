@@ -2,8 +2,8 @@
 
 from support.creators import settled
 
+from jalcbridge.model.work import Work
 from jalcbridge.sources.read import read_inputs
-from jalcbridge.work import Work
 
 
 def resolved_by_id(items):

@@ -3,8 +3,8 @@
 import pytest
 from support.creators import ORCID, OTHER_ORCID, line, name, researcher, settled, work
 
-from jalcbridge.crosswalk.people.creator_union import union
-from jalcbridge.work import Affiliation, Person
+from jalcbridge.model.work import Affiliation, Person
+from jalcbridge.resolve.creator_union import union
 
 TARO = researcher("R1", "山田/太郎", "Yamada/Taro", orcid=ORCID)
 

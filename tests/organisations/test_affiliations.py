@@ -5,9 +5,9 @@ import pytest
 from support.ror import ror_id
 
 from jalcbridge.authority.organisations import Organisations
-from jalcbridge.crosswalk.people.affiliations import AffiliationResolver
-from jalcbridge.crosswalk.people.directory import Directory
-from jalcbridge.work import Affiliation, Name, Person, Post, Researcher
+from jalcbridge.catalogue.people.directory import Directory
+from jalcbridge.model.work import Affiliation, Name, Person, Post, Researcher
+from jalcbridge.resolve.affiliations import AffiliationResolver
 
 KEY = "researchmap:researchers:R1"
 ORGANISATIONS = Organisations()

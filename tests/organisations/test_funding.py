@@ -4,9 +4,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from jalcbridge.authority.grants import award_keys
 from jalcbridge.authority.organisations import Organisations
-from jalcbridge.crosswalk.funding import award_keys, funds
-from jalcbridge.work import Grant
+from jalcbridge.model.work import Grant
+from jalcbridge.resolve.funding import funds
 
 ORGANISATIONS = Organisations()
 JSPS, MEXT, JST, AMED = "日本学術振興会", "文部科学省", "科学技術振興機構", "日本医療研究開発機構"

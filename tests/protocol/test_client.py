@@ -11,17 +11,17 @@ import pytest
 from support.deposits import deposit_file
 
 from jalcbridge.errors import JalcBridgeError, SettingsError
-from jalcbridge.jalc import exchange
-from jalcbridge.jalc.client import AsyncJalcClient, Credentials, JalcClient
-from jalcbridge.jalc.failures import (
+from jalcbridge.register.jalc import exchange
+from jalcbridge.register.jalc.client import AsyncJalcClient, Credentials, JalcClient
+from jalcbridge.register.jalc.failures import (
     BatchRefusedError,
     LoginRefusedError,
     NotDeliveredError,
     UncertainError,
     WrongAddressError,
 )
-from jalcbridge.jalc.sandbox.app import Sandbox
-from jalcbridge.jalc.sandbox.server import serve
+from jalcbridge.sandbox.app import Sandbox
+from jalcbridge.sandbox.server import serve
 
 LOGIN = Credentials("staff01", "S3CRET&<x>")
 FILE = deposit_file("a", "b")

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from keyring.credentials import SimpleCredential
 
 from jalcbridge.errors import SettingsError
-from jalcbridge.jalc.credentials import Credentials
+from jalcbridge.register.jalc.credentials import Credentials
 
 ESCAPES = [
     str,

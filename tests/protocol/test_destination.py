@@ -1,7 +1,7 @@
 import pytest
 
 from jalcbridge.errors import SettingsError
-from jalcbridge.jalc.destination import DEPOSIT_PATH, Destination
+from jalcbridge.model.destination import DEPOSIT_PATH, Destination
 
 
 @pytest.mark.parametrize(

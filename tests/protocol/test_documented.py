@@ -4,7 +4,7 @@ from typing import get_args
 
 from support.deposits import deposit_file
 
-from jalcbridge.jalc.sandbox.faults import Failure, Kind
+from jalcbridge.sandbox.faults import Failure, Kind
 
 PAGE = (Path(__file__).parents[2] / "docs" / "protocol.md").read_text(encoding="utf-8")
 

@@ -18,11 +18,11 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
 from jalcbridge.errors import ServiceError
-from jalcbridge.jalc import lookup
-from jalcbridge.jalc.client import AsyncJalcClient, Credentials, JalcClient
-from jalcbridge.jalc.destination import Destination
-from jalcbridge.jalc.failures import NotDeliveredError, UncertainError
+from jalcbridge.model.destination import Destination
 from jalcbridge.network import Route, http_client
+from jalcbridge.register.jalc import lookup
+from jalcbridge.register.jalc.client import AsyncJalcClient, Credentials, JalcClient
+from jalcbridge.register.jalc.failures import NotDeliveredError, UncertainError
 from jalcbridge.sources import service
 
 LOGIN = Credentials("staff01", "S3CRET&<x>")

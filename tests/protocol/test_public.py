@@ -3,8 +3,8 @@ import pytest
 from support.public_services import Services
 
 from jalcbridge.errors import ServiceError
-from jalcbridge.jalc.destination import SANDBOX, Destination
-from jalcbridge.jalc.public import PublicApi
+from jalcbridge.model.destination import SANDBOX, Destination
+from jalcbridge.register.jalc.public import PublicApi
 
 API = "api.japanlinkcenter.org"
 DOI = "10.99999/a"

@@ -8,15 +8,15 @@ import pytest
 from support.deposits import PREFIX, SITE_ID, client_of, content, deposit_file
 
 from jalcbridge.errors import OutputError
-from jalcbridge.jalc.client import Credentials, JalcClient
-from jalcbridge.jalc.destination import DEPOSIT_PATH, SANDBOX
-from jalcbridge.jalc.failures import BatchRefusedError, LoginRefusedError
-from jalcbridge.jalc.lookup import Lookup
-from jalcbridge.jalc.public import PublicApi
-from jalcbridge.jalc.sandbox.app import Sandbox
-from jalcbridge.jalc.sandbox.server import serve
-from jalcbridge.jalc.sandbox.transport import SandboxTransport
-from jalcbridge.jalc.writer import document_bytes
+from jalcbridge.formats.jalc.writer import document_bytes
+from jalcbridge.model.destination import DEPOSIT_PATH, SANDBOX
+from jalcbridge.register.jalc.client import Credentials, JalcClient
+from jalcbridge.register.jalc.failures import BatchRefusedError, LoginRefusedError
+from jalcbridge.register.jalc.lookup import Lookup
+from jalcbridge.register.jalc.public import PublicApi
+from jalcbridge.sandbox.app import Sandbox
+from jalcbridge.sandbox.server import serve
+from jalcbridge.sandbox.transport import SandboxTransport
 
 FILE = deposit_file("a", "b", "c")
 LOGIN = {"login_id": "staff01", "login_passwd": "made-up"}

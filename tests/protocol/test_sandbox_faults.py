@@ -7,16 +7,16 @@ from support.cli import run
 from support.deposits import PREFIX, client_of, deposit_file
 
 from jalcbridge.errors import SettingsError
-from jalcbridge.jalc.client import Credentials, JalcClient
-from jalcbridge.jalc.failures import (
+from jalcbridge.register.jalc.client import Credentials, JalcClient
+from jalcbridge.register.jalc.failures import (
     BatchRefusedError,
     LoginRefusedError,
     NotDeliveredError,
     UncertainError,
     WrongAddressError,
 )
-from jalcbridge.jalc.sandbox.app import Sandbox
-from jalcbridge.jalc.sandbox.server import serve
+from jalcbridge.sandbox.app import Sandbox
+from jalcbridge.sandbox.server import serve
 
 FILE = deposit_file("a", "b")
 LOGIN = Credentials("staff01", "made-up")

@@ -13,9 +13,9 @@ from lxml import etree
 from support import works
 from support.sites import SITE, files, links, pages, parsed, path, publish, shown, talk
 
-from jalcbridge.desk.site import lists
 from jalcbridge.errors import OutputError, SettingsError
-from jalcbridge.work import Work
+from jalcbridge.formats.site import lists
+from jalcbridge.model.work import Work
 
 SHAPES = {
     "{suffix}": "researchmap.presentations.1/index.html",

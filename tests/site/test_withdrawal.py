@@ -20,7 +20,7 @@ from support.sites import (
 )
 from support.sites import TITLES as TITLE
 
-from jalcbridge.corrections.model import Correction, Corrections
+from jalcbridge.decisions.model import Correction, Corrections
 from jalcbridge.ledger.model import State
 
 EXCLUDED = Corrections({key(1): Correction(exclude=True)})

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from jalcbridge.corrections.loading import load_corrections
+from jalcbridge.decisions.loading import load_corrections
 from jalcbridge.settings import Settings
 
 

@@ -3,9 +3,9 @@
 import sqlite3
 from itertools import count
 
-from jalcbridge.crosswalk.people.creators import CreatorResolver
-from jalcbridge.crosswalk.people.directory import Directory
-from jalcbridge.work import Affiliation, Name, Researcher, Work
+from jalcbridge.catalogue.people.creators import CreatorResolver
+from jalcbridge.catalogue.people.directory import Directory
+from jalcbridge.model.work import Affiliation, Name, Researcher, Work
 
 ORCID = "0000-0002-1825-0097"
 OTHER_ORCID = "0000-0001-5109-3700"

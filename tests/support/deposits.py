@@ -1,9 +1,9 @@
 """Small deposit files, and a sandbox to send them to."""
 
-from jalcbridge.jalc.client import JalcClient
-from jalcbridge.jalc.model import Content, Creator, CreatorName, PublicationDate, Publisher, Title
-from jalcbridge.jalc.sandbox.transport import SandboxTransport
-from jalcbridge.jalc.writer import document_bytes
+from jalcbridge.formats.jalc.model import Content, Creator, CreatorName, PublicationDate, Publisher, Title
+from jalcbridge.formats.jalc.writer import document_bytes
+from jalcbridge.register.jalc.client import JalcClient
+from jalcbridge.sandbox.transport import SandboxTransport
 
 PREFIX = "10.99999"
 SITE_ID = "SI/EXAMPLE.REPO"

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from jalcbridge.findings import Finding
+from jalcbridge.model.findings import Finding
+from jalcbridge.model.work import Omitted, Work
 from jalcbridge.sources.read import read_inputs
-from jalcbridge.work import Omitted, Work
 
 HEADER = "アクション名,ID,タイトル(日本語),講演者(日本語),講演者(英語),会議名(日本語),発表年月日,記述言語,公開の有無"
 ROW = 'insert,7,"見本の発表, その一","[甲野 一郎,乙川 二葉]","[Kono\\, Ichiro,Otokawa\\, Futaba]",架空学会,2021-11-20,jpn,disclosed'  # noqa: E501

@@ -3,9 +3,9 @@
 import io
 import json
 
+from jalcbridge.model.work import Omitted, Work
 from jalcbridge.sources.kaken.awards import read_awards
 from jalcbridge.sources.kaken.researchers import read_researchers
-from jalcbridge.work import Omitted, Work
 
 PROJECT_ID = "KAKENHI-PROJECT-22K00001"
 

@@ -5,11 +5,11 @@ from datetime import UTC, datetime
 import httpx
 from support.deposits import content
 
-from jalcbridge.jalc.destination import PRODUCTION
-from jalcbridge.jalc.lookup import Lookup
-from jalcbridge.jalc.model import Publisher
-from jalcbridge.jalc.sandbox.app import Sandbox
-from jalcbridge.jalc.sandbox.transport import SandboxTransport
+from jalcbridge.formats.jalc.model import Publisher
+from jalcbridge.model.destination import PRODUCTION
+from jalcbridge.register.jalc.lookup import Lookup
+from jalcbridge.sandbox.app import Sandbox
+from jalcbridge.sandbox.transport import SandboxTransport
 
 # Made up, but in a form that the placeholder check lets through.
 PREFIX = "10.987654321"

@@ -5,10 +5,10 @@ from pathlib import Path
 from support import works
 
 from jalcbridge.api.depositing import deposit, sync
-from jalcbridge.jalc.sandbox.app import Sandbox
-from jalcbridge.jalc.sandbox.transport import SandboxTransport
-from jalcbridge.jalc.writer import document_bytes
+from jalcbridge.formats.jalc.writer import document_bytes
 from jalcbridge.ledger.ledger import Ledger
+from jalcbridge.sandbox.app import Sandbox
+from jalcbridge.sandbox.transport import SandboxTransport
 
 LEDGER = Path("ledger.sqlite")
 _SUBJECTS = ("湖の水温", "森の菌類", "砂丘の移動", "星団の年齢", "方言の語彙", "橋梁の疲労", "米の品種", "古文書の料紙")

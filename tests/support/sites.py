@@ -7,8 +7,8 @@ from lxml import html
 from support import works
 
 from jalcbridge.api.converting import convert
-from jalcbridge.desk.site import write_site
-from jalcbridge.jalc.writer import content_xml
+from jalcbridge.formats.jalc.writer import content_xml
+from jalcbridge.formats.site import write_site
 from jalcbridge.ledger.journal import Filing, Journal, Outgoing, Verdict
 from jalcbridge.ledger.ledger import Ledger
 from jalcbridge.ledger.model import State

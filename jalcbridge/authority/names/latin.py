@@ -8,7 +8,7 @@ from itertools import groupby
 
 from jalcbridge.authority.names.keys import is_alphabetic, sounds_japanese
 from jalcbridge.authority.names.lexicon import is_family, is_foreign_given, is_given
-from jalcbridge.work import Name
+from jalcbridge.model.work import Name
 
 _PARTICLES = re.compile(r"v[ao]n|te[rn]|d[aeiou]|d[ao]s|de[lnr]|dell[ae]|degli|l[ae]|l[ao]s|zu|bin|binti|ibn|al|el")
 _DOTTED = re.compile(r"(?:-?[^\W\d_]\.)+(?:-?[^\W\d_])?|[^\W\d_](?:-[^\W\d_]\.?)?")

@@ -17,7 +17,7 @@ from jalcbridge.authority.names.latin import is_initials, words_of
 from jalcbridge.authority.names.lexicon import is_family
 from jalcbridge.authority.names.mention import Mention, mention_of
 from jalcbridge.authority.names.readings import Agreement, agreement
-from jalcbridge.work import Name
+from jalcbridge.model.work import Name
 
 _BRACKETED = re.compile(r"\s*[(（]([^()（）]*)[)）]\s*")
 _HEPBURN_INITIALS = {"ti": "c", "ty": "c", "hu": "f", "zi": "j", "zy": "j"}

@@ -22,7 +22,7 @@ from jalcbridge.authority.names.keys import (
 )
 from jalcbridge.authority.names.latin import Order
 from jalcbridge.authority.names.lexicon import is_foreign_given, is_kanji_family
-from jalcbridge.work import Name
+from jalcbridge.model.work import Name
 
 FamilyOf: TypeAlias = Callable[[str], str]
 """Gives the letters of a whole name's family name if the input shows them elsewhere, and else nothing."""

@@ -6,7 +6,7 @@ from jalcbridge.authority.names.keys import is_kana, letters, name_key, sounds_j
 from jalcbridge.authority.names.latin import is_initials, words_of
 from jalcbridge.authority.names.lexicon import can_be_read, family_readings, is_another_given, is_family, starts_like
 from jalcbridge.authority.names.mention import Mention
-from jalcbridge.work import Name
+from jalcbridge.model.work import Name
 
 _UNVOICED = str.maketrans("gzdtbp", "kssshh")
 

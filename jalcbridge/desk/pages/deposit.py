@@ -13,8 +13,8 @@ from jalcbridge.desk.jobs import Job
 from jalcbridge.desk.listing import Listing
 from jalcbridge.desk.pages.common import Paging, desk, failed, go, run, text
 from jalcbridge.errors import InputError, JalcBridgeError
-from jalcbridge.jalc.credentials import Credentials
-from jalcbridge.jalc.destination import SANDBOX, Destination
+from jalcbridge.model.destination import SANDBOX, Destination
+from jalcbridge.register.jalc.credentials import Credentials
 
 pages = Blueprint("deposit", __name__)
 

@@ -3,13 +3,13 @@
 from flask import Blueprint, render_template, request
 from flask.typing import ResponseReturnValue
 
-from jalcbridge.corrections.model import name_label
+from jalcbridge.decisions.model import name_label
 from jalcbridge.desk import editing
 from jalcbridge.desk.index import Query
 from jalcbridge.desk.pages.common import desk, go, succeeded
 from jalcbridge.errors import InputError
+from jalcbridge.model.work import Person
 from jalcbridge.text import plain
-from jalcbridge.work import Person
 
 pages = Blueprint("fixes", __name__)
 

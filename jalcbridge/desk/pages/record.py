@@ -7,15 +7,15 @@ from typing import Any
 from flask import Blueprint, abort, render_template, request
 from flask.typing import ResponseReturnValue
 
-from jalcbridge.corrections.model import Correction, Relation, name_label
-from jalcbridge.crosswalk.record import Record
+from jalcbridge.decisions.model import Correction, Relation, name_label
 from jalcbridge.desk import editing
 from jalcbridge.desk.pages.common import Paging, desk, go, text
 from jalcbridge.desk.pages.fixes import fix_name
 from jalcbridge.errors import InputError
-from jalcbridge.findings import Finding
 from jalcbridge.ledger.ledger import Ledger
-from jalcbridge.work import Grant, Person, Work
+from jalcbridge.model.findings import Finding
+from jalcbridge.model.record import Record
+from jalcbridge.model.work import Grant, Person, Work
 
 pages = Blueprint("record", __name__)
 

@@ -9,8 +9,8 @@ from flask.typing import ResponseReturnValue
 from jalcbridge.desk.index import ORDERS, TRAITS, Overview, Query
 from jalcbridge.desk.jobs import Job
 from jalcbridge.desk.pages.common import Paging, desk, go, list_url, run, text
-from jalcbridge.findings import Finding
 from jalcbridge.ledger.ledger import Ledger
+from jalcbridge.model.findings import Finding
 
 pages = Blueprint("records", __name__)
 

@@ -10,10 +10,10 @@ from flask.typing import ResponseReturnValue
 from jalcbridge.desk.advice import advice
 from jalcbridge.desk.pages.common import desk, failed, run, succeeded, text
 from jalcbridge.errors import JalcBridgeError, SettingsError
-from jalcbridge.findings import Finding, declared_findings
 from jalcbridge.messages import say
+from jalcbridge.model.findings import Finding, declared_findings
+from jalcbridge.model.work import ALL_TYPES
 from jalcbridge.settings import REQUIRED, Settings, approvable_codes, checked
-from jalcbridge.work import ALL_TYPES
 
 pages = Blueprint("settings", __name__)
 

@@ -4,10 +4,10 @@ from datetime import datetime
 from functools import cache
 from typing import Any
 
-from jalcbridge.corrections.model import name_label
+from jalcbridge.decisions.model import name_label
 from jalcbridge.desk.advice import advice
 from jalcbridge.desk.pages.common import desk, list_url, text, with_args
-from jalcbridge.jalc.vocabulary import RELATIONS
+from jalcbridge.formats.jalc.vocabulary import RELATIONS
 from jalcbridge.messages import say
 from jalcbridge.resources import mapping_rows
 from jalcbridge.text import web_url

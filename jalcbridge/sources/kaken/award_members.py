@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from jalcbridge.model.work import Affiliation, Name, Person, Post, Researcher
 from jalcbridge.sources.kaken.elements import language, text, text_at
 from jalcbridge.sources.kaken.people import Member, institution, name_of, researcher_number, split_name
 from jalcbridge.sources.kaken.projects import fiscal_year_end, fiscal_year_start, institution_code
-from jalcbridge.work import Affiliation, Name, Person, Post, Researcher
 
 if TYPE_CHECKING:
     from lxml.etree import _Element as Element

@@ -7,10 +7,10 @@ found in other databases. A work is made from the enriched entry and the reports
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from jalcbridge.model.work import Link, Omitted, Work
 from jalcbridge.sources.kaken.elements import as_raw, language, text
 from jalcbridge.sources.kaken.people import Slotted, members_named
 from jalcbridge.sources.kaken.products import author_strings, dois_of, in_both_languages, product_item, stated
-from jalcbridge.work import Link, Omitted, Work
 
 if TYPE_CHECKING:
     from lxml.etree import _Element as Element

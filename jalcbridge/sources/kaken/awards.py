@@ -6,13 +6,13 @@ from itertools import chain
 from typing import TYPE_CHECKING, BinaryIO
 
 from jalcbridge.errors import InputError
-from jalcbridge.findings import finding
+from jalcbridge.model.findings import finding
+from jalcbridge.model.work import PROJECT, Grant, Item, Omitted, Text, Work
 from jalcbridge.sources.kaken.award_members import hosts_of, members_of, profiles_of
 from jalcbridge.sources.kaken.award_products import products_of
 from jalcbridge.sources.kaken.elements import as_raw, language, text, text_at
 from jalcbridge.sources.kaken.projects import add_outputs, fiscal_year_start, grant_of, project_item
 from jalcbridge.streams import as_utf8, blocks_of, stream_of
-from jalcbridge.work import PROJECT, Grant, Item, Omitted, Text, Work
 
 if TYPE_CHECKING:
     from lxml.etree import _Element as Element

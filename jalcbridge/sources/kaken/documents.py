@@ -7,10 +7,10 @@ from typing import BinaryIO
 
 import msgspec
 
-from jalcbridge.findings import Finding, finding
+from jalcbridge.model.findings import Finding, finding
+from jalcbridge.model.work import Omitted
 from jalcbridge.sources.limits import MAX_NESTING
 from jalcbridge.streams import MAX_LINE_LENGTH, as_utf8, blocks_of, stream_of, text_lines
-from jalcbridge.work import Omitted
 
 Read = tuple[object, str] | Omitted | Finding
 """A JSON value with its origin, or what is wrong with the file."""

@@ -6,8 +6,8 @@ from functools import lru_cache
 from typing import NamedTuple
 from unicodedata import normalize
 
-from jalcbridge.findings import Finding, finding
-from jalcbridge.work import Affiliation, Name, Person, Text
+from jalcbridge.model.findings import Finding, finding
+from jalcbridge.model.work import Affiliation, Name, Person, Text
 
 Slotted = list[tuple[str, str]]
 """Texts with their language slots, in KAKEN's order. A slot may come more than once."""

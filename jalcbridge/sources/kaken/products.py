@@ -6,11 +6,11 @@ from collections.abc import Iterable
 from functools import cache
 from unicodedata import normalize
 
-from jalcbridge.findings import finding
+from jalcbridge.model.findings import finding
+from jalcbridge.model.work import Omitted, Text, Work
 from jalcbridge.resources import mapping_rows
 from jalcbridge.sources.kaken.people import Slotted, is_japanese
 from jalcbridge.sources.limits import check_creators
-from jalcbridge.work import Omitted, Text, Work
 
 _SEPARATOR = re.compile(r"[,;、・&]| and ")
 _WORD = re.compile(r"[a-z]{3,}|[^\W\da-z]{2}")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from jalcbridge.model.work import Affiliation, Name, Post, Researcher
 from jalcbridge.sources.kaken.people import (
     best_names,
     first_of_each,
@@ -13,7 +14,6 @@ from jalcbridge.sources.kaken.people import (
 )
 from jalcbridge.sources.kaken.projects import fiscal_year_end, institution_code
 from jalcbridge.sources.kaken.values import Json, date_of, objects, one, string, strings, texts
-from jalcbridge.work import Affiliation, Name, Post, Researcher
 
 _SCHEMES = {"orcid": "id:orcid", "researchmap": "id:person:researchmap", "jglobal": "id:person:jglobal"}
 

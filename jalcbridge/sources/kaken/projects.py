@@ -2,9 +2,9 @@
 
 from urllib.parse import quote
 
-from jalcbridge.findings import finding
+from jalcbridge.model.findings import finding
+from jalcbridge.model.work import PROJECT, Affiliation, Grant, Link, Omitted, Text, Work
 from jalcbridge.sources.kaken.people import Member, creators_of, cut_names
-from jalcbridge.work import PROJECT, Affiliation, Grant, Link, Omitted, Text, Work
 
 _NOT_YET_GRANTED = ("adopted", "suspended")
 _KINDS_IN_AN_AREA = ("AREA", "ORGANIZER", "WRAPUP", "PLANNED", "PUBLICLY", "INTERNATIONAL")

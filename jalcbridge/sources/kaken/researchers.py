@@ -5,7 +5,8 @@ from collections.abc import Iterator, Mapping
 from typing import Any, BinaryIO
 
 from jalcbridge.authority.identifiers import normalize_doi
-from jalcbridge.findings import finding
+from jalcbridge.model.findings import finding
+from jalcbridge.model.work import PROJECT, Affiliation, Grant, Item, Link, Omitted, Text, Work
 from jalcbridge.sources.kaken.documents import values_in
 from jalcbridge.sources.kaken.people import Member, first_of_each, institution, researcher_number, split_name
 from jalcbridge.sources.kaken.products import author_strings, dois_of, in_both_languages, product_item, stated
@@ -19,7 +20,6 @@ from jalcbridge.sources.kaken.projects import (
     project_key,
 )
 from jalcbridge.sources.kaken.values import Json, date_of, fiscal_year, objects, one, string, strings, texts
-from jalcbridge.work import PROJECT, Affiliation, Grant, Item, Link, Omitted, Text, Work
 
 _RESEARCHER_FIELDS = ("work:project", "work:product", "id:person:erad", "affiliations:history", "affiliations:current")
 _DATES = ("date:patentApplicationDate", "date:publicationDate", "date:patentPublicationDate", "date:patentIssueDate")

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 from urllib.parse import parse_qs
 
 from jalcbridge.errors import RequestError, ServiceError
-from jalcbridge.findings import Finding, finding
+from jalcbridge.model.findings import Finding, finding
 from jalcbridge.sources.researchmap.access import Access, json_lines, json_object
 from jalcbridge.sources.researchmap.values import Json
 from jalcbridge.sources.service import TemporaryError

@@ -7,7 +7,7 @@ from unicodedata import normalize
 
 from jalcbridge.authority.identifiers import normalize_doi, normalize_isbn
 from jalcbridge.dates import parse_date
-from jalcbridge.findings import Finding, finding
+from jalcbridge.model.findings import Finding, finding
 from jalcbridge.sources.researchmap.mapping import Field
 from jalcbridge.sources.researchmap.values import Json
 from jalcbridge.sources.researchmap.works import lost_value

@@ -12,6 +12,7 @@ import msgspec
 
 from jalcbridge.dates import parse_date
 from jalcbridge.errors import SettingsError
+from jalcbridge.model.work import ALL_TYPES, PROJECT
 from jalcbridge.sources.downloads import Download, Progress, save_lines
 from jalcbridge.sources.researchmap.access import API_URL, Access, ApiKey, ScopeError, missing_key
 from jalcbridge.sources.researchmap.bulk import Result, import_lines
@@ -20,7 +21,6 @@ from jalcbridge.sources.researchmap.mapping import PROFILE
 from jalcbridge.sources.researchmap.people import public_profile
 from jalcbridge.sources.researchmap.values import Json, visibility
 from jalcbridge.sources.service import Service, ServiceClient
-from jalcbridge.work import ALL_TYPES, PROJECT
 
 _CONTEXT = ("research_experience", PROJECT)
 """Fetched whole even when only changes are asked for: a work's affiliations and funding come from them."""

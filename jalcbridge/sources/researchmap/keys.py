@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable
 from unicodedata import normalize
 
+from jalcbridge.model.work import Work
 from jalcbridge.sources.researchmap.values import string
-from jalcbridge.work import Work
 
 _ID = re.compile(r"[0-9A-Za-z][0-9A-Za-z_.-]{0,63}")
 

@@ -3,12 +3,12 @@
 import re
 from functools import cache
 
-from jalcbridge.findings import finding
+from jalcbridge.model.findings import finding
+from jalcbridge.model.work import Item, Omitted
 from jalcbridge.sources.options import Options
 from jalcbridge.sources.researchmap.mapping import PROFILE, record_types
 from jalcbridge.sources.researchmap.records import Record, items_of
 from jalcbridge.sources.researchmap.values import Json, string, word
-from jalcbridge.work import Item, Omitted
 
 _ACTIONS = ("insert", "update", "delete")
 BODIES = ("merge", "similar_merge", "force", "doc")

@@ -1,6 +1,7 @@
 """Profiles and career records. An export holds every value whatever its flag says: only public ones are read."""
 
 from jalcbridge.dates import parse_date
+from jalcbridge.model.work import Affiliation, Name, Post, Researcher, Text
 from jalcbridge.sources.researchmap.values import (
     STILL_GOING,
     Json,
@@ -12,7 +13,6 @@ from jalcbridge.sources.researchmap.values import (
     text,
     visibility,
 )
-from jalcbridge.work import Affiliation, Name, Post, Researcher, Text
 
 _IDENTIFIERS = {"orcid": "orc_id", "erad": "erad_id", "jglobal": "j_global_id"}
 _READING = "ja-kana"

@@ -4,7 +4,8 @@ from datetime import UTC, datetime
 
 from msgspec import Struct
 
-from jalcbridge.findings import Finding, finding
+from jalcbridge.model.findings import Finding, finding
+from jalcbridge.model.work import Item, Omitted
 from jalcbridge.sources.options import Options
 from jalcbridge.sources.researchmap.keys import content_key, digest_key, key_of
 from jalcbridge.sources.researchmap.mapping import PROFILE, record_types
@@ -12,7 +13,6 @@ from jalcbridge.sources.researchmap.people import post_of, researcher_of
 from jalcbridge.sources.researchmap.values import Json, Visibility, string, visibility
 from jalcbridge.sources.researchmap.works import public_fields, work_of
 from jalcbridge.sources.researchmap.writable import is_intact
-from jalcbridge.work import Item, Omitted
 
 
 class Record(Struct, gc=False):

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from itertools import islice, takewhile, tee
 
 from jalcbridge.errors import InputError
-from jalcbridge.findings import finding
+from jalcbridge.model.findings import finding
+from jalcbridge.model.work import PROJECT, Item, Omitted
 from jalcbridge.sources.options import Options
 from jalcbridge.sources.refusals import ForeignFileError
 from jalcbridge.sources.researchmap import cells, headers
@@ -14,7 +15,6 @@ from jalcbridge.sources.researchmap.records import Record, items_of
 from jalcbridge.sources.researchmap.values import EMPTY, PRIVATE, Json, visibility, word
 from jalcbridge.streams import MAX_LINE_LENGTH
 from jalcbridge.tables import Row, Sheet, column_key
-from jalcbridge.work import PROJECT, Item, Omitted
 
 ROWS_ABOVE_HEADER = 30
 _ROWS_FOR_TYPE = 2000

@@ -5,7 +5,7 @@ from operator import itemgetter
 from typing import Any, Literal, TypeAlias
 from unicodedata import normalize
 
-from jalcbridge.work import Text
+from jalcbridge.model.work import Text
 
 Json: TypeAlias = dict[str, Any]
 Visibility: TypeAlias = Literal["public", "private", "missing", "unrecognised"]

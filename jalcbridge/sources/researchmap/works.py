@@ -7,7 +7,8 @@ from typing import Any, Literal
 
 from jalcbridge.authority.identifiers import normalize_doi
 from jalcbridge.dates import parse_date
-from jalcbridge.findings import Finding, finding
+from jalcbridge.model.findings import Finding, finding
+from jalcbridge.model.work import PROJECT, Affiliation, Grant, Link, Text, Work
 from jalcbridge.sources.limits import check_creators
 from jalcbridge.sources.researchmap.keys import key_of
 from jalcbridge.sources.researchmap.mapping import link_role, record_types
@@ -24,7 +25,6 @@ from jalcbridge.sources.researchmap.values import (
     text,
     word,
 )
-from jalcbridge.work import PROJECT, Affiliation, Grant, Link, Text, Work
 
 _OWNER_ROLES: dict[str, Literal["principal", "member", "subject"]] = {
     "principal_investigator": "principal",

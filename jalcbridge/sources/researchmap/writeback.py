@@ -6,10 +6,10 @@ from urllib.parse import quote
 
 import msgspec
 
-from jalcbridge.findings import Finding, finding
+from jalcbridge.model.findings import Finding, finding
+from jalcbridge.model.work import Work
 from jalcbridge.sources.researchmap.values import Json
 from jalcbridge.sources.researchmap.writable import IDENTIFIERS, writable_identifiers, writable_links
-from jalcbridge.work import Work
 
 _LINKS_ALLOWED = {**dict.fromkeys((*IDENTIFIERS, "presentations"), 2), "others": 0}
 """How many links of its own a record may have (the URL and URL2 of the CSV export). The other types have one."""

@@ -1,0 +1,203 @@
+"""Whether two records are one work. Only strong evidence merges; what is merely likely is left to staff."""
+
+from collections.abc import Callable
+from enum import IntEnum
+from typing import TypeAlias
+
+from jalcbridge.catalogue.copies.merge import names_someone
+from jalcbridge.catalogue.copies.resemblance import (
+    Roster,
+    dates_agree,
+    days_apart,
+    distinctive_length,
+    people_shared,
+    places_agree,
+    punctuation_tells_apart,
+    titles_close,
+    venues_agree,
+)
+from jalcbridge.catalogue.copies.traits import Traits, is_application
+from jalcbridge.model.work import PROJECT, Work
+
+People: TypeAlias = Callable[[Work], Roster]
+
+_TALK = "presentations"
+_ARTICLES = frozenset({"published_papers", "misc"})
+_PERSONAL = frozenset({"awards", "social_contribution", "academic_contribution"})
+"""Many people may each have one of these under one title, on one day."""
+_MEETING_DAYS = 4
+_PROCEEDINGS_DAYS = 100
+
+
+class Likeness(IntEnum):
+    DIFFERENT = 0
+    RELATED = 1
+    """A talk and its proceedings entry."""
+    NEAR = 2
+    SAME = 3
+
+
+def likeness(first: Traits, second: Traits, people: People) -> Likeness:
+    """The same whichever comes first."""
+    one, other = first.work, second.work
+    same_title = not set(first.titles).isdisjoint(second.titles)
+    if first.numbers and second.numbers and one.type == other.type:
+        if shared := first.numbers & second.numbers:
+            is_sure = same_title or one.type != PROJECT or any(number.startswith("kakenhi:") for number in shared)
+            return Likeness.SAME if is_sure else _under_one_award(one, other, people)
+        if one.type != PROJECT and is_application(one) == is_application(other):
+            return Likeness.DIFFERENT
+    same_doi = _dois_agree(one, other)
+    if not same_title and not any(titles_close(a, b) for a in first.titles for b in second.titles):
+        return Likeness.NEAR if same_doi else Likeness.DIFFERENT
+    if {one.type, other.type} & _ARTICLES and _TALK in (one.type, other.type):
+        verdict = _talk_and_article(one, other)
+    elif same_doi is not None:
+        return Likeness.SAME if same_doi else Likeness.DIFFERENT
+    else:
+        verdict = _by_occasion(first, second)
+    if not verdict or (not same_title and verdict is Likeness.NEAR and _on_other_occasions(one, other)):
+        return Likeness.DIFFERENT
+    verdict = min(verdict, _most_that_people_allow(first, second, people, verdict))
+    return verdict if same_title and not _titles_conflict(first, second) else min(verdict, Likeness.NEAR)
+
+
+def contradict(first: Traits, second: Traits) -> bool:
+    """Whether two records can't be one work, even though a third matches both."""
+    if first.numbers and second.numbers:
+        return first.work.type != PROJECT and first.numbers.isdisjoint(second.numbers)
+    same_doi = _dois_agree(first.work, second.work)
+    return not same_doi if same_doi is not None else _by_occasion(first, second) is Likeness.DIFFERENT
+
+
+def _under_one_award(one: Work, other: Work, people: People) -> Likeness:
+    """Outside KAKENHI, a number may be a whole programme's, which many teams cite."""
+    are_strangers = _people_shared(one, other, people) == 0 and set(one.owners).isdisjoint(other.owners)
+    return Likeness.NEAR if are_strangers else Likeness.SAME
+
+
+def _people_shared(one: Work, other: Work, people: People) -> float | None:
+    return people_shared(people(one), people(other)) if names_someone(one) and names_someone(other) else None
+
+
+def _on_other_occasions(one: Work, other: Work) -> bool:
+    return venues_agree(one.venue, other.venue) is False and not dates_agree(one.date, other.date)
+
+
+def _dois_agree(one: Work, other: Work) -> bool | None:
+    if not (one.dois and other.dois):
+        return None
+    return not {doi.lower() for doi in one.dois}.isdisjoint(doi.lower() for doi in other.dois)
+
+
+def _titles_conflict(first: Traits, second: Traits) -> bool:
+    """The parts of a series may share their title in one language only."""
+    ours, theirs = (dict(zip(each.work.titles, each.titles, strict=True)) for each in (first, second))
+    return any(
+        punctuation_tells_apart(first.work.titles[language], second.work.titles[language])
+        if ours[language] == theirs[language]
+        else not titles_close(ours[language], theirs[language])
+        for language in ours.keys() & theirs.keys()
+    )
+
+
+def _by_occasion(first: Traits, second: Traits) -> Likeness:
+    """For records with one title: do their dates and venues make them one work?"""
+    one, other = first.work, second.work
+    are_articles = {one.type, other.type} <= _ARTICLES
+    if one.date and other.date and abs(int(one.date[:4]) - int(other.date[:4])) > 1:
+        return Likeness.NEAR if are_articles and _may_be_misdated(first, second) else Likeness.DIFFERENT
+    if are_articles:
+        return _articles(first, second)
+    agree = dates_agree(one.date, other.date)
+    if one.type != other.type:
+        printed = {one.type, other.type} <= {*_ARTICLES, "books_etc", "others"}
+        return Likeness.NEAR if printed and agree else Likeness.DIFFERENT
+    if one.type == _TALK:
+        return _talks(one, other)
+    if first.numbers and second.numbers:  # Two awards, or a patent's application and its publication.
+        return Likeness.NEAR if agree else Likeness.DIFFERENT
+    if one.type == "books_etc" and not set(one.isbns).isdisjoint(other.isbns):
+        return Likeness.SAME
+    if not agree:
+        return Likeness.NEAR if one.date[:4] == other.date[:4] and one.type != PROJECT else Likeness.DIFFERENT
+    told_apart = venues_agree(one.venue, other.venue) is False or bool(one.isbns and other.isbns)
+    if one.type == PROJECT:
+        told_apart = any(venues_agree(a.funder, b.funder) is False for a in one.grants for b in other.grants)
+    return Likeness.NEAR if told_apart or not (one.date and other.date) else Likeness.SAME
+
+
+def _may_be_misdated(first: Traits, second: Traits) -> bool:
+    """A paper may be listed years before it is printed. A yearly report has a new volume, and seldom a DOI."""
+    one, other = first.work, second.work
+    place = places_agree(one, other)
+    is_one_place = (place and one.volume and other.volume) or (place is None and (one.dois or other.dois))
+    return bool(is_one_place and _distinctive(first, second) and venues_agree(one.venue, other.venue))
+
+
+def _talks(one: Work, other: Work) -> Likeness:
+    venue = venues_agree(one.venue, other.venue)
+    if dates_agree(one.date, other.date):
+        same_day = len(one.date) == len(other.date) == len("2024-06-13")
+        if venue or (same_day and venue is None):
+            return Likeness.SAME
+        same_month = min(len(one.date), len(other.date)) >= len("2024-06")
+        return Likeness.NEAR if venue is None or same_month else Likeness.DIFFERENT
+    days = days_apart(one.date, other.date)
+    if venue and days <= _MEETING_DAYS and _listed_by_different_people(one, other):
+        return Likeness.SAME  # One gave the meeting's first day, the other the talk's.
+    if venue:
+        return Likeness.NEAR if one.date[:4] == other.date[:4] else Likeness.DIFFERENT
+    return Likeness.NEAR if days <= _MEETING_DAYS and venue is None else Likeness.DIFFERENT
+
+
+def _articles(first: Traits, second: Traits) -> Likeness:
+    one, other = first.work, second.work
+    venue, place = venues_agree(one.venue, other.venue), places_agree(one, other)
+    agree = dates_agree(one.date, other.date)
+    if place is False:
+        return Likeness.NEAR if agree and venue is not False else Likeness.DIFFERENT
+    if place and (venue or (one.volume and other.volume)):
+        is_one_issue = agree or _distinctive(first, second) or (one.issue and other.issue)
+        return Likeness.SAME if is_one_issue else Likeness.NEAR  # Each issue's preface is on page 1.
+    if venue is False:
+        return Likeness.NEAR
+    if agree and (venue or (one.date and other.date)):
+        return Likeness.SAME
+    one_year = one.date[:4] == other.date[:4]
+    if venue and one_year and _distinctive(first, second) and _listed_by_different_people(one, other):
+        return Likeness.SAME  # One gave the month that it went online, the other its issue's.
+    return Likeness.NEAR
+
+
+def _talk_and_article(one: Work, other: Work) -> Likeness:
+    if not (one.date and other.date):
+        return Likeness.DIFFERENT
+    limit = 366 if venues_agree(one.venue, other.venue) else _PROCEEDINGS_DAYS
+    close = dates_agree(one.date, other.date) or days_apart(one.date, other.date) <= limit
+    return Likeness.RELATED if close else Likeness.DIFFERENT
+
+
+def _most_that_people_allow(first: Traits, second: Traits, people: People, verdict: Likeness) -> Likeness:
+    one, other = first.work, second.work
+    shared = _people_shared(one, other, people)
+    one_owner = not set(one.owners).isdisjoint(other.owners)
+    distinctive = _distinctive(first, second)
+    if shared is None:
+        if one_owner or (distinctive and one.type not in _PERSONAL):
+            return Likeness.SAME
+        return Likeness.NEAR if verdict is Likeness.SAME else Likeness.DIFFERENT
+    if shared > 0.5:
+        return Likeness.SAME
+    if shared or one_owner:
+        return Likeness.NEAR
+    return Likeness.NEAR if verdict is Likeness.SAME and distinctive else Likeness.DIFFERENT
+
+
+def _distinctive(*works: Traits) -> bool:
+    """Unlike "Preface" or 巻頭言, which many people write."""
+    return all(any(len(title) >= distinctive_length(title) for title in each.titles) for each in works)
+
+
+def _listed_by_different_people(one: Work, other: Work) -> bool:
+    return bool(one.owners or other.owners) and set(one.owners).isdisjoint(other.owners)

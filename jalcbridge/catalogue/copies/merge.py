@@ -1,0 +1,90 @@
+"""Several copies of a work as one. No result depends on the order in which the copies were read."""
+
+from collections.abc import Iterable, Sequence
+from typing import TypeVar
+
+import msgspec
+from msgspec.structs import replace
+
+from jalcbridge.catalogue.tidy import distinct_dois
+from jalcbridge.model.work import Text, Work
+
+_T = TypeVar("_T")
+
+
+def one_version(versions: Sequence[Work]) -> Work:
+    """The copies of one key. An outdated version gives only its DOIs and connections: the rest may be withdrawn."""
+    if len(versions) == 1:
+        return versions[0]
+    ranked = sorted(versions, key=_version_rank, reverse=True)
+    latest = ranked[0].modified
+    return merged([each if each.modified in ("", latest) else _connections(each) for each in ranked])
+
+
+def _version_rank(work: Work) -> tuple[str, int, bytes, str]:
+    content = msgspec.json.encode(replace(work, origin="", raw=None), order="sorted")
+    return work.modified, len(content), content, work.origin
+
+
+def _connections(work: Work) -> Work:
+    return Work(work.key, work.type, dois=work.dois, owners=work.owners, other_keys=work.other_keys)
+
+
+def merged(copies: Sequence[Work]) -> Work:
+    """The first copy, with what it lacks taken from the others. Lists of creators are never mixed."""
+    first = copies[0]
+    if len(copies) == 1:
+        return first
+    date = first.date
+    for copy in copies:
+        if copy.date.startswith(date):
+            date = copy.date
+    named = next((copy for copy in copies if names_someone(copy)), first)
+    return replace(
+        first,
+        titles=_in_all_languages(copy.titles for copy in copies),
+        date=date,
+        creators=named.creators,
+        creator_names=named.creator_names,
+        original_names=next((copy.original_names for copy in copies if copy.original_names), {}),
+        owners=sorted({owner for copy in copies for owner in copy.owners}),
+        publisher=_in_all_languages(copy.publisher for copy in copies),
+        venue=_in_all_languages(copy.venue for copy in copies),
+        abstract=_in_all_languages(copy.abstract for copy in copies),
+        volume=_first(copy.volume for copy in copies),
+        issue=_first(copy.issue for copy in copies),
+        pages=_first(copy.pages for copy in copies),
+        language=_first(copy.language for copy in copies),
+        application_number=_first(copy.application_number for copy in copies),
+        host=next((copy.host for copy in copies if copy.host), None),
+        dois=distinct_dois([doi for copy in copies for doi in copy.dois]),
+        output_dois=distinct_dois([doi for copy in copies for doi in copy.output_dois]),
+        isbns=_union(copy.isbns for copy in copies),
+        links=_union(copy.links for copy in copies),
+        grants=_union(copy.grants for copy in copies),
+        projects=_union(copy.projects for copy in copies),
+        outputs=_union(copy.outputs for copy in copies),
+        other_keys=_union(copy.other_keys for copy in copies),
+        findings=[each for each in first.findings if not (date and each.field == "date" and each.severity == "error")],
+    )
+
+
+def names_someone(work: Work) -> bool:
+    return bool(work.creators) or any(work.creator_names.values())
+
+
+def _first(values: Iterable[str]) -> str:
+    return next(filter(None, values), "")
+
+
+def _in_all_languages(texts: Iterable[Text]) -> Text:
+    result: Text = {}
+    for text in texts:
+        for language, value in text.items():
+            if not result or (language and "" not in result):
+                result.setdefault(language, value)
+    return result
+
+
+def _union(lists: Iterable[list[_T]]) -> list[_T]:
+    return list({msgspec.msgpack.encode(value): value for values in lists for value in values}.values())

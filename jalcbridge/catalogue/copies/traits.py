@@ -1,0 +1,108 @@
+"""What two records are compared on, and the marks under which those worth comparing meet."""
+
+import re
+from typing import NamedTuple
+from unicodedata import normalize
+
+import msgspec
+
+from jalcbridge.authority.grants import award_keys
+from jalcbridge.catalogue.copies.resemblance import distinctive_length
+from jalcbridge.model.work import PROJECT, Person, Work
+from jalcbridge.text import fold
+
+_NUMBER = re.compile(r"[0-9]+")
+_YEAR = re.compile(r"(?:19|20)[0-9]{2}")
+_LABEL = re.compile(r"^(?:JP|JAPAN(?:ESE)?|PATENT|APPLICATION|NO\b|P(?=[0-9])|特願|特許出願|出願|番号|第|[\s:.])+")
+_NOTE = re.compile(r"(?<=[0-9])\s*(?:号|\().*")
+_ERA = re.compile(r"^([昭平令SHR])[和成]?\s*([0-9]{1,2}|元)年?(?![0-9])")
+_ERA_STARTS = {"昭": 1925, "S": 1925, "平": 1988, "H": 1988, "令": 2018, "R": 2018}
+_PUBLISHED = re.compile(r"特開|特表|特公|特許\s*[第\d]|WO")
+_SIGNED_CREATORS = 12
+_decode_signature = msgspec.json.Decoder(Work).decode
+
+
+class Traits(NamedTuple):
+    work: Work
+    titles: tuple[str, ...]
+    numbers: frozenset[str]
+    """A project's awards or a patent's application: what settles its identity whatever its title."""
+
+
+def traits_of(work: Work) -> Traits:
+    titles = tuple([fold(title) or title for title in work.titles.values()])
+    return Traits(work, titles, _numbers(work) if work.grants or work.application_number else frozenset())
+
+
+def _numbers(work: Work) -> frozenset[str]:
+    if work.type == PROJECT:
+        return frozenset(key for grant in work.grants for key in award_keys(grant))
+    return frozenset(filter(None, [_application(work.application_number)]))
+
+
+def _application(written: str) -> str:
+    """`特願2020-012345` and `2020-12345` are one application. Another office's letters tell its numbers apart."""
+    text = _NOTE.sub("", _LABEL.sub("", normalize("NFKC", written).upper())).replace(",", "")
+    text = _ERA.sub(lambda era: str(_ERA_STARTS[era[1]] + int(era[2].replace("元", "1"))), text)
+    numbers = [number.lstrip("0") for number in _NUMBER.findall(re.sub(r"^((?:19|20)\d\d)(\d{6})$", r"\1-\2", text))]
+    # A year alone, or with zeros for its serial number, stands in for a number that is not known yet.
+    serials = numbers[1:] if numbers and _YEAR.fullmatch(numbers[0]) else numbers
+    return "-".join([re.sub(r"[\W\d_]", "", text), *numbers]) if any(serials) else ""
+
+
+def is_application(work: Work) -> bool:
+    """Not if the number of its publication or registration stands where the application's belongs."""
+    return not _PUBLISHED.search(work.application_number)
+
+
+def marks_of(traits: Traits) -> list[str]:
+    """The whole title; and, within a year, its head and its tail, one of which survives a slip or a lost subtitle.
+
+    The ledger stores these, so a mark's form must not change.
+    """
+    work = traits.work
+    year = work.date[:4]
+    marks = [f"n:{number}" for number in traits.numbers]
+    for title in traits.titles:
+        marks.append(f"t:{title}")
+        size = distinctive_length(title)
+        if len(title) >= size:
+            marks += (f"h:{year}:{title[:size]}", f"e:{year}:{title[-size:]}")
+    if work.dois:
+        marks += [f"d:{doi.lower()}" for doi in work.dois]
+    return marks
+
+
+def signature_of(work: Work) -> str:
+    """The facts that identify a work, as JSON for the ledger. They are not digested, so the rules can improve."""
+    people = [Person(person.names, researcher=person.researcher) for person in work.creators[:_SIGNED_CREATORS]]
+    facts = Work(
+        work.key,
+        work.type,
+        titles=work.titles,
+        date=work.date,
+        creators=people,
+        owners=work.owners,
+        venue=work.venue,
+        volume=work.volume,
+        issue=work.issue,
+        pages=work.pages,
+        dois=work.dois,
+        isbns=work.isbns,
+        application_number=work.application_number,
+        grants=work.grants if work.type == PROJECT else [],
+    )
+    return msgspec.json.encode(facts).decode()
+
+
+def signature_and_marks(work: Work) -> tuple[str, tuple[str, ...]]:
+    """What the ledger keeps of a work, and the distinct strings that it files it under."""
+    return signature_of(work), tuple(dict.fromkeys(marks_of(traits_of(work))))
+
+
+def signed_work(signature: str) -> Work | None:
+    """Return the work that a signature describes, or `None` for the empty one of XML that names no source.
+
+    A damaged one raises `msgspec.DecodeError`: to take it for another work's would give this work a second DOI.
+    """
+    return _decode_signature(signature) if signature else None

@@ -1,0 +1,158 @@
+"""A work's creators: told apart, named in each language, and identified where that is certain."""
+
+from collections.abc import Iterable, Sequence
+from itertools import islice
+
+from msgspec import json
+
+from jalcbridge.catalogue.people.bylines import Byline, byline_of, bylines_of
+from jalcbridge.catalogue.people.directory import Directory, is_ownerless
+from jalcbridge.catalogue.people.identities import find_coauthors, find_owners, identify
+from jalcbridge.catalogue.people.name_divisions import NameDivisions
+from jalcbridge.catalogue.people.name_lists import NameReader
+from jalcbridge.catalogue.people.profiles import Profile, Profiles
+from jalcbridge.model.findings import Finding, finding
+from jalcbridge.model.work import Item, Name, Person, Post, Researcher, Work
+
+_FIELD = "creators"
+_MOST_QUOTED = 5
+
+
+class CreatorResolver:
+    """`learn` every item in any order, `settle` once, then `resolve` works."""
+
+    def __init__(self, directory: Directory) -> None:
+        self._directory, self._db = directory, directory.connection
+        self._db.execute("CREATE TABLE ownerless_names (key TEXT, names BLOB, PRIMARY KEY (key, names)) WITHOUT ROWID")
+        self._divisions = NameDivisions(self._db)
+        self._profiles = Profiles(directory)
+        self._reader = NameReader(self._divisions.family_of)
+
+    def learn(self, item: Item) -> None:
+        if isinstance(item, Work):
+            self._divisions.learn_work(item)
+            if not item.owners and is_ownerless(item) and item.creator_names:
+                row = item.key, json.encode(item.creator_names, order="sorted")
+                self._db.execute("INSERT OR IGNORE INTO ownerless_names VALUES (?, ?)", row)
+        elif isinstance(item, Researcher | Post):
+            self._directory.add(item)
+
+    def settle(self) -> None:
+        self._directory.settle()
+        self._divisions.flush()
+        for researcher in self._directory.researchers():
+            self._profiles.index(researcher)
+            self._divisions.learn_names(researcher.names.values())
+        first_two = list(islice(self._directory.researchers(), 2))
+        if len(first_two) == 1 and self._is_named_in_ownerless(self._profiles.get(first_two[0].key)):
+            self._directory.adopt(first_two[0].key)
+
+    def resolve(self, work: Work) -> tuple[list[Person], list[Finding]]:
+        """The creators in order, and what staff should know of them. The work is left as it is."""
+        findings: list[Finding] = []
+        owners = [self._profiles.get(owner.key) for owner in self._directory.owners(work)]
+        bylines = self._told_apart(work.creators) if work.creators else []
+        bylines = bylines or self._listed(work.creator_names, work.language, owners, findings)
+        if work.original_names:
+            bylines = self._with_originals(bylines, work, owners, findings)
+        if not bylines:
+            return _owners_as_creators(work, owners)
+        self._identify(bylines, work, owners, findings)
+        people = [byline.person for byline in bylines]
+        if work.owner_role == "principal":
+            _put_principal_first(people, work, owners)
+        if whole := [person.names for person in people if _is_undivided(person)]:
+            findings += _not_divided(whole)
+        return people, findings
+
+    def _is_named_in_ownerless(self, profile: Profile) -> bool:
+        """In at least half of those that name anyone."""
+        balance = 0
+        for (names,) in self._db.execute("SELECT names FROM ownerless_names"):
+            if mentions := [each for found in self._reader.lists(json.decode(names)) for each in found.mentions]:
+                balance += 1 if any(map(profile.spellings.match, mentions)) else -1
+        return balance >= 0
+
+    def _told_apart(self, creators: Sequence[Person]) -> list[Byline]:
+        bylines = [byline_of(self._reader.divided(person)) for person in creators]
+        for byline in bylines:
+            if profile := self._profiles.of(byline.person):
+                identify(byline, profile)
+        return [byline for byline in bylines if byline.person.names]
+
+    def _listed(
+        self, written: dict[str, list[str]], language: str, owners: Sequence[Profile], findings: list[Finding]
+    ) -> list[Byline]:
+        if not (lists := self._reader.lists(written)):
+            return []
+        bylines, all_paired = bylines_of(lists, language, [owner.spellings for owner in owners])
+        if not all_paired:
+            findings.append(finding("name-lists-differ", _FIELD))
+        if all(each.has_more or len(each.mentions) < len(bylines) for each in lists):
+            findings.append(finding("creators-incomplete", _FIELD))
+        return bylines
+
+    def _with_originals(
+        self, bylines: list[Byline], work: Work, owners: Sequence[Profile], findings: list[Finding]
+    ) -> list[Byline]:
+        """A translation's original authors come first. If no translator is named, the owner is one."""
+        originals = self._listed(work.original_names, work.language, owners, findings)
+        if originals and not bylines:
+            people, assumed = _owners_as_creators(work, find_owners(originals, owners).absent)
+            bylines = list(map(byline_of, people))
+            findings += assumed
+        named = {mention.key for byline in bylines for mention in byline.mentions}
+        return [each for each in originals if named.isdisjoint(mention.key for mention in each.mentions)] + bylines
+
+    def _identify(self, bylines: list[Byline], work: Work, owners: Sequence[Profile], findings: list[Finding]) -> None:
+        sought, open_bylines = owners, bylines
+        if work.creators or work.original_names:
+            linked = {byline.person.researcher for byline in bylines}
+            sought = [owner for owner in owners if owner.key not in linked]
+            open_bylines = [each for each in bylines if not self._directory.get(each.person.researcher)]
+        left = find_owners(open_bylines, sought)
+        if left.ambiguous:
+            findings.append(finding("owner-ambiguous", _FIELD, names=_quoted(each.names for each in left.ambiguous)))
+        if left.absent and work.owner_role != "subject":
+            findings.append(finding("owner-not-named", _FIELD, names=_quoted(each.names for each in left.absent)))
+        if strangers := find_coauthors(bylines, owners, self._profiles, work):
+            findings.append(finding("coauthor-by-name", _FIELD, names=_quoted(each.names for each in strangers)))
+
+
+def _owners_as_creators(work: Work, owners: Sequence[Profile]) -> tuple[list[Person], list[Finding]]:
+    if work.owner_role == "subject":
+        return [], [finding("no-creators.subject", _FIELD)]
+    if not (people := [owner.person() for owner in owners if owner.names]):
+        return [], [] if work.original_names else [finding("no-creators", _FIELD)]
+    if work.owner_role == "principal":
+        _put_principal_first(people, work, owners)
+    variant = "creator-assumed.member" if work.owner_role == "member" else "creator-assumed"
+    return people, [finding(variant, _FIELD, names=_quoted(person.names for person in people))]
+
+
+def _put_principal_first(people: list[Person], work: Work, owners: Sequence[Profile]) -> None:
+    """The role is one owner's, so it says nothing once the owners of several copies are together."""
+    if len(owners) == 1 and len(work.owners) <= 1 and not any(person.is_principal for person in people):
+        for person in people:
+            person.is_principal = person.researcher == owners[0].key
+        people.sort(key=lambda person: not person.is_principal)
+
+
+def _is_undivided(person: Person) -> bool:
+    for name in person.names.values():
+        if not name.family:
+            return not person.is_group
+    return False
+
+
+def _not_divided(people: list[dict[str, Name]]) -> list[Finding]:
+    """One finding a name, so that mending the name removes it, and one for all the rest of a long list."""
+    groups = [*([names] for names in people[:_MOST_QUOTED]), people[_MOST_QUOTED:]]
+    return list(dict.fromkeys(finding("name-not-divided", _FIELD, names=_quoted(group)) for group in groups if group))
+
+
+def _quoted(people: Iterable[dict[str, Name]]) -> str:
+    """A few names for a message: of each person the undivided one if there is one, else the first."""
+    names = [min(each.values(), key=lambda name: bool(name.family)) for each in people if each]
+    quoted = "; ".join(f"{name.family} {name.given}".strip()[:80] for name in names[:_MOST_QUOTED])
+    return quoted + "; …" * (len(names) > _MOST_QUOTED)

@@ -1,1 +1,0 @@
-"""From `Work` to `Content`: who gets a DOI, which DOI, and what JaLC is told."""

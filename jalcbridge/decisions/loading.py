@@ -1,0 +1,45 @@
+"""The corrections that a run applies: those in the store, and those in the sheet handed in."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from msgspec.structs import replace
+
+from jalcbridge.decisions.model import Corrections
+from jalcbridge.settings import Settings
+
+if TYPE_CHECKING:
+    from jalcbridge.decisions.store import CorrectionStore
+
+STORE_NAME = "jalcbridge-corrections.sqlite"
+
+
+def store_path(settings: Settings) -> Path | None:
+    return settings.ledger.parent / STORE_NAME if settings.ledger else None
+
+
+def open_store(settings: Settings) -> "CorrectionStore":
+    """The store beside the ledger, or one in memory if there is no ledger."""
+    from jalcbridge.decisions.store import CorrectionStore
+
+    return CorrectionStore(store_path(settings))
+
+
+def load_corrections(settings: Settings, *, store: bool = True) -> Corrections:
+    """A sheet is merged into the store, or with `store=False` into a copy of it that is then dropped."""
+    if settings.corrections is None:
+        path = store_path(settings)
+        return open_store(settings).load() if path and path.exists() else Corrections()
+    from jalcbridge.decisions.sheet import read_hand_in
+
+    hand_in = read_hand_in(settings.corrections)
+    kept = open_store(settings) if store else open_store(settings).copy_in_memory()
+    overruled = kept.merge(hand_in.edits)
+    return replace(kept.load(), handed_in=hand_in.keys, findings=hand_in.findings + overruled, blocked=hand_in.blocked)
+
+
+def remember_sources(settings: Settings, sources: Mapping[str, Mapping[str, str]]) -> None:
+    """Given `source_values` by key, fill in `was` where a stored correction lacks it."""
+    if sources and settings.ledger:
+        open_store(settings).remember_sources(sources)

@@ -1,0 +1,1 @@
+"""Resolved records as documents, one package for each format."""

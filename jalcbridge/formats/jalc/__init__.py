@@ -1,0 +1,1 @@
+"""JaLC's general-data XML: its model, writer, reader and validator."""

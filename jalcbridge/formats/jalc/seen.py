@@ -1,0 +1,38 @@
+"""What must not come twice in a file."""
+
+import sqlite3
+
+from lxml.etree import _Element as Element
+
+from jalcbridge.formats.jalc.checks import number
+from jalcbridge.formats.jalc.faults import Problem, problem
+
+
+class Seen:
+    """The DOIs and sequences so far, in a temporary database that spills to disk."""
+
+    def __init__(self) -> None:
+        self._database = sqlite3.connect("", check_same_thread=False)
+        self._database.executescript(
+            "PRAGMA journal_mode = OFF; PRAGMA cache_size = -16000;"
+            "CREATE TABLE seen (value TEXT PRIMARY KEY, line INTEGER) WITHOUT ROWID;"
+        )
+        self._cursor = self._database.cursor()
+
+    def close(self) -> None:
+        self._database.close()
+
+    def repeats(self, content: Element, line: int) -> list[Problem]:
+        found = []
+        sequence = number(content.get("sequence"))
+        if sequence is not None and (first := self.earlier(f"#{sequence:020}", line)):
+            found.append(problem("repeated-sequence", content, "@sequence", value=sequence, first=first))
+        doi = next(content.iterchildren("doi"), None)
+        if doi is not None and doi.text and (first := self.earlier(doi.text.strip().lower(), line)):
+            found.append(problem("repeated-doi", doi, value=doi.text, first=first))
+        return found
+
+    def earlier(self, value: str, line: int) -> int | None:
+        if self._cursor.execute("INSERT OR IGNORE INTO seen VALUES (?, ?)", (value, line)).rowcount:
+            return None
+        return int(self._cursor.execute("SELECT line FROM seen WHERE value = ?", (value,)).fetchone()[0])

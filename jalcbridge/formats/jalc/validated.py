@@ -1,0 +1,44 @@
+"""Write a deposit file of which every byte has passed the validator's checks."""
+
+from collections.abc import Iterable, Sequence
+from contextlib import closing
+from typing import BinaryIO
+
+from lxml import etree
+
+from jalcbridge.formats.jalc.checks import rule_problems
+from jalcbridge.formats.jalc.faults import Fault, InvalidXmlError, parameters
+from jalcbridge.formats.jalc.fragment import new_parser
+from jalcbridge.formats.jalc.model import Content
+from jalcbridge.formats.jalc.schema import compiled
+from jalcbridge.formats.jalc.seen import Seen
+from jalcbridge.formats.jalc.validator import validate
+from jalcbridge.formats.jalc.writer import CLOSING, content_xml, numbered, opening
+
+
+def write_validated(file: BinaryIO, batches: Iterable[Sequence[Content]], *, site_id: str) -> int:
+    """Returns the number of records. The first fault raises `InvalidXmlError`, and its batch is not written."""
+    head, count = opening(site_id), 0
+    file.write(head)
+    with closing(Seen()) as seen:
+        for batch in filter(None, batches):
+            body = b"".join([numbered(content_xml(content), at) + b"\n" for at, content in enumerate(batch, count + 1)])
+            if not is_clean(document := head + body + CLOSING):
+                raise InvalidXmlError("XML", next(validate(document)))
+            for content in batch:
+                count += 1
+                if first := seen.earlier(content.doi.lower(), count):
+                    params = parameters(value=content.doi, first=first)
+                    raise InvalidXmlError("XML", Fault("repeated-doi", count, "doi", params, doi=content.doi))
+            file.write(body)
+    file.write(CLOSING)
+    return count
+
+
+def is_clean(document: bytes) -> bool:
+    """The schema and the rules, on a whole batch at once. Only finding a fault's line needs it record by record."""
+    try:
+        root = etree.fromstring(document, new_parser())
+    except etree.XMLSyntaxError:
+        return False
+    return compiled().validate(root) and not rule_problems(root)

@@ -1,1 +1,0 @@
-"""All that knows JaLC: the model, its XML, the validator, the client and the sandbox."""

@@ -1,0 +1,44 @@
+"""What became of one source record."""
+
+from msgspec import Struct
+
+from jalcbridge.formats.jalc.model import Content
+from jalcbridge.messages import Lang
+from jalcbridge.model.findings import Finding, Outcome
+from jalcbridge.model.work import Work
+
+
+class Record(Struct, gc=False):
+    key: str
+    outcome: Outcome
+    findings: list[Finding] = []
+    doi: str | None = None
+    """The DOI that jalcbridge gives it. A skipped record has none."""
+    content: Content | None = None
+    """What JaLC is told. Only a record that is fit to send has it."""
+    work: Work | None = None
+    """The work as the crosswalk understood it: tidied, merged, corrected, with its creators and grants resolved.
+    A record that is not public has none."""
+    keys: tuple[str, ...] = ()
+    """Every key of this work, its duplicates' included."""
+    researchers: tuple[str, ...] = ()
+    """The keys, permalinks, researcher numbers and names of the researchers who list it."""
+    approved: bool = False
+    """Staff have approved this record for production."""
+    signature: str = ""
+    """What identifies the work should its key change. The ledger stores it unread."""
+    marks: tuple[str, ...] = ()
+    """The strings under which the ledger files the signature."""
+
+    def as_dict(self, lang: Lang = "en") -> dict[str, object]:
+        """One line of the report."""
+        line: dict[str, object] = {
+            "key": self.key,
+            "outcome": self.outcome.value,
+            "doi": self.doi,
+            "findings": [finding.as_dict(lang) for finding in self.findings],
+        }
+        if self.work:
+            line["title"] = next(iter(self.work.titles.values()), None)
+            line["origin"] = self.work.origin
+        return line

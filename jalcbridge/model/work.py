@@ -1,0 +1,169 @@
+"""What is known of a work and its people, whatever the source. Any of it may be missing or untidy.
+
+A source only says where each value stands. Markup, languages, names, identifiers and funders are the crosswalk's job,
+so a new source gets all of that for nothing. Dates are `2024`, `2024-06` or `2024-06-13`; an unknown value is empty.
+"""
+
+from typing import Any, Literal, TypeAlias
+
+from msgspec import Struct
+
+from jalcbridge.model.findings import Finding
+
+Text: TypeAlias = dict[str, str]
+"""One text in several languages, by the ISO 639-1 code of the slot it stood in (`""` if the source does not say)."""
+
+PROJECT = "research_projects"
+DEFAULT_TYPES = (
+    "published_papers",
+    "misc",
+    "books_etc",
+    "presentations",
+    "works",
+    "industrial_property_rights",
+    PROJECT,
+)
+ALL_TYPES = (*DEFAULT_TYPES, "others", "awards", "social_contribution", "media_coverage", "academic_contribution")
+
+
+class _Data(Struct, omit_defaults=True, repr_omit_defaults=True, forbid_unknown_fields=True, gc=False):
+    """Signatures and corrections are stored under these field names, so an unknown one is damage and is refused."""
+
+
+class Name(Struct, frozen=True, gc=False):
+    """A name in one language. One that is not split, or a group's, is all in `given`."""
+
+    family: str
+    given: str
+
+
+class Affiliation(_Data):
+    names: Text = {}
+    ror: str = ""
+    kaken_code: str = ""
+    """NII's seven-digit institution code, or MEXT's five-digit one."""
+
+
+class Person(_Data):
+    """A creator whose name needs no parsing."""
+
+    names: dict[str, Name] = {}
+    is_group: bool = False
+    ids: dict[str, str] = {}
+    """Public identifiers by scheme: `orcid`, `researchmap` (the permalink), `erad`, `jglobal`."""
+    affiliations: list[Affiliation] = []
+    """Where they were at the work's date."""
+    is_principal: bool = False
+    """A project's principal investigator."""
+    researcher: str = ""
+    """The key of the `Researcher` they are known to be."""
+
+
+class Grant(_Data):
+    funder: Text = {}
+    programme: Text = {}
+    category: Text = {}
+    number: str = ""
+    """The award number as written."""
+    cited_number: str = ""
+    """The number that the source says to cite. It wins over one built from `number`."""
+    doi: str = ""
+    is_kakenhi: bool = False
+    """The source vouches that this is a KAKENHI award."""
+    start: str = ""
+
+
+class Link(_Data):
+    url: str
+    role: Literal["page", "record", "file", "manuscript"] = "page"
+    """A page about the work, its entry in a database, a public attached file, or its attached manuscript."""
+    media_type: str = ""
+
+
+class Work(_Data):
+    """A public record that may get a DOI. The same key may come more than once: its copies are merged."""
+
+    key: str
+    """`source:type:id`. The DOI follows from it, so it must never change."""
+    type: str
+    """One of `ALL_TYPES`."""
+    titles: Text = {}
+    date: str = ""
+    creators: list[Person] = []
+    """Creators that the source has already told apart. They win over `creator_names`."""
+    creator_names: dict[str, list[str]] = {}
+    """Name strings as written, by language slot. One string may hold several people."""
+    original_names: dict[str, list[str]] = {}
+    """A translation's original authors, in the same form."""
+    owners: list[str] = []
+    """Keys of the researchers who list this work as theirs."""
+    owner_role: Literal["", "principal", "member", "subject"] = ""
+    """What the owner is to it: a project's principal investigator or other member, or only written about."""
+    publisher: Text = {}
+    venue: Text = {}
+    """The journal, meeting or programme."""
+    volume: str = ""
+    issue: str = ""
+    pages: str = ""
+    abstract: Text = {}
+    language: str = ""
+    """ISO 639-1 or 639-3."""
+    dois: list[str] = []
+    isbns: list[str] = []
+    application_number: str = ""
+    links: list[Link] = []
+    grants: list[Grant] = []
+    """A project's own award, or the funding that the record states itself."""
+    host: Affiliation | None = None
+    """The institution that a project is based at."""
+    projects: list[str] = []
+    """Keys of the projects that this work came out of."""
+    outputs: list[str] = []
+    """Keys of the works that came out of this project."""
+    output_dois: list[str] = []
+    other_keys: list[str] = []
+    """Further keys that the source has for this same record."""
+    modified: str = ""
+    """When the source last changed it (ISO 8601). Of two versions of one key, the later stands."""
+    findings: list[Finding] = []
+    origin: str = ""
+    """Where it was read, such as `export.jsonl:12`."""
+    raw: dict[str, Any] | None = None
+    """The public fields of the source record, to show to staff. Readers fill it only on request."""
+    raw_is_complete: bool = False
+    """`raw` has every link and identifier of the record, so that writing them back to the source erases none."""
+
+
+class Researcher(_Data):
+    """The public part of a profile."""
+
+    key: str
+    names: dict[str, Name] = {}
+    """By language; `ja-Kana` is the reading."""
+    other_names: list[Name] = []
+    ids: dict[str, str] = {}
+    affiliations: list[Affiliation] = []
+    """Where they are now."""
+
+
+class Post(_Data):
+    """A public career record."""
+
+    researcher: str
+    """A researcher's key, or empty if the file does not say whose it is."""
+    affiliation: Affiliation
+    start: str = ""
+    end: str = ""
+    """Empty while the post is held."""
+    job: Text = {}
+
+
+class Omitted(_Data):
+    """A record that yields no `Work`: private, not a work, or unreadable. An `error` blocks it; all else skips it."""
+
+    key: str
+    finding: Finding
+
+
+Item: TypeAlias = Work | Researcher | Post | Omitted | Finding
+"""What a source yields: one `Work` or `Omitted` a record, any profiles and posts, and findings about a whole file."""

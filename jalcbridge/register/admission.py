@@ -1,0 +1,175 @@
+"""Each record against the ledger: is it new, changed or unchanged, and may it have its DOI?"""
+
+from collections.abc import Collection, Iterable
+from itertools import islice
+
+from msgspec.structs import replace
+
+from jalcbridge.formats.jalc.model import Content
+from jalcbridge.formats.jalc.writer import content_xml
+from jalcbridge.ledger.journal import Filing, Outgoing
+from jalcbridge.ledger.ledger import Ledger
+from jalcbridge.ledger.model import Absence, Entry, State, digest_of
+from jalcbridge.model.destination import Destination
+from jalcbridge.model.findings import Finding, Outcome, finding
+from jalcbridge.model.record import Record
+from jalcbridge.register.absences import Attendance
+from jalcbridge.register.lookalikes import Lookalikes
+from jalcbridge.register.worklist import Action, Task, Worklist
+from jalcbridge.register.xml_input import OWN_KEY
+
+_PAGE = 100
+_NAMED = 10
+
+
+class Intake:
+    def __init__(
+        self,
+        worklist: Worklist,
+        ledger: Ledger,
+        destination: Destination,
+        *,
+        approve: Collection[str],
+        adopt: bool,
+        chosen: Collection[str] | None,
+    ) -> None:
+        self._worklist, self._ledger, self._name = worklist, ledger, destination.name
+        self._approve, self._adopt, self._chosen = approve, adopt, chosen
+        self._is_production = destination.is_production
+        self._is_first_run = self._name not in ledger.destinations()
+        self._lookalikes = Lookalikes(worklist.connection, ledger.registry(self._name))
+        self._unmet_keys = set(chosen or ())
+        self._second_dois: list[Finding] = []
+        self.attendance = Attendance(worklist.connection)
+
+    @property
+    def notices(self) -> list[Finding]:
+        """What staff must hear, although it holds no record back."""
+        unmet = sorted(self._unmet_keys)[:_NAMED]
+        return [*self._second_dois[:_NAMED], *(finding("key-not-in-input", key=key) for key in unmet)]
+
+    def add(self, records: Iterable[Record]) -> None:
+        """The records of one input. Each step does a page of them before the next starts, which is far quicker."""
+        self._lookalikes.next_input()
+        rest = iter(records)
+        while page := list(islice(rest, _PAGE)):
+            entries = list(map(self._entry, page))
+            xmls = [content_xml(record.content) if record.content else "" for record in page]
+            for record, entry, xml in zip(page, entries, xmls, strict=True):
+                self._add(record, entry, xml)
+
+    def _add(self, record: Record, entry: Entry | None, xml: str) -> None:
+        action = Action.BLOCKED if record.outcome is Outcome.BLOCKED else Action.SKIPPED
+        task = Task(0, action, record.outcome, record.doi or "")
+        if entry:
+            task.entry, task.may_exist = entry.id, entry.may_exist
+            task.was_accepted, task.was_rejected = bool(entry.accepted_at), entry.state is State.REJECTED
+            task.was_lost_in_queue = entry.state is State.UNKNOWN and self._ledger.was_queued(entry)
+            if len(self._second_dois) < _NAMED:
+                self._second_dois += (each for each in record.findings if each.id == "second-doi")
+        outgoing = self._plan(task, record, record.content, xml, entry) if record.content else None
+        self._unmet_keys.discard(record.key)
+        if self._chosen is not None and record.key not in self._chosen:
+            task.action = Action.UNCHOSEN
+        if not self._is_first_run:
+            self.attendance.note(record, task.entry)
+        self._worklist.add(task, record, outgoing)
+
+    def _entry(self, record: Record) -> Entry | None:
+        if self._is_first_run:
+            return None
+        if record.content:
+            return self._ledger.entry(self._name, record.content.doi)
+        return next(filter(None, (self._ledger.entry_of_key(self._name, key) for key in record.keys)), None)
+
+    def _plan(self, task: Task, record: Record, content: Content, xml: str, entry: Entry | None) -> Outgoing | None:
+        held = entry if entry and entry.may_exist else None
+        outgoing = Outgoing(_filing(record, content, held), content.titles[0].title, content.url, xml)
+        if (claimant := self._worklist.claimant(content.doi)) and claimant.outcome is not Outcome.BLOCKED:
+            self._repeat(task, outgoing, claimant)
+        elif refusal := self._refusal(record, outgoing, held):
+            task.block(refusal)
+            task.entry, task.was_accepted = 0, False  # They were another work's.
+        elif not held and (objections := self._objections(task, record)):
+            task.block(*objections)
+        else:
+            task.targets = tuple(related.value.lower() for related in content.relations if related.type == "DOI")
+            task.is_stale = bool(held and not outgoing.filing.is_filed_in(held))
+            task.findings += self._twins(record, held) if held else ()
+            compare(task, outgoing.xml, held)
+            is_needed = task.outcome is Outcome.READY or task.targets or task.is_stale
+            return outgoing if is_needed else None
+        return None
+
+    def _repeat(self, task: Task, outgoing: Outgoing, claimant: Task) -> None:
+        """JaLC would let the second overwrite the first."""
+        key = self._worklist.record(claimant).key
+        if self._digest(claimant) == digest_of(outgoing.xml):
+            task.action, task.outcome, task.doi = Action.SKIPPED, Outcome.SKIPPED, ""
+            task.findings.append(finding("duplicate", key=key))
+        else:
+            task.block(finding("doi-repeated", "doi", doi=task.doi, key=key))
+
+    def _digest(self, task: Task) -> bytes | None:
+        if task.action in (Action.NEW, Action.CHANGED):
+            return digest_of(self._worklist.outgoing(task).xml)
+        entry = self._ledger.entry(self._name, task.doi)
+        return entry.digest if entry and task.action is Action.UNCHANGED else None
+
+    def _refusal(self, record: Record, outgoing: Outgoing, held: Entry | None) -> Finding | None:
+        is_ready_made = record.work is None
+        if not held:
+            other = self._other_doi(record.key) if is_ready_made else None
+            return finding("work-has-doi", "doi", key=record.key, doi=other.doi) if other else None
+        if is_ready_made and held.absence == Absence.NOT_PUBLIC and not held.holds(digest_of(outgoing.xml)):
+            return finding("turned-private", key=record.key)
+        if not set(record.keys).isdisjoint(held.keys) or held.digest == digest_of(outgoing.xml):
+            return None
+        if is_ready_made or all(key.startswith(OWN_KEY) for key in held.keys):
+            return None if self._adopt else finding("doi-of-another.adoptable", "doi", doi=held.doi, key=held.key)
+        return finding("doi-of-another", "doi", doi=held.doi, key=held.key)
+
+    def _other_doi(self, key: str) -> Entry | None:
+        entry = None if self._is_first_run else self._ledger.entry_of_key(self._name, key)
+        return entry if entry and entry.may_exist else None
+
+    def _objections(self, task: Task, record: Record) -> list[Finding]:
+        """To the making of a DOI: one that exists is kept up to date without approval. Warnings go on the task."""
+        found = self._lookalikes.findings(record)
+        if any(each.severity == "error" for each in found):
+            return found
+        if record.work is None and not record.key.startswith(OWN_KEY):
+            found.append(finding("source-unchecked"))
+        task.findings += found
+        if not self._is_production or record.approved:
+            return []
+        codes = {each.code: each.field for each in (*record.findings, *found) if each.needs_approval}
+        return [
+            finding("needs-approval", field, code=code) for code, field in codes.items() if code not in self._approve
+        ]
+
+    def _twins(self, record: Record, held: Entry) -> list[Finding]:
+        others = filter(None, map(self._other_doi, set(record.keys).difference(held.keys)))
+        return [finding("two-dois", "doi", doi=held.doi, other=doi) for doi in sorted({each.doi for each in others})]
+
+
+def compare(task: Task, xml: str, entry: Entry | None) -> None:
+    """Nothing is sent for a DOI in JaLC's queue: the queued version could land after it."""
+    if entry and entry.state is State.SUBMITTED:
+        task.action, task.outcome = Action.QUEUED, Outcome.SUBMITTED
+    elif entry and entry.holds(digest_of(xml)):
+        task.action, task.outcome = Action.UNCHANGED, Outcome.UNCHANGED
+    else:
+        task.action, task.outcome = Action.CHANGED if task.was_accepted else Action.NEW, Outcome.READY
+
+
+def _filing(record: Record, content: Content, held: Entry | None) -> Filing:
+    """A ready-made record knows less of its work than the ledger may."""
+    keys = tuple(dict.fromkeys((record.key, *record.keys)))
+    filing = Filing(content.doi, keys, record.signature, record.marks, record.researchers)
+    if held and record.work is None:
+        keys = (held.key,) if record.key.startswith(OWN_KEY) else keys
+        filing = replace(filing, keys=(*keys, record.key))
+        if set(record.marks) <= set(held.marks):
+            return replace(filing, signature=held.signature, marks=held.marks)
+    return filing

@@ -1,0 +1,1 @@
+"""The clients of JaLC's deposit and read APIs."""

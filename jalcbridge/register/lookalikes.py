@@ -1,0 +1,68 @@
+"""Keeping a work from getting a second DOI by way of XML, which the crosswalk's search for duplicates never sees."""
+
+import sqlite3
+from collections.abc import Iterator
+
+from jalcbridge.catalogue.copies.likeness import Likeness, likeness
+from jalcbridge.catalogue.copies.resemblance import roster
+from jalcbridge.catalogue.copies.traits import signed_work, traits_of
+from jalcbridge.model.findings import Finding, finding
+from jalcbridge.model.record import Record
+from jalcbridge.register.xml_input import UNKNOWN_TYPE
+from jalcbridge.resolve.registry import Registry
+
+_COMPARED_FOR_A_MARK = 30
+
+
+class Lookalikes:
+    """Compares ready-made records with the ledger, and every record with the ready-made ones of earlier inputs.
+
+    The records of one input are not compared with each other: `convert` did that, knowing more.
+    """
+
+    def __init__(self, connection: sqlite3.Connection, registry: Registry) -> None:
+        self._db, self._registry = connection, registry
+        self._db.executescript("""
+            CREATE TABLE signatures (id INTEGER PRIMARY KEY, doi TEXT, signature TEXT);
+            CREATE TABLE marks (mark INTEGER, id INTEGER, PRIMARY KEY (mark, id)) WITHOUT ROWID;
+        """)
+        self._count = self._earlier = 0
+
+    def next_input(self) -> None:
+        self._earlier = self._count
+
+    def findings(self, record: Record) -> list[Finding]:
+        """For a record that is about to get a new DOI. An `error` means that its work has one."""
+        verdicts = {doi: _likeness(record, signature) for doi, signature in dict(self._candidates(record)).items()}
+        for doi, verdict in verdicts.items():
+            if verdict is Likeness.SAME:
+                return [finding("work-has-doi.alike", "doi", doi=doi)]
+        if record.work is None and record.marks:
+            self._remember(record)
+        near = [doi for doi, verdict in verdicts.items() if verdict is Likeness.NEAR]
+        return [finding("near-duplicate.xml", "title", doi=doi) for doi in near[:1]]
+
+    def _candidates(self, record: Record) -> Iterator[tuple[str, str]]:
+        """Each one's DOI and signature."""
+        query = """SELECT doi, signature FROM marks JOIN signatures USING (id) WHERE mark = ? AND marks.id <= ?
+            ORDER BY marks.id DESC LIMIT ?"""
+        for mark in record.marks:
+            if record.work is None:
+                yield from ((entry.doi, entry.signature) for entry in self._registry.by_mark(mark))
+            if self._earlier:
+                yield from self._db.execute(query, (hash(mark), self._earlier, _COMPARED_FOR_A_MARK)).fetchall()
+
+    def _remember(self, record: Record) -> None:
+        self._count += 1
+        self._db.execute("INSERT INTO signatures VALUES (?, ?, ?)", (self._count, record.doi, record.signature))
+        rows = [(hash(mark), self._count) for mark in record.marks]
+        self._db.executemany("INSERT OR IGNORE INTO marks VALUES (?, ?)", rows)
+
+
+def _likeness(record: Record, signature: str) -> Likeness:
+    one, other = signed_work(record.signature), signed_work(signature)
+    if not (one and other):
+        return Likeness.DIFFERENT
+    if UNKNOWN_TYPE in (one.type, other.type):
+        one.type = other.type = other.type if one.type == UNKNOWN_TYPE else one.type
+    return likeness(traits_of(one), traits_of(other), lambda work: roster(work.creators))

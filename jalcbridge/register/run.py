@@ -1,0 +1,160 @@
+"""One deposit, from its records to their outcomes."""
+
+from collections import deque
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+
+from jalcbridge.errors import JalcBridgeError, ServiceError, SettingsError
+from jalcbridge.ledger.journal import Journal
+from jalcbridge.ledger.ledger import Ledger
+from jalcbridge.ledger.model import Absence, Entry, State
+from jalcbridge.model.findings import Finding, Outcome, finding
+from jalcbridge.model.record import Record
+from jalcbridge.register.absences import Absences, absence_finding
+from jalcbridge.register.admission import Intake
+from jalcbridge.register.collecting import look_up
+from jalcbridge.register.jalc.lookup import Lookup
+from jalcbridge.register.planning import Plan, Planner
+from jalcbridge.register.preflight import Preflight
+from jalcbridge.register.sending import Sender
+from jalcbridge.register.worklist import Action, Task, Worklist
+from jalcbridge.settings import Settings
+
+
+@dataclass(frozen=True)
+class Options:
+    dry_run: bool
+    adopt: bool
+    complete: bool
+    max_new: int | None
+    keys: Collection[str] | None
+
+
+class Run:
+    """`add` every record, `make_plan`, then `send` it."""
+
+    def __init__(
+        self,
+        worklist: Worklist,
+        ledger: Ledger,
+        plan: Plan,
+        settings: Settings,
+        options: Options,
+        progress: Callable[[str, int, int | None], None],
+    ) -> None:
+        self._worklist, self._ledger, self._plan, self._options = worklist, ledger, plan, options
+        self._settings, self._progress = settings, progress
+        self._intake = Intake(
+            worklist, ledger, plan.destination, approve=settings.approve, adopt=options.adopt, chosen=options.keys
+        )
+        self._planner = Planner(worklist, ledger, plan, settings, progress)
+        self.add = self._intake.add
+
+    @property
+    def problems(self) -> list[JalcBridgeError]:
+        """The outages for which records were held back."""
+        count = self._planner.unchecked
+        return [ServiceError("deposit.checks-unanswered", count=count)] if count else []
+
+    def make_plan(self, lookup: Lookup) -> None:
+        """New records are cleared first, since only they can leave a relation pointing at nothing."""
+        preflight = Preflight(lookup, approve=self._settings.approve, mailto=self._settings.mailto)
+        self._planner.validate()
+        self._clear(Action.NEW, preflight)
+        for task in self._planner.settle_relations():
+            self._planner.compare_again(task)
+        self._clear(Action.CHANGED, preflight)
+        self._planner.describe()
+        with stopping_a_real_run(self._plan, dry_run=self._options.dry_run):
+            self._check_limit()
+
+    def _clear(self, action: Action, preflight: Preflight) -> None:
+        if self._plan.destination.is_production and not self._plan.obstacles:
+            with stopping_a_real_run(self._plan, dry_run=self._options.dry_run):
+                self._planner.clear(action, preflight, adopt=self._options.adopt, limit=self._options.max_new)
+
+    def _check_limit(self) -> None:
+        limit = self._options.max_new
+        if limit is None or self._plan.new <= limit:
+            return
+        if (count := sum(not task.may_exist for task in self._worklist.tasks(Action.NEW))) > limit:
+            raise SettingsError("deposit.too-many-new", count=count, limit=limit)
+
+    def note_absences(self, journal: Journal | None) -> None:
+        """Tell staff of them and, given a journal, the ledger."""
+        attendance = self._intake.attendance
+        is_whole = not attendance.has_gaps and all(notice.severity != "error" for notice in self._plan.notices)
+        absences = Absences(attendance, complete=self._options.complete and is_whole)
+        # Ready-made records show no work to be absent, so a publish hook need not read the whole ledger.
+        states = () if attendance.has_sources or self._options.complete else [State.UNKNOWN]
+        changes = absences.changes(self._ledger.entries(self._plan.destination.name, states=states))
+        if journal:
+            journal.note_absences(changes)
+        else:
+            deque(changes, maxlen=0)
+        self._plan.notices += (*absences.notices, *self._intake.notices)
+
+    def send(self, sender: Sender) -> None:
+        stale = (task for task in self._worklist.tasks(Action.UNCHANGED, Action.QUEUED) if task.is_stale)
+        sender.journal.refile(self._worklist.outgoing(task).filing for task in stale)
+        for done in sender.send(self._worklist.to_send()):
+            self._progress("sending", done, self._plan.new + self._plan.changed)
+        # A target that was rejected after all, or accepted at last, changes the records that point to it.
+        settled = (Outcome.REGISTERED, Outcome.UNCHANGED)
+        for done in sender.send(task for task in self._planner.settle_relations() if task.outcome in settled):
+            self._progress("sending", done, None)
+
+    def look_up_the_rest(self, journal: Journal, lookup: Lookup) -> None:
+        with suppress(ServiceError):  # They stay unknown, and a notice has said so.
+            deque(look_up(self._unknown_elsewhere(), journal, lookup), maxlen=0)
+
+    def _unknown_elsewhere(self) -> Iterator[Entry]:
+        """The `unknown` DOIs that this run has not sent again."""
+        for entry in self._ledger.entries(self._plan.destination.name, states=[State.UNKNOWN]):
+            task = self._worklist.claimant(entry.doi)
+            if task is None or task.outcome is not Outcome.UNKNOWN:
+                yield entry
+
+    @contextmanager
+    def telling(self, each: Callable[[Record], object] | None) -> Iterator[None]:
+        """However the block ends, `each` is then told where every record stands."""
+        try:
+            yield
+        finally:
+            if each:
+                for record in self._records():
+                    each(record)
+
+    def _records(self) -> Iterator[Record]:
+        for task in self._worklist.tasks(*(action for action in Action if action is not Action.UNCHOSEN)):
+            record = self._worklist.record(task)
+            record.findings += (*task.findings, *self._remarks(task, record))
+            yield record
+
+    def _remarks(self, task: Task, record: Record) -> Iterator[Finding]:
+        if task.action is Action.CHANGED:
+            yield finding("changed", fields=", ".join(task.fields)) if task.fields else finding("changed.unsure")
+        elif task.action is Action.NEW and self._options.dry_run:
+            yield finding("new")
+        elif task.action is Action.QUEUED:
+            yield finding("queued.earlier")
+        if task.outcome is Outcome.READY and not self._options.dry_run:
+            yield finding("not-sent")
+        if task.dropped:
+            yield finding("relation-deferred", "relations", dois=", ".join(task.dropped))
+        if task.may_exist and (absence := self._intake.attendance.withdrawal(task.entry)):
+            is_private = any(each.code == Absence.NOT_PUBLIC for each in record.findings)
+            entry = self._ledger.entry_of_key(self._plan.destination.name, record.key)
+            yield absence_finding(Absence.NOT_PUBLIC if is_private else absence, record.key, entry.doi if entry else "")
+
+
+@contextmanager
+def stopping_a_real_run(plan: Plan, *, dry_run: bool) -> Iterator[None]:
+    """A dry run notes what would have stopped it, and goes on to show the rest of the plan."""
+    try:
+        yield
+    except (SettingsError, ServiceError) as error:
+        if not dry_run:
+            raise
+        plan.obstacles.append(error)

@@ -1,0 +1,89 @@
+"""Records that need no crosswalk: JaLC XML, and `Content` built by hand."""
+
+from collections.abc import Iterator
+from os import PathLike
+from pathlib import Path
+
+from jalcbridge.catalogue.copies.traits import signature_and_marks
+from jalcbridge.formats.jalc.model import Content
+from jalcbridge.formats.jalc.reader import is_jalc_xml, read_entries
+from jalcbridge.formats.jalc.scanning import name_of
+from jalcbridge.model.findings import Outcome, finding
+from jalcbridge.model.record import Record
+from jalcbridge.model.work import ALL_TYPES, PROJECT, Grant, Name, Person, Work
+
+OWN_KEY = "jalc:doi:"
+"""How the key of a record starts if it is known only by its DOI."""
+
+UNKNOWN_TYPE = "others"
+"""Of a KAKEN product, whose key does not tell its type."""
+
+_SOURCES = ("researchmap", "kaken")
+
+
+def xml_files(given: object) -> list[Path]:
+    """The input if it is JaLC XML, or its files if it is a folder of nothing else.
+
+    XML that lies among sources was most likely made from them.
+    """
+    if not isinstance(given, str | PathLike) or str(given) in ("", "-"):
+        return []
+    path = Path(given)
+    try:
+        inside = sorted(each for each in path.rglob("[!.]*") if each.is_file()) if path.is_dir() else [path]
+    except (OSError, ValueError):
+        return []
+    return inside if all(map(is_jalc_xml, inside)) else []
+
+
+def record_of(content: Content) -> Record:
+    """XML that `convert` wrote names its source's key, so it and its source are one work to the ledger."""
+    code = content.alternate_identifier
+    named = code.value if code and code.type in _SOURCES and code.value.startswith(f"{code.type}:") else ""
+    key = named or OWN_KEY + content.doi.lower()
+    record = Record(key, Outcome.READY, doi=content.doi, content=content, keys=(key,))
+    if named:
+        work = _work_of(content, key)
+        record.signature, record.marks = signature_and_marks(work)
+    return record
+
+
+def type_of(key: str) -> str:
+    """The type of work that a source's key names."""
+    kind = key.split(":")[1]
+    return kind if kind in ALL_TYPES else PROJECT if kind == "project" else UNKNOWN_TYPE
+
+
+def _work_of(content: Content, key: str) -> Work:
+    """As much of what identifies a work as its XML still tells."""
+    date = content.publication_date
+    return Work(
+        key,
+        type_of(key),
+        titles={title.lang or "": title.title for title in content.titles},
+        date="-".join(f"{part:02}" for part in (date.year, date.month, date.day) if part),
+        creators=[
+            Person({name.lang or "": Name(name.last_name or "", name.first_name) for name in creator.names})
+            for creator in content.creators
+        ],
+        isbns=[related.value for related in content.relations if related.type == "ISBN"],
+        grants=[
+            Grant({fund.lang or "": fund.name}, number=group[0].value)
+            for fund in content.funds
+            for group in fund.award_groups
+        ],
+    )
+
+
+def records_in(source: Path | bytes, site_id: str) -> Iterator[Record]:
+    path = Path(name_of(source))
+    for entry in read_entries(source):
+        if entry.content is None:
+            key = OWN_KEY + entry.doi.lower() if entry.doi else f"{path.name}:{entry.line}"
+            place = finding("place-in-file", path=path, line=entry.line)
+            yield Record(key, Outcome.BLOCKED, [*(fault.as_finding() for fault in entry.faults), place])
+        elif entry.site_id != site_id:
+            other = finding("other-site", "site_id", path=path, theirs=entry.site_id, ours=site_id)
+            yield Record(record_of(entry.content).key, Outcome.BLOCKED, [other])
+        else:
+            yield record_of(entry.content)

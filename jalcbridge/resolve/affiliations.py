@@ -1,0 +1,201 @@
+"""Where each creator was at the work's date, with the institution's ROR and GRID IDs."""
+
+import re
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from typing import NamedTuple, Protocol
+
+from msgspec.structs import replace
+
+from jalcbridge.authority.identifiers import normalize_ror
+from jalcbridge.authority.organisations import Organisation, Organisations
+from jalcbridge.authority.organisations.keys import is_placeholder, name_key
+from jalcbridge.authority.organisations.kinship import belongs_to
+from jalcbridge.formats.jalc.limits import MAX_AFFILIATION
+from jalcbridge.formats.jalc.model import AffiliationIdentifier, CreatorAffiliation, LocalName
+from jalcbridge.model.findings import Finding, finding
+from jalcbridge.model.work import Affiliation, Person, Post, Researcher, Text
+from jalcbridge.resolve.tenure import Days, Tenure, days, joined, tenure
+from jalcbridge.text import fold, labelled
+
+_JSPS = re.compile(
+    "(?:独立行政法人|独|the|文部科学省|(?:海外|外国人)?特別研究員|dc[12]?|[rsc]?pd|research|postdoctoral|fellow|of)*"
+    "(?:(?:日本)?学術振興会|学振|jsps|japansocietyfor(?:the)?promotionofscience)"
+)
+_FELLOW = re.compile(r"(?:特別|奨励|^)研究員|fellow|postdoc|researchassociate|(?<![a-z])(?:dc[12]?|[rsc]?pd)(?![a-z])")
+_JOB_TITLE = re.compile(r"\b(?:prof|professor|lecturer|instructor|assistant|associate|researcher)\b", re.IGNORECASE)
+
+
+class Careers(Protocol):
+    def get(self, key: str, /) -> Researcher | None: ...
+    def posts(self, key: str, /) -> Sequence[Post]: ...
+
+
+_Written = tuple[tuple[tuple[str, str], ...], str, str]
+"""An `Affiliation` that can be a cache's key."""
+
+
+class _Place(NamedTuple):
+    key: str
+    """The same for every spelling of one institution. Empty if there is none to give."""
+    affiliation: Affiliation
+    findings: tuple[Finding, ...]
+
+
+class _Career(NamedTuple):
+    posts: list[tuple[_Place, Tenure]]
+    tenures: dict[str, list[Tenure]]
+    current: list[_Place]
+    """The profile's affiliations, only where there is no career record at all."""
+
+
+class AffiliationResolver:
+    """The affiliations that it gives are shared between records: don't change them."""
+
+    def __init__(self, organisations: Organisations, directory: Careers) -> None:
+        self._organisations = organisations
+        self._directory = directory
+        self._place = lru_cache(maxsize=4096)(self._identify)
+        self._career = lru_cache(maxsize=2048)(self._read_career)
+        self._element = lru_cache(maxsize=4096)(self._to_element)
+        self._is_here = lru_cache(maxsize=4096)(self._belongs)
+
+    def resolve(self, people: Iterable[Person], date: str) -> tuple[list[Person], list[Finding]]:
+        """Each person with the affiliations that the source states, or else those of their career at `date`."""
+        resolved: list[Person] = []
+        findings: list[Finding] = []
+        for person in people:
+            if person.affiliations:
+                places = self._stated(person.affiliations)
+            elif person.researcher:
+                places = self._held(person, date, findings)
+            else:
+                resolved.append(person)
+                continue
+            distinct: dict[str, Affiliation] = {}
+            for place in places:
+                findings += place.findings
+                if place.key:
+                    distinct.setdefault(place.key, place.affiliation)
+            resolved.append(replace(person, affiliations=list(distinct.values())))
+        return resolved, list(dict.fromkeys(findings))
+
+    def to_jalc(self, affiliations: Sequence[Affiliation]) -> tuple[CreatorAffiliation, ...]:
+        """Affiliations that `resolve` gave."""
+        return tuple([self._element(_written(each)) for each in affiliations if each.names]) if affiliations else ()
+
+    def is_here(self, affiliation: Affiliation, institution: str) -> bool:
+        """Whether it is `institution` (a name or ROR ID), its hospital or department, or its predecessor."""
+        return self._is_here(_written(affiliation), institution)
+
+    def _belongs(self, written: _Written, institution: str) -> bool:
+        affiliation = self._place(written).affiliation
+        return belongs_to(affiliation.names.values(), affiliation.ror, institution, self._organisations)
+
+    def _stated(self, affiliations: list[Affiliation]) -> list[_Place]:
+        return [self._place(_written(each)) for each in affiliations if not _is_fellowship(each, {})]
+
+    def _held(self, person: Person, date: str, findings: list[Finding]) -> list[_Place]:
+        career = self._career(person.researcher)
+        if any(place.key for place in career.current):
+            findings.append(finding("affiliation-current", "creators", name=_label(person)))
+        if not career.posts or not (when := days(date)):
+            return career.current
+        held = {key for key, runs in career.tenures.items() if any(_covers(run.sure, when) for run in runs)}
+        possible = [place for place, post in career.posts if _overlaps(post.possible, when)]
+        if any(place.key not in held for place in possible):
+            findings.append(finding("affiliation-uncertain", "creators", name=_label(person), date=date))
+        return [place for place in possible if place.key in held]
+
+    def _read_career(self, key: str) -> _Career:
+        if not (records := self._directory.posts(key)):
+            researcher = self._directory.get(key)
+            return _Career([], {}, self._stated(researcher.affiliations) if researcher else [])
+        records = [post for post in records if not _is_fellowship(post.affiliation, post.job)]
+        starts = [post.start for post in records if post.start != post.end]
+        handovers = {post.end for post in records if post.start != post.end}.intersection(starts)
+        posts = [
+            (self._place(_written(post.affiliation)), held)
+            for post in records
+            if (held := tenure(post.start, post.end, handovers))
+        ]
+        posts.sort(key=lambda post: (post[1].possible.first, repr(post[0])))
+        keys = {place.key for place, _ in posts}
+        return _Career(posts, {key: joined(held for place, held in posts if place.key == key) for key in keys}, [])
+
+    def _identify(self, written: _Written) -> _Place:
+        stated, ror, code = written
+        names = {lang: name for lang, name in labelled(dict(stated)).items() if not is_placeholder(name)}
+        findings = [
+            finding("affiliation-too-long", "creators", start=names.pop(lang)[:30], limit=MAX_AFFILIATION)
+            for lang in list(names)
+            if len(names[lang]) > MAX_AFFILIATION
+        ]
+        names = _tidied(names)
+        if found := self._organisation(names, ror, code):
+            names = names or _official_names(found)
+            if not names:
+                findings.append(finding("institution-unidentified.no-name", "creators", ror=found.ror))
+        elif names:
+            findings.append(finding("institution-unidentified", "creators", name=next(iter(names.values()))))
+        key = (found.ror if found else name_key(next(iter(names.values())))) if names else ""
+        return _Place(key, Affiliation(names, found.ror if found else "", code), tuple(findings))
+
+    def _organisation(self, names: Text, ror: str, code: str) -> Organisation | None:
+        """A Japanese name is surer than a code, and a code than an English name."""
+        find = self._organisations.find
+        if normalize_ror(ror):
+            return find(ror)
+        return find(names.get("ja", ""), code) or next(filter(None, map(find, names.values())), None)
+
+    def _to_element(self, written: _Written) -> CreatorAffiliation:
+        names, ror, _ = written
+        identifiers = [_identifier("ROR", "https://ror.org/", ror)] if ror else []
+        if (found := self._organisations.by_ror(ror)) and found.grid:
+            identifiers.append(_identifier("GRID", "https://grid.ac/", f"institutes/{found.grid}"))
+        local = tuple(LocalName(name=name, lang=lang or None) for lang, name in names)
+        return CreatorAffiliation(names=local, identifiers=tuple(identifiers))
+
+
+def _written(affiliation: Affiliation) -> _Written:
+    return tuple(affiliation.names.items()), affiliation.ror, affiliation.kaken_code
+
+
+def _identifier(scheme: str, base: str, path: str) -> AffiliationIdentifier:
+    return AffiliationIdentifier(value=base + path, type=scheme, scheme_uri=base)
+
+
+def _label(person: Person) -> str:
+    return next((f"{name.family} {name.given}".strip() for name in person.names.values()), "")
+
+
+def _covers(outer: Days, inner: Days) -> bool:
+    return outer.first <= inner.first and inner.last <= outer.last
+
+
+def _overlaps(one: Days, other: Days) -> bool:
+    return one.first <= other.last and other.first <= one.last
+
+
+def _is_fellowship(affiliation: Affiliation, job: Text) -> bool:
+    """JSPS pays its fellows, who work elsewhere. A post there counts only if it states another job."""
+    if not any(map(_is_jsps, affiliation.names.values())):
+        return False
+    return not job or any(_FELLOW.search(fold(text)) for text in (*affiliation.names.values(), *job.values()))
+
+
+@lru_cache(maxsize=4096)
+def _is_jsps(name: str) -> bool:
+    return _JSPS.match(fold(name)) is not None
+
+
+def _tidied(names: Text) -> Text:
+    """Japanese first. Beside another name, JaLC needs a language, and KAKEN's English may run on into the job title."""
+    ordered = dict(sorted(names.items(), key=lambda name: (name[0] != "ja", len(name[0]) != 2, name[0])))
+    kept = {lang: name for lang, name in ordered.items() if len(lang) == 2 and not _JOB_TITLE.search(name)}
+    return kept or {lang[:2]: name for lang, name in list(ordered.items())[:1]}
+
+
+def _official_names(organisation: Organisation) -> Text:
+    """Only for an affiliation that is just an ID: ROR's names are today's, and some are loose translations."""
+    return _tidied(labelled({"ja": organisation.name_ja, "en": organisation.name_en}))

@@ -1,0 +1,72 @@
+"""Who gets a DOI: the reasons to skip a work, and the warnings that production waits for staff to approve."""
+
+import re
+from collections.abc import Callable, Sequence
+
+from jalcbridge.decisions.model import Correction
+from jalcbridge.model.findings import Finding, finding
+from jalcbridge.model.work import PROJECT, Affiliation, Researcher, Work
+from jalcbridge.settings import Settings
+from jalcbridge.text import fold
+
+_OWN_CLASS = {"published_papers": "article", "misc": "article", "books_etc": "book"}
+_ARTICLE_OR_BOOK = {kind: finding(f"article-or-book.{name}", "type") for kind, name in _OWN_CLASS.items()}
+_NO_TITLE = frozenset({"タイトル無し", "タイトルなし", "題目未定", "未定", "no title", "tba", "tbd", "n/a", "-"})
+_LOST_CHARACTER = re.compile(r"\ufffd|[ぁ-龥](?<![かるたいす])\?+[ぁ-龥]")  # Not after a word that may end a question.
+_NOTHING_TO_OFFER = finding("empty-landing-page", "url")
+
+
+def researcher_labels(work: Work, owners: Sequence[Researcher]) -> tuple[str, ...]:
+    """All that staff may call the researchers who list a work, or are a project's members."""
+    labels: list[str] = []
+    for key in (*work.owners, *(owner.key for owner in owners)):
+        labels += (key, key.rpartition(":")[2])
+    for person in (*owners, *(work.creators if work.type == PROJECT else ())):
+        labels += person.ids.values()
+        labels += [f"{name.family} {name.given}".strip() for name in person.names.values()]
+    return tuple(dict.fromkeys(labels))
+
+
+def reason_to_skip(
+    work: Work, researchers: Sequence[str], correction: Correction, settings: Settings
+) -> Finding | None:
+    if work.type not in settings.types:
+        return finding("type-not-selected", "type", type=work.type)
+    if correction.exclude:
+        return finding("excluded")
+    date, since, until = work.date, settings.since, settings.until
+    if date and (date < since[: len(date)] or (until and date[: len(until)] > until)):
+        return finding("excluded.date", "date", date=date)
+    if settings.researchers and set(map(fold, researchers)).isdisjoint(map(fold, settings.researchers)):
+        return finding("excluded.researcher")
+    return None
+
+
+def has_manuscript(work: Work, correction: Correction) -> bool:
+    return bool(correction.url) or any(link.role == "manuscript" for link in work.links)
+
+
+def cautions(
+    work: Work, correction: Correction, settings: Settings, is_here: Callable[[Affiliation, str], bool]
+) -> list[Finding]:
+    """For a work whose creators and their affiliations are resolved."""
+    findings = [_ARTICLE_OR_BOOK[work.type]] if work.type in _ARTICLE_OR_BOOK else []
+    for title in work.titles.values():
+        if len(title) < 10 and title.lower() in _NO_TITLE:
+            findings.append(finding("title-placeholder", "title", title=title))
+        if ("?" in title or "\ufffd" in title) and (lost := _LOST_CHARACTER.search(title)):
+            findings.append(finding("title-garbled", "title", part=lost[0]))
+    institution = settings.institution or settings.publisher
+    is_project = work.type == PROJECT
+    places = [
+        place for person in work.creators if person.is_principal or not is_project for place in person.affiliations
+    ]
+    if is_project and work.host and not places:
+        places = [work.host]
+    if not any(is_here(place, institution) for place in places):
+        variant = "other-institution.project" if is_project else "other-institution"
+        findings.append(Finding(variant, "creators", (("institution", institution),)))
+    offers = work.links or correction.relations
+    if settings.generated_pages and not correction.url and not offers:
+        findings.append(_NOTHING_TO_OFFER)
+    return findings

@@ -1,0 +1,1 @@
+"""The SQLite file that holds the catalogue, the decisions and the ledger."""
