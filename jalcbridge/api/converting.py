@@ -21,7 +21,8 @@ from jalcbridge.formats.jalc.validator import name_faults
 from jalcbridge.ledger.reading import production_registry
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.record import Record
-from jalcbridge.model.work import Work
+from jalcbridge.model.work import Omitted, Work
+from jalcbridge.register.holds import holds_of
 from jalcbridge.resolve.registry import Registry
 from jalcbridge.resolve.run import Crosswalk
 from jalcbridge.settings import Settings
@@ -40,7 +41,15 @@ class Conversion:
     One thread at a time may use it.
     """
 
-    def __init__(self, crosswalk: Crosswalk, settings: Settings, progress: Progress | None, opened: ExitStack) -> None:
+    def __init__(
+        self,
+        crosswalk: Crosswalk,
+        settings: Settings,
+        progress: Progress | None,
+        opened: ExitStack,
+        registry: Registry | None,
+    ) -> None:
+        self._is_registered = registry.by_doi if registry else lambda _: None
         self._crosswalk, self._settings, self._progress, self._opened = crosswalk, settings, progress, opened
         self.count = crosswalk.spool.count
         """How many records there are."""
@@ -65,14 +74,20 @@ class Conversion:
         done = 0
         with working_space():
             for page in self._crosswalk.spool.pages():
-                yield self._crosswalk.records(page)
+                yield self._records(page)
                 done += len(page)
                 if self._progress:
                     self._progress("converting", done, self.count)
 
+    def _records(self, sources: list[Work | Omitted]) -> list[Record]:
+        records = self._crosswalk.records(sources)
+        for record in records:
+            record.holds = holds_of(record, self._settings.approve, self._is_registered)
+        return records
+
     def record(self, key: str) -> Record | None:
         source = self._crosswalk.spool.get(key)
-        return self._crosswalk.records([source])[0] if source else None
+        return self._records([source])[0] if source else None
 
     def source(self, key: str) -> Work | None:
         """A public record as its source has it, before it is merged with its copies or corrected."""
@@ -130,7 +145,8 @@ def convert_against(
     """`convert`, keeping the DOIs of one destination: with no `registry`, production's."""
     corrections = load_corrections(settings, store=store_corrections)
     with ExitStack() as opened:
-        crosswalk = Crosswalk(settings, registry or opened.enter_context(production_registry(settings.ledger)))
+        registry = registry or opened.enter_context(production_registry(settings.ledger))
+        crosswalk = Crosswalk(settings, registry)
         opened.callback(crosswalk.close)
         with working_space():
             items = read_inputs(inputs, assume_public=settings.assume_public, password=password)
@@ -146,7 +162,7 @@ def convert_against(
         if store_corrections and corrections.handed_in:
             works = filter(None, map(crosswalk.spool.work, corrections.handed_in))
             remember_sources(settings, {work.key: source_values(work) for work in works})
-        return Conversion(crosswalk, settings, progress, opened.pop_all())
+        return Conversion(crosswalk, settings, progress, opened.pop_all(), registry)
 
 
 def _name_warnings(path: Path) -> list[Finding]:

@@ -66,6 +66,7 @@ def deposit(
     to: Destination | str = "sandbox",
     credentials: Credentials | None = None,
     dry_run: bool = False,
+    as_production: bool = False,
     asynchronous: bool = False,
     batch_size: int = BATCH_SIZE,
     keys: Collection[str] | None = None,
@@ -85,7 +86,8 @@ def deposit(
 
     `keys` limits it to those records; the others are neither sent nor told of. `adopt` takes over DOIs that exist but
     are not the ledger's for these records. `complete` says that the input is everything, so what it lacks has vanished.
-    If another run has the ledger, this one waits up to `wait` seconds for its turn.
+    If another run has the ledger, this one waits up to `wait` seconds for its turn. `as_production` makes a
+    rehearsal hold back what production would hold for approval; it asks no outside service.
 
     `confirm` is shown the plan before anything is sent, and nothing is unless it returns true. Without it the run is
     unattended, and `max_new` defaults to the settings' for production. `each` gets every record once, in the order of
@@ -96,7 +98,7 @@ def deposit(
     if max_new is None and confirm is None and destination.is_production:
         max_new = settings.max_new
     chosen = None if keys is None else frozenset([keys] if isinstance(keys, str) else keys)
-    options = Options(dry_run, adopt, complete, max_new, chosen)
+    options = Options(dry_run, adopt, complete, max_new, chosen, as_production or destination.is_production)
     login = None if dry_run else _login(destination, credentials)
     with working_space(), ExitStack() as stack:
         ledger = stack.enter_context(Ledger.read(settings.ledger) if dry_run else Ledger.write(settings.ledger, wait))

@@ -28,6 +28,7 @@ from jalcbridge.register.planning import Plan
 @click.option("--to", metavar="sandbox|production|URL", default="sandbox", help="deposit.to")
 @click.option("-y", "--yes", is_flag=True, help="deposit.yes")
 @click.option("--dry-run", is_flag=True, help="deposit.dry-run")
+@click.option("--as-production", is_flag=True, help="deposit.as-production")
 @click.option("--async", "asynchronous", is_flag=True, help="deposit.async")
 @click.option("--batch-size", type=click.IntRange(1), metavar="N", default=BATCH_SIZE, help="deposit.batch-size")
 @click.option("--max-new", metavar="N", help="deposit.max-new")
@@ -40,6 +41,7 @@ def command(
     to: str,
     yes: bool,
     dry_run: bool,
+    as_production: bool,
     asynchronous: bool,
     batch_size: int,
     adopt: bool,
@@ -73,6 +75,7 @@ def command(
                     to=destination,
                     credentials=credentials,
                     dry_run=dry_run,
+                    as_production=as_production,
                     asynchronous=asynchronous,
                     batch_size=batch_size,
                     adopt=adopt,

@@ -44,8 +44,8 @@ class Summary:
             self._failed.append(record)
         if not record.findings:
             return
-        needs_approval, groups = _grouped(record.outcome, tuple([finding.id for finding in record.findings]))
-        self.held += needs_approval and not record.approved
+        groups = _grouped(record.outcome, tuple([finding.id for finding in record.findings]))
+        self.held += bool(record.holds)
         for group, place in groups:
             if group not in self._causes:
                 self._causes[group] = _Cause(record.key, record.findings[place])
@@ -101,14 +101,14 @@ class Summary:
 
 
 @lru_cache(maxsize=1024)
-def _grouped(outcome: Outcome, ids: tuple[str, ...]) -> tuple[bool, list[tuple[tuple[str, str], int]]]:
-    """Whether production would hold such a record; and its headings and codes, each with the place of its finding."""
+def _grouped(outcome: Outcome, ids: tuple[str, ...]) -> list[tuple[tuple[str, str], int]]:
+    """Return the headings and codes of such a record, each with the place of its finding."""
     findings = list(map(Finding, ids))
     if outcome is Outcome.SKIPPED:  # Only why it was skipped matters.
         place = next((place for place, each in enumerate(findings) if each.severity == "info"), 0)
-        return False, [(("skips", findings[place].code), place)]
+        return [(("skips", findings[place].code), place)]
     groups = {(_HEADINGS[each.severity], each.code): place for place, each in enumerate(findings)}
-    return outcome is Outcome.READY and any(each.needs_approval for each in findings), list(groups.items())
+    return list(groups.items())
 
 
 def _named(record: Record) -> str:

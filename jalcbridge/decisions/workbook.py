@@ -42,7 +42,7 @@ def write_workbook(
 def _row(
     record: Record, source: Work | None, corrections: Corrections, lang: Lang, wording: _Wording
 ) -> dict[str, str]:
-    findings = sorted(record.findings, key=lambda each: (_WEIGHTS[each.severity], not each.needs_approval))
+    findings = sorted(record.findings, key=lambda each: (_WEIGHTS[each.severity], each not in record.holds))
     row = {
         KEY: record.key,
         "outcome": say(f"workbook.{record.outcome}", lang),
@@ -66,8 +66,7 @@ def _row(
 
 def _said(finding: Finding, record: Record, lang: Lang, wording: _Wording) -> str:
     message = wording(finding, lang)
-    is_held = finding.needs_approval and not record.approved
-    return say("workbook.needs-approval", lang, message=message) if is_held else message
+    return say("workbook.needs-approval", lang, message=message) if finding in record.holds else message
 
 
 def _standing(correction: Correction, lang: Lang) -> Iterator[tuple[str, str]]:

@@ -41,16 +41,13 @@ class Deposit:
 def make_plan(session: "Session", destination: Destination, keys: list[str] | None) -> None:
     """`keys` are the chosen records, or `None` for all."""
     session.check_unchanged()
-    session.deposit, listing, settings = None, Listing(), session.settings
-    # `deposit` holds nothing back from a server on loopback, but the page has promised that held records stay.
-    is_stand_in = not (destination.is_sandbox or destination.is_production)
+    session.deposit, listing = None, Listing()
 
     def note(record: Record) -> None:
         if record.outcome is Outcome.READY and (errors := [e for k in record.keys for e in session.misread.get(k, ())]):
             record.outcome, record.findings = Outcome.BLOCKED, errors
         if keys is not None or record.outcome is not Outcome.SKIPPED:
-            is_held = is_stand_in and session.holds(record, settings)
-            listing.lines[record.key] = _line(record, "held" if is_held else _planned(record))
+            listing.lines[record.key] = _line(record, _planned(record))
 
     result = _deposit(session, destination, dry_run=True, keys=keys, confirm=lambda _: True, each=note)
     session.deposit = Deposit(result.plan, listing)
@@ -85,6 +82,7 @@ def send(session: "Session", planned: Deposit, credentials: Credentials | None) 
 def _deposit(session: "Session", to: Destination, **options: Any) -> DepositResult:
     """Staff see every plan, so `confirm` is always given: that lifts the limit for unattended runs."""
     route = session.transport_to(to)
+    options["as_production"] = not to.is_sandbox
     return deposit(session.items(), session.settings, to=to, transport=route, progress=session.progress, **options)
 
 
@@ -98,7 +96,7 @@ def _planned(record: Record) -> str:
 def _line(record: Record, state: str) -> Line:
     titles = record.work.titles if record.work else {}
     if state == "held":
-        said = [each for each in record.findings if each.needs_approval]
+        said = list(record.holds)
     else:
         said = [each for each in record.findings if each.severity == "error" or each.code in _ABOUT_THE_DEPOSIT]
     title = titles.get("ja") or next(iter(titles.values()), "")

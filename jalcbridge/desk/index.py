@@ -82,15 +82,15 @@ class Index:
     def close(self) -> None:
         self._db.close()
 
-    def put(self, record: Record, *, holds: list[Finding], corrected: bool) -> None:
+    def put(self, record: Record, *, corrected: bool) -> None:
         work = record.work or Work(record.key, "")
         people = [name_label(person) for person in work.creators if person.names] or _as_written(work)
         causes = {(_cause(each.id), name) for each in record.findings for name in _subjects(each, work)}
-        held_for = {_cause(each.id) for each in holds}
+        held_for = {_cause(each.id) for each in record.holds}
         # Set once, so that a record keeps its place in the list when it is mended.
         need = {Outcome.BLOCKED: 0, Outcome.READY: 1}.get(record.outcome, 2 if work.type else 3)
         row = (
-            *(record.key, need, record.outcome.value, work.type, work.date, bool(holds), corrected),
+            *(record.key, need, record.outcome.value, work.type, work.date, bool(record.holds), corrected),
             any("orcid" in person.ids for person in work.creators),
             any(place.ror for person in work.creators for place in person.affiliations),
             bool(record.content and record.content.funds),

@@ -25,10 +25,9 @@ from jalcbridge.errors import JalcBridgeError, SettingsError
 from jalcbridge.ledger.ledger import Ledger
 from jalcbridge.messages import Lang
 from jalcbridge.model.destination import PRODUCTION, Destination
-from jalcbridge.model.findings import Finding, Outcome, finding
+from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.record import Record
 from jalcbridge.model.work import Item
-from jalcbridge.resolve.registry import Registry
 from jalcbridge.settings import Settings
 
 if TYPE_CHECKING:
@@ -72,7 +71,6 @@ class Session:
         self.download = ""
         """The kind of file that has just been written."""
         self.listings = LedgerListings(configuration.ledger)
-        self._registry: Registry | None = None
         self._fingerprint: object = None
         self._sheet_is_in = self._is_catching_up = False
         self._settings: Settings | None = None
@@ -153,20 +151,20 @@ class Session:
 
     def _unload(self) -> None:
         self._loaded.close()
-        self.conversion, self._registry, self.notices = None, None, []
+        self.conversion, self.notices = None, []
         self.index = self._loaded.enter_context(closing(Index()))
         self._drop_plan()
 
     def _convert(self) -> None:
         settings, self._fingerprint = self.settings, self.inputs.fingerprint()
-        self._registry = self._loaded.enter_context(Ledger.read(settings.ledger)).registry(self.destination.name)
-        conversion = convert_against(self._registry, self.items(keep_raw=True), settings, progress=self.progress)
+        registry = self._loaded.enter_context(Ledger.read(settings.ledger)).registry(self.destination.name)
+        conversion = convert_against(registry, self.items(keep_raw=True), settings, progress=self.progress)
         self.conversion = self._loaded.enter_context(conversion)
         self.corrections, self.notices = self._stored(), list(conversion.notices)
         if self.misread:
             conversion.update(self.corrections)
         for record in conversion.records():
-            self._index(record, settings)
+            self._index(record)
 
     def check_unchanged(self) -> None:
         """What is deposited must be what staff have looked at."""
@@ -174,16 +172,9 @@ class Session:
             self.load()
             raise JalcBridgeError("desk.files-changed")
 
-    def holds(self, record: Record, settings: Settings) -> list[Finding]:
-        """The warnings for which production would keep it back."""
-        if record.outcome is not Outcome.READY or record.approved:
-            return []
-        holds = [each for each in record.findings if each.needs_approval and each.code not in settings.approve]
-        return [] if holds and self._registry and self._registry.by_key(record.key) else holds
-
-    def _index(self, record: Record, settings: Settings) -> None:
+    def _index(self, record: Record) -> None:
         is_corrected = record.work is not None and record.key in self.corrections.records
-        self.index.put(record, holds=self.holds(record, settings), corrected=is_corrected)
+        self.index.put(record, corrected=is_corrected)
 
     def hand_in(self, sheet: Path) -> int:
         """Take a sheet into the store, and return the number of records whose corrections it changed."""
@@ -226,10 +217,9 @@ class Session:
 
     def _refresh(self, limit: int) -> bool:
         """Whether stale rows are left."""
-        settings = self.settings
         for key in self.index.stale_keys(limit):
             if self.conversion and (record := self.conversion.record(key)):
-                self._index(record, settings)
+                self._index(record)
         return bool(self.index.stale_keys(1))
 
     def _catch_up(self) -> None:

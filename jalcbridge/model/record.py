@@ -29,6 +29,8 @@ class Record(Struct, gc=False):
     """What identifies the work should its key change. The ledger stores it unread."""
     marks: tuple[str, ...] = ()
     """The strings under which the ledger files the signature."""
+    holds: tuple[Finding, ...] = ()
+    """The warnings for which production holds back its new DOI, until staff approve them."""
 
     def as_dict(self, lang: Lang = "en") -> dict[str, object]:
         """One line of the report."""

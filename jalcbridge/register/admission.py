@@ -14,6 +14,7 @@ from jalcbridge.model.destination import Destination
 from jalcbridge.model.findings import Finding, Outcome, finding
 from jalcbridge.model.record import Record
 from jalcbridge.register.absences import Attendance
+from jalcbridge.register.holds import holds_of, waiting_for_approval
 from jalcbridge.register.lookalikes import Lookalikes
 from jalcbridge.register.worklist import Action, Task, Worklist
 from jalcbridge.register.xml_input import OWN_KEY
@@ -30,12 +31,13 @@ class Intake:
         destination: Destination,
         *,
         approve: Collection[str],
+        applies_holds: bool,
         adopt: bool,
         chosen: Collection[str] | None,
     ) -> None:
         self._worklist, self._ledger, self._name = worklist, ledger, destination.name
         self._approve, self._adopt, self._chosen = approve, adopt, chosen
-        self._is_production = destination.is_production
+        self._applies_holds = applies_holds
         self._is_first_run = self._name not in ledger.destinations()
         self._lookalikes = Lookalikes(worklist.connection, ledger.registry(self._name))
         self._unmet_keys = set(chosen or ())
@@ -61,6 +63,7 @@ class Intake:
     def _add(self, record: Record, entry: Entry | None, xml: str) -> None:
         action = Action.BLOCKED if record.outcome is Outcome.BLOCKED else Action.SKIPPED
         task = Task(0, action, record.outcome, record.doi or "")
+        record.holds = ()  # Only a record that gets as far as `_objections` waits for approval.
         if entry:
             task.entry, task.may_exist = entry.id, entry.may_exist
             task.was_accepted, task.was_rejected = bool(entry.accepted_at), entry.state is State.REJECTED
@@ -134,19 +137,15 @@ class Intake:
         return entry if entry and entry.may_exist else None
 
     def _objections(self, task: Task, record: Record) -> list[Finding]:
-        """To the making of a DOI: one that exists is kept up to date without approval. Warnings go on the task."""
+        """Return the errors that stand against a new DOI. Warnings go on the task, and holds on the record."""
         found = self._lookalikes.findings(record)
         if any(each.severity == "error" for each in found):
             return found
         if record.work is None and not record.key.startswith(OWN_KEY):
             found.append(finding("source-unchecked"))
         task.findings += found
-        if not self._is_production or record.approved:
-            return []
-        codes = {each.code: each.field for each in (*record.findings, *found) if each.needs_approval}
-        return [
-            finding("needs-approval", field, code=code) for code, field in codes.items() if code not in self._approve
-        ]
+        record.holds = holds_of(record, self._approve, lambda _: False, found)
+        return waiting_for_approval(record.holds) if self._applies_holds else []
 
     def _twins(self, record: Record, held: Entry) -> list[Finding]:
         others = filter(None, map(self._other_doi, set(record.keys).difference(held.keys)))

@@ -29,6 +29,7 @@ class Options:
     complete: bool
     max_new: int | None
     keys: Collection[str] | None
+    applies_holds: bool
 
 
 class Run:
@@ -46,7 +47,13 @@ class Run:
         self._worklist, self._ledger, self._plan, self._options = worklist, ledger, plan, options
         self._settings, self._progress = settings, progress
         self._intake = Intake(
-            worklist, ledger, plan.destination, approve=settings.approve, adopt=options.adopt, chosen=options.keys
+            worklist,
+            ledger,
+            plan.destination,
+            approve=settings.approve,
+            applies_holds=options.applies_holds,
+            adopt=options.adopt,
+            chosen=options.keys,
         )
         self._planner = Planner(worklist, ledger, plan, settings, progress)
         self.add = self._intake.add

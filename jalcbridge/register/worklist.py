@@ -63,6 +63,7 @@ class _Stored(Struct, array_like=True, gc=False):
     keys: tuple[str, ...]
     researchers: tuple[str, ...]
     approved: bool
+    holds: tuple[Finding, ...]
 
 
 _encode = msgpack.Encoder().encode
@@ -87,7 +88,7 @@ class Worklist:
 
     def add(self, task: Task, record: Record, outgoing: Outgoing | None) -> None:
         self.size = task.place = self.size + 1
-        stored = _Stored(record.findings, record.work, record.keys, record.researchers, record.approved)
+        stored = _Stored(record.findings, record.work, record.keys, record.researchers, record.approved, record.holds)
         row = (task.place, record.key, _encode(stored), outgoing and _encode(outgoing))
         self.connection.execute("INSERT INTO records VALUES (?, ?, ?, ?)", row)
         self.save(task)
@@ -133,7 +134,7 @@ class Worklist:
         key, packed = self.connection.execute(query, (task.place,)).fetchone()
         stored = _stored(packed)
         record = Record(key, task.outcome, stored.findings, task.doi or None, None, stored.work, stored.keys)
-        return replace(record, researchers=stored.researchers, approved=stored.approved)
+        return replace(record, researchers=stored.researchers, approved=stored.approved, holds=stored.holds)
 
     def outgoing(self, task: Task) -> Outgoing:
         """With all of its relations."""

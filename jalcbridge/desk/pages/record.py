@@ -131,7 +131,7 @@ def _page(record: Record, source: Work | None, correction: Correction, fault: tu
         source=source,
         correction=correction,
         findings=findings,
-        holds=list(dict.fromkeys(each.label(session.lang) for each in session.holds(record, session.settings))),
+        holds=list(dict.fromkeys(each.label(session.lang) for each in record.holds)),
         texts=editing.shown_texts(record.work) if record.work else {},
         lists=lists,
         editing=editing_now,
