@@ -40,8 +40,11 @@ class Stamp(NamedTuple):
 
 
 def parse_stamp(cell: str) -> Stamp | None:
+    """Return the stamp, or `None` if the cell is empty or garbled. Of a newer one, only the version need be read."""
     match = _STAMP.match(cell)
-    return Stamp(int(match[1]), int(match[2] or 0), match[3] or "") if match else None
+    if not match or (match.end() < len(cell) and int(match[1]) <= FORMAT_VERSION):
+        return None
+    return Stamp(int(match[1]), int(match[2] or 0), match[3] or "")
 
 
 def checksum(key: str, source: Mapping[str, str]) -> str:

@@ -132,6 +132,9 @@ class _Table:
         stamp = parse_stamp(row.get(STAMP, ""))
         if stamp and stamp.version > FORMAT_VERSION:
             raise InputError("corrections.newer-sheet", name=self._name)
+        if filled and STAMP in row and not stamp:
+            self._block(key, STAMP, "stamp", place=place, value=row[STAMP][:_LONGEST_QUOTE])
+            return
         source = self._source(key, row, stamp.checksum, place) if stamp else {}
         for name, cell in filled:
             try:

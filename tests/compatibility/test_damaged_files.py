@@ -10,6 +10,7 @@ import pytest
 from support.released import RELEASED, command, ledger_contents
 
 import jalcbridge
+from jalcbridge.formats.site.stamp import read_stamp
 from jalcbridge.work import Work
 
 pytestmark = pytest.mark.usefixtures("installation")
@@ -97,3 +98,38 @@ def test_a_damaged_older_index_is_left_as_it_is():
     with pytest.raises(jalcbridge.InputError, match="ror import"):
         jalcbridge.convert("../export.jsonl", jalcbridge.load_settings())
     assert Path(INDEX).read_bytes() == before
+
+
+RESAVED = {
+    "CR": lambda text: text.replace("\n", "\r").encode(),
+    "CR CR LF": lambda text: text.replace("\n", "\r\r\n").encode(),
+    "UTF-16": lambda text: text.encode("utf-16"),
+    "indented": lambda text: text.replace("\n", "\n  ").encode("utf-8-sig"),
+    "one line": lambda text: text.replace("\n", "").encode(),
+}
+
+
+@pytest.mark.parametrize("form", RESAVED)
+def test_a_page_that_an_editor_saved_again_is_still_ours(form):
+    stamp = read_stamp(PAGE)
+    PAGE.write_bytes(RESAVED[form](PAGE.read_text("utf-8")))
+    assert (read_stamp(PAGE), stamp.kind) == (stamp, "page")
+
+
+def test_a_stamp_in_another_encoding_is_damaged():
+    PAGE.write_bytes(PAGE.read_text("utf-8").encode("cp932", "replace"))
+    with pytest.raises(jalcbridge.OutputError, match="damaged"):
+        read_stamp(PAGE)
+
+
+@pytest.mark.parametrize(
+    ("cell", "is_used"),
+    [("", True), ("jalcbridge-v1-r0-", True), ("#REF!", False), ("albridge-v1-r0-", False), ("jalcbridge-v1-r", False)],
+)
+def test_a_row_with_a_garbled_stamp_is_blocked(cell, is_used):
+    key = "researchmap:presentations:316"
+    Path("fixes.csv").write_text(f"key,date,format\n{key},2001-02-03,{cell}\n", "utf-8")
+    with jalcbridge.convert("../export.jsonl", jalcbridge.load_settings(corrections="fixes.csv")) as conversion:
+        record = next(each for each in conversion.records() if each.key == key)
+    is_blocked = any(each.code == "correction-invalid" for each in record.findings)
+    assert (bool(record.work) and record.work.date == "2001-02-03", is_blocked) == (is_used, not is_used)

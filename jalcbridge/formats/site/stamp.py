@@ -4,6 +4,8 @@ The site thus needs no manifest that could be lost or fall out of step. A stamp 
 nothing that the page may not show.
 """
 
+import codecs
+import io
 import re
 from pathlib import Path
 from typing import Literal
@@ -14,9 +16,9 @@ from markupsafe import Markup
 from jalcbridge.errors import OutputError
 
 _VERSION = 1
-_OPENING = b"<!-- jalcbridge-site "
-_STAMP = re.compile(_OPENING + rb"([0-9]{1,9}) (.*) -->\s*$")
-_FIRST_LINES = 6
+_OPENING = "<!-- jalcbridge-site "
+_STAMP = re.compile(r"([0-9]{1,9}) ([^>]*) -->")
+_FIRST_LINES = 20
 _LONGEST_LINE = 1 << 22
 _ESCAPES = str.maketrans({character: f"\\u{ord(character):04x}" for character in "<>&\u2028\u2029"})
 
@@ -55,12 +57,9 @@ def read_stamp(file: Path) -> Stamp | None:
 
     A damaged one is an error: if its page passed for someone else's, it would stay online when its work turns private.
     """
-    with file.open("rb") as stream:
-        lines = (stream.readline(_LONGEST_LINE) for _ in range(_FIRST_LINES))
-        line = next((each for each in lines if each.startswith(_OPENING)), None)
-    if line is None:
+    if (written := _after_opening(file)) is None:
         return None
-    if not (found := _STAMP.match(line)):
+    if not (found := _STAMP.match(written)):
         raise OutputError("site.damaged", path=file)
     if int(found[1]) > _VERSION:
         raise OutputError("site.newer", path=file)
@@ -68,3 +67,13 @@ def read_stamp(file: Path) -> Stamp | None:
         return msgspec.json.decode(found[2], type=Stamp)
     except (msgspec.DecodeError, UnicodeError) as error:
         raise OutputError("site.damaged", path=file) from error
+
+
+def _after_opening(file: Path) -> str | None:
+    """Return the rest of the stamp's line, though an editor has changed the line ends, the indents or the encoding."""
+    with file.open("rb") as stream:
+        is_utf16 = stream.peek(2).startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        encoding, errors = ("utf-16", "replace") if is_utf16 else ("utf-8", "surrogateescape")
+        with io.TextIOWrapper(stream, encoding, errors) as text:
+            lines = (text.readline(_LONGEST_LINE) for _ in range(_FIRST_LINES))
+            return next((line.partition(_OPENING)[2] for line in lines if _OPENING in line), None)
