@@ -79,7 +79,8 @@ def write_back(
 ) -> WriteBack:
     """Write the import file and, given a `client`, send it. `each` is called with every `Update`.
 
-    The inputs should be fresh, since they say which links and identifiers a record has, and those are kept.
+    A line repeats the links and identifiers that its record has. Given a `client`, they are read from researchmap just
+    before. Without one they are taken from the inputs, which should therefore be fresh.
     """
     source = Destination.parse(destination)
     if client and not (source.is_production or client.is_rehearsal):
@@ -94,6 +95,8 @@ def write_back(
                 _consider(item, book, source.name, changes)
                 if progress:
                     progress("reading", done, None)
+            if client:
+                _read_again(client, book, source.name, changes, progress)
             _keep_one_copy_a_list(book, source.name, changes)
         files = _write_files(changes, Path(output))
         for update in _outcomes(changes, files, client, progress):
@@ -108,7 +111,7 @@ class _Changes:
 
     def __init__(self) -> None:
         self._rows = sqlite3.connect("")
-        self._run("CREATE TABLE change (key TEXT PRIMARY KEY, doi TEXT, modified TEXT, weight, outcome, line)")
+        self._run("CREATE TABLE change (key TEXT PRIMARY KEY, doi TEXT, modified TEXT, weight, outcome, line, owner)")
 
     def close(self) -> None:
         self._rows.close()
@@ -120,11 +123,18 @@ class _Changes:
         """
         key, weight = update.key.encode(errors="replace").decode(), (len(line) or maxsize) if is_complete else 0
         self._run(
-            """INSERT INTO change VALUES (?1, ?2, ?3, ?4, ?5, ?6) ON CONFLICT (key) DO UPDATE
-            SET doi = ?2, modified = ?3, weight = ?4, outcome = ?5, line = ?6
+            """INSERT INTO change VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7) ON CONFLICT (key) DO UPDATE
+            SET doi = ?2, modified = ?3, weight = ?4, outcome = ?5, line = ?6, owner = ?7
             WHERE CASE WHEN ?3 = modified OR '' IN (?3, modified) THEN ?4 > weight ELSE ?3 > modified END""",
-            (key, update.doi, modified, weight, msgspec.msgpack.encode(update), line),
+            (key, update.doi, modified, weight, msgspec.msgpack.encode(update), line, update.researcher),
         )
+
+    def take_lines(self) -> Iterator[Update]:
+        """Remove the records that have a line, and yield them by researcher and key. `put` may be called meanwhile."""
+        self._run("CREATE TABLE taken AS SELECT owner, key, outcome FROM change WHERE length(line)")
+        self._run("DELETE FROM change WHERE length(line)")
+        rows = self._run("SELECT outcome FROM taken ORDER BY owner, key")
+        return (msgspec.msgpack.decode(outcome, type=Update) for (outcome,) in rows)
 
     def works_to_write(self) -> Iterator[list[Update]]:
         """Yield the public copies of each work that has a line. `leave_out` may be called meanwhile."""
@@ -183,6 +193,28 @@ def _consider(item: Item, book: Ledger, destination: str, changes: _Changes) -> 
         changes.put(replace(update, outcome="written"), item.modified, line)
     else:
         changes.put(replace(update, findings=(line,)), item.modified, is_complete=item.raw_is_complete)
+
+
+def _read_again(
+    client: "ResearchmapClient", book: Ledger, destination: str, changes: _Changes, progress: Progress | None
+) -> None:
+    """Make each line again from the live record, which may have links and IDs that the input lacks."""
+    done = 0
+    for (researcher, kind), updates in groupby(
+        changes.take_lines(), lambda each: (each.researcher, each.key.split(":")[1])
+    ):
+        unseen = {each.key: each for each in updates}
+        done += len(unseen)
+        lines = client.read_list(researcher.rpartition(":")[2], kind)
+        for item in read_inputs(lines, assume_public=True, keep_raw=True):
+            if isinstance(item, Work | Omitted) and item.key in unseen:
+                del unseen[item.key]
+                _consider(item, book, destination, changes)
+        for update in unseen.values():
+            why = finding("not-in-researchmap", "doi", doi=update.doi or "")
+            changes.put(replace(update, outcome="skipped", findings=(why,)), "")
+        if progress:
+            progress("fetching", done, None)
 
 
 def _keep_one_copy_a_list(book: Ledger, destination: str, changes: _Changes) -> None:

@@ -213,10 +213,47 @@ def test_sending_closes_the_loop(client, researchmap):
     assert (len(researchmap.jobs), OUT.exists()) == (1, False)
 
 
+def test_sending_keeps_what_the_input_lacks(client, researchmap):
+    register_each("misc:1", "misc:2", "presentations:3", "presentations:4", "presentations:5")
+    held = [
+        researchmap.add("misc", 1, USER, identifiers={"issn": ["00000000"]}),
+        researchmap.add("misc", 2, USER, identifiers={"doi": ["10.1234/publisher"]}),
+        researchmap.add("presentations", 3, USER, see_also=[THEIRS]),
+        researchmap.add("presentations", 4, USER, see_also=[THEIRS] * 2),
+        researchmap.add("presentations", 5, USER, see_also=[OURS | {"@id": f"{OURS['@id']}4"}]),
+    ]
+    later = {"rm:modified": "2030-01-01T00:00:00Z"}
+    found, outcomes = written(*(record(each["@type"], each["rm:id"], **later) for each in held), client=client)
+    assert (len(found), outcomes) == (3, [("skipped", "no-room"), ("present",), *[("imported",)] * 3])
+    assert [each["identifiers"] for each in held[:2]] == [
+        {"issn": ["00000000"], "doi": [DOI]},
+        {"doi": ["10.1234/publisher"]},
+    ]
+    assert (held[2]["see_also"][:-1], held[3]["see_also"]) == ([THEIRS], [THEIRS] * 2)
+    assert sum(request.path.startswith("/user_id:") for request in researchmap.requests) == 4
+
+
+def test_a_record_or_researcher_that_has_gone_is_named_and_stops_no_other(client, researchmap):
+    register_each("misc:1", "misc:2", "misc:3", "misc:4")
+    researchmap.add("misc", 2, USER, display="closed")
+    researchmap.add("misc", 4, USER)
+    inputs = record("misc"), record("misc", 2), record("misc", 3, "R000000000"), record("misc", 4)
+    assert written(*inputs, client=client)[1] == [*[("skipped", "not-in-researchmap")] * 3, ("imported",)]
+
+
+def test_a_second_copy_is_left_out_if_the_first_got_the_doi_after_the_download(client, researchmap):
+    register("presentations:1", "presentations:2")
+    researchmap.add("presentations", 1, USER)
+    researchmap.add("presentations", 2, USER, see_also=[OURS])
+    again = written(record("presentations"), record("presentations", 2), client=client)
+    assert again == ([], [("skipped", "second-copy"), ("present",)])
+
+
 def test_one_refused_line_does_not_stop_the_others(client, researchmap):
     register_each(*(f"misc:{number}" for number in range(1, 6)))
     held = [researchmap.add("misc", number, USER) for number in (2, 3, 4, 5)]
-    researchmap.bulk_page, researchmap.locked, researchmap.forbidden = 1, {"3"}, {"4"}
+    researchmap.add("misc", 1, USER)
+    researchmap.bulk_page, researchmap.locked, researchmap.forbidden = 1, {"3"}, {"1", "4"}
     _, outcomes = written(*(record("misc", number) for number in range(1, 6)), client=client)
     assert [each[0] for each in outcomes] == ["refused", "imported", "locked", "refused", "imported"]
     assert ["identifiers" in each for each in held] == [True, False, False, True]
@@ -294,6 +331,7 @@ def test_an_import_whose_answer_was_lost_is_still_followed(client, researchmap):
 )
 def test_an_import_that_fails_or_never_ends_leaves_the_file(client, researchmap, summary, kind, said):
     register("misc:1")
+    researchmap.add("misc", 1, USER)
     researchmap.fault = lambda request: lines(summary) if request.path == "/_bulk_results" else None
     with pytest.raises(kind, match=said):
         written(record("misc"), client=client)
@@ -322,6 +360,7 @@ def test_the_command_sends_only_on_request(researchmap, variables):
     register("misc:1")
     EXPORT.write_text(json.dumps(record("misc")))
     assert (run("writeback", EXPORT, "-o", OUT, env=variables).exit_code, researchmap.requests) == (0, [])
+    researchmap.add("misc", 1, USER)
     researchmap.fail(error(401, "insufficient_scope"), when=lambda request: request.path == "/_bulk")
     result = run("writeback", EXPORT, "-o", OUT, "--send", env=variables)
     assert (result.exit_code, "insufficient_scope" in result.stderr) == (2, True)

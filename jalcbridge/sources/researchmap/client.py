@@ -16,7 +16,7 @@ from jalcbridge.model.work import ALL_TYPES, PROJECT
 from jalcbridge.sources.downloads import Download, Progress, save_lines
 from jalcbridge.sources.researchmap.access import API_URL, Access, ApiKey, ScopeError, missing_key
 from jalcbridge.sources.researchmap.bulk import Result, import_lines
-from jalcbridge.sources.researchmap.listing import exported_lines, listed_lines, member_id, profile_line
+from jalcbridge.sources.researchmap.listing import exported_lines, listed_lines, member_id, member_lines, profile_line
 from jalcbridge.sources.researchmap.mapping import PROFILE
 from jalcbridge.sources.researchmap.people import public_profile
 from jalcbridge.sources.researchmap.values import Json, visibility
@@ -76,6 +76,10 @@ class ResearchmapClient(ServiceClient):
         whose, modified = {"institution_code": _institution_code(code)} if code else {}, _modified(since)
         count = self._save(path, self._institution(whose, modified), progress)
         return Download(count, () if count else (code or "--institution",), self._lacks_profiles)
+
+    def read_list(self, user_id: str, kind: str) -> Iterator[Json]:
+        """Yield a member's records of one type as they are now, as lines of an export. None if they can't be seen."""
+        return member_lines(self._reading, user_id, kind)
 
     def send(self, lines: Sequence[bytes]) -> list[Result]:
         """Import at most 10 MB of lines through the bulk API, and wait for what came of each."""

@@ -40,6 +40,13 @@ def member_id(access: Access, who: str, kinds: Iterable[str]) -> str | None:
     return ""
 
 
+def member_lines(access: Access, user_id: str, kind: str) -> Iterator[Json]:
+    """Yield a member's records of one type, or none if the member has left researchmap or can't be seen."""
+    who, unseen = f"user_id:{user_id}", dict.fromkeys(("not_found", "forbidden"), False)
+    if access.call(f"/{quote(who, safe=':')}/{kind}", {"limit": 1}, lambda _: True, expected=unseen):
+        yield from listed_lines(access, who, user_id, kind, "")
+
+
 def listed_lines(access: Access, who: str, user_id: str, kind: str, modified: str) -> Iterator[Json]:
     """One researcher's records of one type, each once, and all of them or an error.
 
