@@ -10,8 +10,10 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from jalcbridge.api.converting import Conversion, convert
     from jalcbridge.api.depositing import DepositResult, SyncResult, deposit, sync
+    from jalcbridge.api.site import write_site
     from jalcbridge.api.stored import load_settings, open_ledger
     from jalcbridge.api.verifying import verify
+    from jalcbridge.api.workbook import write_workbook
     from jalcbridge.api.writeback import write_back
     from jalcbridge.errors import (
         InputError,
@@ -26,7 +28,7 @@ if TYPE_CHECKING:
     from jalcbridge.formats.jalc.reader import read_contents
     from jalcbridge.formats.jalc.validator import Fault, validate
     from jalcbridge.formats.jalc.writer import document_bytes
-    from jalcbridge.ledger.model import Entry, State
+    from jalcbridge.model.entry import Entry, State
     from jalcbridge.model.findings import Finding, Outcome
     from jalcbridge.model.record import Record
     from jalcbridge.register.jalc.client import AsyncJalcClient, Credentials, JalcClient
@@ -84,11 +86,15 @@ __all__ = [
     "validate",
     "verify",
     "write_back",
+    "write_site",
+    "write_workbook",
 ]
 
 _HOMES = {
     "api.converting": "Conversion convert",
     "api.depositing": "DepositResult SyncResult deposit sync",
+    "api.site": "write_site",
+    "api.workbook": "write_workbook",
     "api.stored": "load_settings open_ledger",
     "api.verifying": "verify",
     "api.writeback": "write_back",
@@ -105,7 +111,7 @@ _HOMES = {
     "sandbox.server": "serve",
     "formats.jalc.validator": "Fault validate",
     "formats.jalc.writer": "document_bytes",
-    "ledger.model": "Entry State",
+    "model.entry": "Entry State",
     "settings": "Settings",
     "sources.kaken.client": "KakenClient",
     "sources.kaken.searches": "Search",

@@ -1,7 +1,10 @@
 """Output files that are whole or absent."""
 
+import errno
 import os
 import re
+import sqlite3
+import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -102,3 +105,14 @@ def _retry_if_held(action: Callable[[], object]) -> None:
         else:
             return
     action()
+
+
+@contextmanager
+def working_space() -> Iterator[None]:
+    """Raise `OutputError` if the temporary folder fills up within the block."""
+    try:
+        yield
+    except (sqlite3.OperationalError, OSError) as error:
+        if isinstance(error, OSError) and error.errno not in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT):
+            raise
+        raise OutputError("conversion.no-working-space", folder=tempfile.gettempdir(), cause=error) from error

@@ -1,1 +1,1 @@
-"""The few functions that the library, the command line and the desk all call."""
+"""Every job as a function. The command line and the desk reach the rest of the package only through these modules."""

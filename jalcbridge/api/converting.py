@@ -1,24 +1,21 @@
 """`convert`: from any inputs to records, each with its outcome."""
 
-import errno
-import sqlite3
-import tempfile
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from itertools import chain, islice
 from os import PathLike
 from pathlib import Path
 from typing import Any, Self, TypeAlias
 
 from jalcbridge.decisions.loading import load_corrections, remember_sources
-from jalcbridge.decisions.model import Corrections, source_values
 from jalcbridge.errors import OutputError
-from jalcbridge.files import atomic_write
+from jalcbridge.files import atomic_write, working_space
 from jalcbridge.formats.jalc.faults import InvalidXmlError
 from jalcbridge.formats.jalc.model import Content
 from jalcbridge.formats.jalc.validated import write_validated
 from jalcbridge.formats.jalc.validator import name_faults
 from jalcbridge.ledger.reading import production_registry
+from jalcbridge.model.decisions import Corrections, source_values
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.record import Record
 from jalcbridge.model.work import Omitted, Work
@@ -171,13 +168,3 @@ def _name_warnings(path: Path) -> list[Finding]:
 
 def _unknown_keys(keys: Iterable[str], crosswalk: Crosswalk) -> list[Finding]:
     return [finding("correction-unknown-key", "key", key=key) for key in sorted(keys) if not crosswalk.spool.has(key)]
-
-
-@contextmanager
-def working_space() -> Iterator[None]:
-    try:
-        yield
-    except (sqlite3.OperationalError, OSError) as error:
-        if isinstance(error, OSError) and error.errno not in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT):
-            raise
-        raise OutputError("conversion.no-working-space", folder=tempfile.gettempdir(), cause=error) from error

@@ -13,20 +13,21 @@ from typing import Any, TypeAlias
 
 import httpx
 
-from jalcbridge.api.converting import Conversion, Progress, convert_against, working_space
+from jalcbridge.api.converting import Conversion, Progress, convert_against
 from jalcbridge.errors import JalcBridgeError, ServiceError, SettingsError
+from jalcbridge.files import working_space
 from jalcbridge.formats.jalc.model import Content
 from jalcbridge.ledger.journal import Journal
 from jalcbridge.ledger.ledger import Ledger
-from jalcbridge.ledger.model import State
 from jalcbridge.model.destination import Destination
+from jalcbridge.model.entry import State
 from jalcbridge.model.findings import Finding, Outcome
 from jalcbridge.model.record import Record
 from jalcbridge.register.collecting import Collector, look_up
 from jalcbridge.register.embedded import transport_to
 from jalcbridge.register.jalc.client import Credentials, JalcClient
 from jalcbridge.register.jalc.lookup import Lookup
-from jalcbridge.register.planning import Plan
+from jalcbridge.register.planning import Plan as Plan
 from jalcbridge.register.preflight import refuse_placeholders
 from jalcbridge.register.run import Options, Run, stopping_a_real_run
 from jalcbridge.register.sending import Sender

@@ -10,11 +10,12 @@ import httpx
 
 from jalcbridge.errors import InputError
 from jalcbridge.ledger.ledger import Ledger
-from jalcbridge.ledger.model import Entry
 from jalcbridge.model.destination import Destination
+from jalcbridge.model.entry import Entry
 from jalcbridge.register.embedded import sandbox_file, transport_to
 from jalcbridge.register.jalc.lookup import Lookup
-from jalcbridge.register.verify import Verification, may_be_registered, verify_entry
+from jalcbridge.register.verify import Verification as Verification
+from jalcbridge.register.verify import may_be_registered, verify_entry
 
 
 def verify(

@@ -18,9 +18,9 @@ from jalcbridge.authority.identifiers import normalize_doi
 from jalcbridge.catalogue.tidy import doi_in_link
 from jalcbridge.errors import LedgerError, OutputError, SettingsError
 from jalcbridge.ledger.ledger import Ledger
-from jalcbridge.ledger.model import Entry
 from jalcbridge.messages import Lang
 from jalcbridge.model.destination import PRODUCTION, Destination
+from jalcbridge.model.entry import Entry
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.work import Item, Omitted, Work
 from jalcbridge.resolve.relations import connection

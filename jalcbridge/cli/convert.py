@@ -11,7 +11,6 @@ from jalcbridge.cli.outputs import STANDARD_OUTPUT, check_outputs, file_for, rep
 from jalcbridge.cli.progress import progress_bar
 from jalcbridge.cli.summary import Summary
 from jalcbridge.cli.terminal import text
-from jalcbridge.decisions.loading import load_corrections
 from jalcbridge.model.findings import Outcome
 from jalcbridge.model.record import Record
 from jalcbridge.settings import Settings
@@ -36,9 +35,9 @@ def command(
         report_writer(report) as write_line,
     ):
         if workbook:
-            from jalcbridge.decisions.workbook import write_workbook
+            from jalcbridge.api.workbook import write_workbook
 
-            write_workbook(workbook, conversion, terminal.language(), load_corrections(settings, store=False))
+            write_workbook(conversion, settings, workbook, lang=terminal.language())
         with file_for(output) as path:
             written = conversion.write_xml(path, _both(summary.add, write_line))
     summary.show(

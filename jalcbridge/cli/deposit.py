@@ -7,20 +7,20 @@ from pathlib import Path
 
 import click
 
-from jalcbridge.api.depositing import BATCH_SIZE, deposit
+from jalcbridge.api.depositing import BATCH_SIZE, Plan, deposit
+from jalcbridge.api.xml_input import settings_for
 from jalcbridge.cli import exits, options, terminal
 from jalcbridge.cli.login import credentials_for
 from jalcbridge.cli.outputs import check_outputs, report_writer
 from jalcbridge.cli.progress import progress_bar
 from jalcbridge.cli.summary import Summary
 from jalcbridge.cli.terminal import text
-from jalcbridge.cli.xmlinputs import piped_xml_saved, settings_for
+from jalcbridge.cli.xmlinputs import piped_xml_saved
 from jalcbridge.configuration import Configuration
 from jalcbridge.errors import JalcBridgeError, ServiceError, SettingsError
 from jalcbridge.model.destination import Destination
 from jalcbridge.model.findings import Outcome
 from jalcbridge.model.record import Record
-from jalcbridge.register.planning import Plan
 
 
 @click.command(help="deposit.help")

@@ -1,6 +1,5 @@
 """`jalcbridge fetch`: download records in a form that `convert` reads."""
 
-import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +11,7 @@ from jalcbridge.cli.progress import progress_bar
 from jalcbridge.errors import SettingsError
 
 if TYPE_CHECKING:
-    from jalcbridge.sources.downloads import Download
+    from jalcbridge.api.fetching import Download
 
 _output = click.option("-o", "--output", type=options.FILE, metavar="FILE", required=True, help="fetch.output")
 _YEAR = click.IntRange(1900, 2200)
@@ -40,18 +39,22 @@ def researchmap(
     key_file: Path | None,
     base_url: str | None,
 ) -> int:
-    from jalcbridge.sources.researchmap.access import ApiKey
-    from jalcbridge.sources.researchmap.client import ResearchmapClient
+    from jalcbridge.api.fetching import fetch_researchmap
 
     if bool(researchers) == (institution is not None):
         raise SettingsError("fetch.researchmap-one-of")
     check_outputs([output])
-    key = ApiKey.find(key_file)
-    with ResearchmapClient(key, base_url=base_url, include_private=include_private) as client, progress_bar() as bar:
-        if institution is None:
-            download = client.save_researchers(researchers, output, since=since, progress=bar)
-        else:
-            download = client.save_institution(output, code=institution, since=since, progress=bar)
+    with progress_bar() as bar:
+        download = fetch_researchmap(
+            output,
+            researchers,
+            institution,
+            since=since,
+            include_private=include_private,
+            key_file=key_file,
+            base_url=base_url,
+            progress=bar,
+        )
     return _told(download, output, "fetch.saved-records")
 
 
@@ -66,15 +69,11 @@ def researchmap(
 @_output
 @click.option("--base-url", metavar="URL", envvar="JALCBRIDGE_KAKEN_URL", help="fetch.base-url")
 def kaken(records: str | None, output: Path, base_url: str | None, **asked: Any) -> int:
-    from jalcbridge.sources.kaken.client import APP_ID_VARIABLE, KakenClient
-    from jalcbridge.sources.kaken.searches import Search
+    from jalcbridge.api.fetching import fetch_kaken
 
-    search = Search(**asked)
     check_outputs([output])
-    records = records or ("projects" if search.awards or search.institutions or search.keywords else "researchers")
-    with KakenClient(os.environ.get(APP_ID_VARIABLE, ""), base_url=base_url) as client, progress_bar() as bar:
-        save = client.save_projects if records == "projects" else client.save_researchers
-        download = save(search, output, progress=bar)
+    with progress_bar() as bar:
+        records, download = fetch_kaken(output, records, base_url=base_url, progress=bar, **asked)
     return _told(download, output, f"fetch.saved-{records}")
 
 

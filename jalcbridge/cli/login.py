@@ -1,9 +1,9 @@
 """The JaLC login of a command. It is never a flag, which other users of the computer could read."""
 
+from jalcbridge.api.login import Credentials
 from jalcbridge.cli import terminal
 from jalcbridge.errors import SettingsError
 from jalcbridge.model.destination import Destination
-from jalcbridge.register.jalc.credentials import Credentials
 
 
 def credentials_for(destination: Destination) -> Credentials | None:

@@ -7,7 +7,6 @@ from pathlib import Path
 import click
 
 from jalcbridge.cli import options, terminal
-from jalcbridge.errors import SettingsError
 
 _SECONDS = click.FloatRange(min=0)
 
@@ -19,27 +18,10 @@ _SECONDS = click.FloatRange(min=0)
 @click.option("--queue-seconds", type=_SECONDS, default=0, metavar="N", help="sandbox.queue-seconds")
 @click.option("--publish-seconds", type=_SECONDS, default=0, metavar="N", help="sandbox.publish-seconds")
 @click.option("--update-status", type=click.IntRange(1, 2), default=1, metavar="N", help="sandbox.update-status")
-def command(
-    port: int, store: Path | None, check_login: bool, queue_seconds: float, publish_seconds: float, update_status: int
-) -> None:
-    from jalcbridge.register.jalc.credentials import Credentials
-    from jalcbridge.sandbox.app import Sandbox
-    from jalcbridge.sandbox.server import serve
+def command(port: int, store: Path | None, check_login: bool, **behaviour: float) -> None:
+    from jalcbridge.api.sandbox import serve_sandbox
 
-    credentials = Credentials.find() if check_login else None
-    if check_login and credentials is None:
-        raise SettingsError("jalc.credentials-missing")
-    with (
-        Sandbox(
-            store,
-            credentials=credentials,
-            queue_seconds=queue_seconds,
-            publish_seconds=publish_seconds,
-            update_status=update_status,
-        ) as sandbox,
-        serve(sandbox, port) as url,
-        suppress(KeyboardInterrupt),
-    ):
+    with serve_sandbox(store, port, check_login=check_login, **behaviour) as url, suppress(KeyboardInterrupt):
         terminal.echo(url)
         terminal.tell("sandbox.serving", url=url, err=True)
         while True:

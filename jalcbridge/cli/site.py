@@ -7,13 +7,13 @@ from pathlib import Path
 import click
 
 from jalcbridge.api.converting import convert
+from jalcbridge.api.site import Site, check_site, write_site
 from jalcbridge.cli import options
 from jalcbridge.cli.outputs import check_outputs, report_writer
 from jalcbridge.cli.progress import progress_bar
 from jalcbridge.cli.summary import Summary
 from jalcbridge.cli.terminal import text
 from jalcbridge.files import check_writable
-from jalcbridge.formats.site import Site, check_site, write_site
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.record import Record
 from jalcbridge.settings import Settings

@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from io import StringIO
 from itertools import chain, islice
 from pathlib import Path
@@ -10,18 +10,15 @@ from pathlib import Path
 import click
 import msgspec
 
+from jalcbridge.api.status import ABSENT, COLUMNS, entry_row, find_entries, history_row
+from jalcbridge.api.stored import Ledger, open_ledger
 from jalcbridge.cli import options, terminal
 from jalcbridge.cli.terminal import text
-from jalcbridge.errors import InputError, OutputError
+from jalcbridge.errors import OutputError
 from jalcbridge.files import atomic_write
-from jalcbridge.ledger.ledger import ABSENT, Ledger
-from jalcbridge.ledger.model import Absence, Entry, State
 from jalcbridge.model.destination import Destination
+from jalcbridge.model.entry import Entry, State
 
-_COLUMNS = (
-    *("destination", "doi", "state", "key", "keys", "title", "url", "researchers"),
-    *("message", "absence", "registered_at", "updated_at"),
-)
 _TABLE_ROWS = 50
 _TITLE_LENGTH = 40
 _FORMULA = re.compile(r"\s*[-=+@＝＋－＠]|[\t\r\n]")
@@ -51,37 +48,19 @@ def command(
     form = form or (("json" if output.suffix.lower() == ".json" else "csv") if output else "table")
     if output and (form == "table" or (output.is_file() and output.suffix.lower() != f".{form}")):
         raise OutputError("status.bad-output", path=output)
-    with Ledger.read(ledger) as opened:
+    with open_ledger(ledger) as opened:
         destinations = [Destination.parse(to).name] if to else opened.destinations()
-        named = [entry for name in (*names, *dois) for entry in _named(opened, destinations, name, ledger)]
+        named = [entry for name in (*names, *dois) for entry in find_entries(opened, destinations, name, ledger)]
         groups = {each: opened.entries(each, states=states, researcher=researcher) for each in destinations}
         entries = named or chain.from_iterable(groups.values())
         if form == "json":
-            _write(_json(_row(entry) | (_history(opened, entry) if named else {}) for entry in entries), output)
+            _write(_json(entry_row(entry) | (history_row(opened, entry) if named else {}) for entry in entries), output)
         elif form == "csv":
-            _write(_csv(map(_row, entries)), output)
+            _write(_csv(map(entry_row, entries)), output)
         elif named:
             terminal.echo("\n\n".join("\n".join(_story(opened, entry)) for entry in named))
         elif not sum(_table(name, group, in_full=in_full) for name, group in groups.items()):
             terminal.tell("status.no-match" if opened.destinations() else "status.empty", ledger=ledger)
-
-
-def _named(ledger: Ledger, destinations: Sequence[str], name: str, path: Path) -> list[Entry]:
-    found = [ledger.find(each, name) for each in destinations]
-    if not any(found):
-        raise InputError("status.not-found", name=name, ledger=path)
-    return list(filter(None, found))
-
-
-def _row(entry: Entry) -> dict[str, object]:
-    """What was public when it was sent is not shown again once the record is private."""
-    row = {name: getattr(entry, name) for name in _COLUMNS}
-    return row | {"title": "", "researchers": ()} if entry.absence == Absence.NOT_PUBLIC else row
-
-
-def _history(ledger: Ledger, entry: Entry) -> dict[str, object]:
-    hidden = {"xml": ""} if entry.absence == Absence.NOT_PUBLIC else {}
-    return {"history": [msgspec.structs.asdict(attempt) | hidden for attempt in ledger.history(entry)]}
 
 
 def _json(rows: Iterable[dict[str, object]]) -> Iterator[bytes]:
@@ -94,7 +73,7 @@ def _json(rows: Iterable[dict[str, object]]) -> Iterator[bytes]:
 def _csv(rows: Iterable[dict[str, object]]) -> Iterator[bytes]:
     """With the mark by which Excel knows UTF-8."""
     yield "\ufeff".encode()
-    for cells in chain([_COLUMNS], (row.values() for row in rows)):
+    for cells in chain([COLUMNS], (row.values() for row in rows)):
         line = StringIO()
         csv.writer(line).writerow(map(_cell, cells))
         yield line.getvalue().encode()
@@ -141,7 +120,7 @@ def _heading(destination: str) -> str:
 
 
 def _line(entry: Entry, columns: int) -> str:
-    title = str(_row(entry)["title"])
+    title = str(entry_row(entry)["title"])
     title = " ".join(title.split())[:_TITLE_LENGTH] + ("..." if len(title) > _TITLE_LENGTH else "")
     notes = [f"[{note}]" for note in (entry.absence, entry.message[:100]) if note]
     return "  ".join(["", f"{entry.doi:{columns}}", f"{entry.state:10}", entry.updated_at[:10], title, *notes]).rstrip()
@@ -149,7 +128,7 @@ def _line(entry: Entry, columns: int) -> str:
 
 def _story(ledger: Ledger, entry: Entry) -> Iterator[str]:
     yield _heading(entry.destination)
-    for name, value in _row(entry).items():
+    for name, value in entry_row(entry).items():
         if value and name not in ("destination", "key"):
             shown = ", ".join(value) if isinstance(value, tuple) else value
             yield f"  {terminal.pad(text(f'status.column-{name}'), 16)}{shown}"

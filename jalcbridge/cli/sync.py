@@ -6,14 +6,13 @@ from pathlib import Path
 import click
 
 from jalcbridge.api.depositing import SyncResult, sync
+from jalcbridge.api.status import OPEN_STATES, unsettled_destinations
+from jalcbridge.api.stored import open_ledger
 from jalcbridge.cli import exits, options, terminal
 from jalcbridge.cli.login import credentials_for
-from jalcbridge.errors import SettingsError
-from jalcbridge.ledger.ledger import Ledger
-from jalcbridge.ledger.model import State
 from jalcbridge.model.destination import Destination
+from jalcbridge.model.entry import State
 
-_OPEN = (State.SUBMITTED, State.UNKNOWN)
 _NAMED_RECORDS = 10
 
 
@@ -23,7 +22,7 @@ _NAMED_RECORDS = 10
 @click.option("--timeout", type=click.IntRange(0, 10**6), metavar="SECONDS", default=3600, help="sync.timeout")
 @options.ledger
 def command(to: str | None, wait: bool, timeout: int, ledger: Path) -> int:
-    destinations = _unsettled(ledger, Destination.parse(to) if to else None)
+    destinations = unsettled_destinations(ledger, Destination.parse(to) if to else None)
     if not destinations:
         terminal.tell("sync.nothing", ledger=ledger)
     status = exits.OK
@@ -37,27 +36,17 @@ def command(to: str | None, wait: bool, timeout: int, ledger: Path) -> int:
     return status
 
 
-def _unsettled(path: Path, named: Destination | None) -> list[Destination]:
-    """There is one login, so it goes to one server."""
-    with Ledger.read(path) as ledger:
-        known = [named] if named else map(Destination.parse, ledger.destinations())
-        found = [each for each in known if any(ledger.entries(each.name, states=_OPEN))]
-    if len(servers := [each.name for each in found if not each.is_sandbox]) > 1:
-        raise SettingsError("sync.which", destinations=", ".join(servers))
-    return found
-
-
 def _show(result: SyncResult, destination: Destination, path: Path) -> None:
     terminal.tell("sync.heading", destination=destination)
-    for state in (State.REGISTERED, State.REJECTED, *_OPEN):
-        if count := (result.counts if state in _OPEN else result.settled)[state]:
+    for state in (State.REGISTERED, State.REJECTED, *OPEN_STATES):
+        if count := (result.counts if state in OPEN_STATES else result.settled)[state]:
             terminal.echo(f"{count:>9,}  {terminal.text(f'summary.{state}')}")
     if result.settled[State.REJECTED]:
-        with Ledger.read(path) as ledger:
+        with open_ledger(path) as ledger:
             for entry in islice(ledger.entries(destination.name, states=[State.REJECTED]), _NAMED_RECORDS):
                 terminal.echo(f"  {entry.doi}  {entry.key}  {entry.message}")
-    for state in (State.REJECTED, *_OPEN):
-        if (result.counts if state in _OPEN else result.settled)[state]:
+    for state in (State.REJECTED, *OPEN_STATES):
+        if (result.counts if state in OPEN_STATES else result.settled)[state]:
             terminal.tell(f"sync.next-{state}")
     if not destination.is_production:
         terminal.tell("deposit.rehearsal" if destination.is_sandbox else "deposit.loopback", destination=destination)

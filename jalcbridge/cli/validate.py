@@ -7,10 +7,9 @@ from pathlib import Path
 
 import click
 
+from jalcbridge.api.xml_input import Fault, Validation, files_to_validate
 from jalcbridge.cli import exits, options, terminal
 from jalcbridge.errors import InputError
-from jalcbridge.formats.jalc.faults import Fault
-from jalcbridge.formats.jalc.validator import Validation
 
 _UNUSABLE = ("empty-file", "not-jalc")
 
@@ -21,7 +20,7 @@ _UNUSABLE = ("empty-file", "not-jalc")
 @click.option("--json", "as_json", is_flag=True, help="validate.json")
 def command(files: tuple[str, ...], xsd: Path | None, as_json: bool) -> int:
     status = exits.OK
-    for name in (each for argument in files for each in _files_in(argument)):
+    for name in (each for argument in files for each in files_to_validate(argument)):
         validation = Validation(sys.stdin.buffer if name == "-" else name, xsd=xsd)
         try:
             status = max(status, _check(name, validation, as_json))
@@ -29,15 +28,6 @@ def command(files: tuple[str, ...], xsd: Path | None, as_json: bool) -> int:
             terminal.complain(error.message(terminal.language()))
             status = exits.USAGE
     return status
-
-
-def _files_in(argument: str) -> list[str]:
-    """A folder stands for the XML files in it. One with none is left to be refused as a file."""
-    try:
-        found = sorted(str(path) for path in Path(argument).iterdir() if path.suffix.lower() == ".xml")
-    except OSError:
-        return [argument]
-    return found or [argument]
 
 
 def _check(name: str, validation: Validation, as_json: bool) -> int:

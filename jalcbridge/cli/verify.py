@@ -14,7 +14,7 @@ from jalcbridge.errors import OutputError
 from jalcbridge.files import atomic_write, check_writable
 
 if TYPE_CHECKING:
-    from jalcbridge.register.verify import Verification
+    from jalcbridge.api.verifying import Verification
 
 _NAMED_RECORDS = 20
 

@@ -38,8 +38,6 @@ def command(
 ) -> int:
     from jalcbridge.api.writeback import write_back
     from jalcbridge.model.destination import Destination
-    from jalcbridge.sources.researchmap.access import ApiKey, missing_key
-    from jalcbridge.sources.researchmap.client import ResearchmapClient
 
     destination = Destination.parse(source)
     check_outputs((output, report), inputs)
@@ -49,9 +47,9 @@ def command(
     with ExitStack() as stack:
         client = None
         if send:
-            if (key := ApiKey.find(key_file)) is None:
-                raise missing_key()
-            client = stack.enter_context(ResearchmapClient(key, base_url=base_url))
+            from jalcbridge.api.fetching import write_back_client
+
+            client = stack.enter_context(write_back_client(key_file, base_url))
         file = stack.enter_context(atomic_write(report)) if report else None
 
         def note(update: "Update") -> None:

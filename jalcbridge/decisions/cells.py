@@ -8,7 +8,7 @@ from unicodedata import normalize
 from jalcbridge.dates import parse_date
 from jalcbridge.decisions import lists
 from jalcbridge.decisions.lists import CellError
-from jalcbridge.decisions.model import Correction
+from jalcbridge.model.decisions import Correction
 from jalcbridge.tables import is_excel_error
 from jalcbridge.text import language_of, plain, web_url
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from zlib import crc32
 
 from jalcbridge.decisions.cells import COLUMNS
-from jalcbridge.decisions.model import source_values
 from jalcbridge.messages import LANGUAGES, Lang, say
+from jalcbridge.model.decisions import source_values
 from jalcbridge.model.work import Work
 from jalcbridge.tables import column_key
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from msgspec.structs import replace
 
-from jalcbridge.decisions.model import Corrections
+from jalcbridge.model.decisions import Corrections
 from jalcbridge.settings import Settings
 
 if TYPE_CHECKING:

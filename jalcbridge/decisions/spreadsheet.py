@@ -19,9 +19,9 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 from openpyxl.writer.excel import ExcelWriter
 
-from jalcbridge.api.converting import working_space
 from jalcbridge.decisions.cells import COLUMNS, FLAGS
 from jalcbridge.decisions.layout import ALL_COLUMNS, KEY, STAMP, heading
+from jalcbridge.files import working_space
 from jalcbridge.messages import Lang, say
 from jalcbridge.resources import mapping_rows
 

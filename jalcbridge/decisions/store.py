@@ -11,8 +11,8 @@ from msgspec.structs import replace
 from jalcbridge.authority.identifiers import normalize_ror
 from jalcbridge.decisions.cells import COLUMNS, cell_of, format_cell
 from jalcbridge.decisions.database import Database
-from jalcbridge.decisions.model import Correction, Corrections
 from jalcbridge.errors import InputError
+from jalcbridge.model.decisions import Correction, Corrections
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.work import Person
 

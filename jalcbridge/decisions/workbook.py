@@ -1,47 +1,25 @@
 """The workbook: every record with its findings, and columns for staff to correct it in Excel."""
 
 from collections.abc import Callable, Iterator
-from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TypeAlias
 
 from jalcbridge.decisions.cells import COLUMNS, FLAGS, KEPT, editable_cell
 from jalcbridge.decisions.layout import FORMAT_VERSION, KEY, SOURCE_COLUMNS, STAMP, Stamp, checksum
-from jalcbridge.decisions.model import Correction, Corrections, source_values
-from jalcbridge.decisions.spreadsheet import MAX_CELL, excel_length, write_spreadsheet
-from jalcbridge.files import atomic_write
+from jalcbridge.decisions.spreadsheet import MAX_CELL, excel_length
 from jalcbridge.messages import Lang, say
+from jalcbridge.model.decisions import Correction, Corrections, source_values
 from jalcbridge.model.findings import Finding
 from jalcbridge.model.record import Record
 from jalcbridge.model.work import Work
 
-if TYPE_CHECKING:
-    from jalcbridge.api.converting import Conversion
-
-_Wording: TypeAlias = Callable[[Finding, Lang], str]
+Wording: TypeAlias = Callable[[Finding, Lang], str]
 _WEIGHTS = {"error": 0, "warning": 1, "info": 2}
 
 
-def write_workbook(
-    path: Path,
-    conversion: "Conversion",
-    lang: Lang,
-    corrections: Corrections | None = None,
-    *,
-    wording: _Wording = Finding.message,
-) -> None:
-    """Write it whole or not at all, one record at a time. Handed back untouched, it changes nothing.
-
-    The correction columns show `corrections`, and are empty without them.
-    """
-    standing = corrections or Corrections()
-    rows = (_row(record, conversion.source(record.key), standing, lang, wording) for record in conversion.records())
-    with atomic_write(path) as file:
-        write_spreadsheet(file, rows, lang)
-
-
-def _row(
-    record: Record, source: Work | None, corrections: Corrections, lang: Lang, wording: _Wording
+def row_of(
+    record: Record, source: Work | None, corrections: Corrections, lang: Lang, wording: Wording
 ) -> dict[str, str]:
+    """Return a record's cells by column. `source` is the record as its source has it, if it is public."""
     findings = sorted(record.findings, key=lambda each: (_WEIGHTS[each.severity], each not in record.holds))
     row = {
         KEY: record.key,
@@ -60,16 +38,16 @@ def _row(
     row["landing_url"] = record.content.url if record.content else ""
     row["origin"] = source.origin
     if correction := corrections.records.get(record.key):
-        row.update(_standing(correction, lang))
+        row.update(_correction_cells(correction, lang))
     return row
 
 
-def _said(finding: Finding, record: Record, lang: Lang, wording: _Wording) -> str:
+def _said(finding: Finding, record: Record, lang: Lang, wording: Wording) -> str:
     message = wording(finding, lang)
     return say("workbook.needs-approval", lang, message=message) if finding in record.holds else message
 
 
-def _standing(correction: Correction, lang: Lang) -> Iterator[tuple[str, str]]:
+def _correction_cells(correction: Correction, lang: Lang) -> Iterator[tuple[str, str]]:
     for name in COLUMNS:
         if cell := editable_cell(correction, name):
             fitting = cell if excel_length(cell) <= MAX_CELL else KEPT

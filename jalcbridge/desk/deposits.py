@@ -4,14 +4,13 @@ from dataclasses import dataclass, field
 from secrets import token_hex
 from typing import TYPE_CHECKING, Any
 
-from jalcbridge.api.depositing import DepositResult, deposit
+from jalcbridge.api.depositing import DepositResult, Plan, deposit
+from jalcbridge.api.login import Credentials
 from jalcbridge.desk.listing import Line, Listing
 from jalcbridge.errors import JalcBridgeError
 from jalcbridge.model.destination import Destination
 from jalcbridge.model.findings import Outcome
 from jalcbridge.model.record import Record
-from jalcbridge.register.jalc.credentials import Credentials
-from jalcbridge.register.planning import Plan
 
 if TYPE_CHECKING:
     from jalcbridge.desk.session import Session

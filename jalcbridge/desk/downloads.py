@@ -29,14 +29,14 @@ class Download(NamedTuple):
 
 
 def _write_workbook(order: Order) -> None:
-    from jalcbridge.decisions.workbook import write_workbook
+    from jalcbridge.api.workbook import write_workbook
 
-    write_workbook(order.path, order.conversion, order.session.lang, order.session.corrections, wording=advice)
+    write_workbook(order.conversion, order.session.settings, order.path, lang=order.session.lang, wording=advice)
 
 
 def _write_site(order: Order) -> None:
     """The folder lasts, so that the zip also holds the pages of works that are not on the desk today."""
-    from jalcbridge.formats.site import write_site
+    from jalcbridge.api.site import write_site
 
     session, lang = order.session, order.session.lang
     if not session.settings.generated_pages:

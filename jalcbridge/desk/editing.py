@@ -6,13 +6,9 @@ from typing import Any, TypeAlias
 
 from msgspec.structs import replace
 
-from jalcbridge.authority.identifiers import normalize_orcid, normalize_ror
-from jalcbridge.authority.organisations import Organisations
-from jalcbridge.decisions.cells import COLUMNS
-from jalcbridge.decisions.lists import CellError, parse_relations
-from jalcbridge.decisions.model import Correction, Relation, source_values
+from jalcbridge.api.corrections import orcid_of, relation_of, ror_of, text_of
 from jalcbridge.errors import InputError
-from jalcbridge.formats.jalc import limits
+from jalcbridge.model.decisions import Correction, Relation
 from jalcbridge.model.record import Record
 from jalcbridge.model.work import Affiliation, Grant, Name, Person, Work
 from jalcbridge.text import labelled, language_of, plain
@@ -23,21 +19,6 @@ TEXTS = {"title": ("title_ja", "title_en"), "date": ("date",), "publisher": ("pu
 LISTS = {"creators": "creators", "funding": "grants", "relations": "relations"}
 """Both go from a field of the page to its names in `Correction`."""
 FLAGS = ("approve", "exclude", "not_duplicate")
-
-_LONGEST = {
-    "title_ja": limits.MAX_TITLE,
-    "title_en": limits.MAX_TITLE,
-    "publisher": limits.MAX_PUBLISHER,
-    "url": limits.MAX_URL,
-}
-
-
-def changed(correction: Correction, source: Work, values: Mapping[str, Any]) -> Correction:
-    """With these values, each stamped with what the source says now."""
-    now = source_values(source)
-    was = {name: value for name, value in correction.was.items() if name not in values}
-    was |= {name: now[name] for name, value in values.items() if name in now and value not in ("", None)}
-    return replace(correction, was=was, **values)
 
 
 def shown_texts(work: Work) -> dict[str, str]:
@@ -51,22 +32,12 @@ def text_values(field: str, form: Form, work: Work, correction: Correction) -> d
     for name in TEXTS[field]:
         typed = form.get(name, "").strip()
         if getattr(correction, name) or typed != shown_texts(work).get(name, ""):
-            values[name] = _text(name, typed) if typed else ""
+            values[name] = text_of(name, typed) if typed else ""
     if language_of(values.get("title_ja", ""), "ja") == "en" and form.get("title_en", "").strip():
         raise InputError(
             "desk.title-is-en"
         )  # A title is filed under the language that it is in, and one would be lost.
     return values
-
-
-def _text(name: str, typed: str) -> str:
-    try:
-        value: str = COLUMNS[name].parse(typed)
-    except CellError as error:
-        raise InputError(f"desk.bad-{error.kind}", value=typed[:80]) from None
-    if len(value) > _LONGEST.get(name, len(value)):
-        raise InputError("desk.too-long", length=len(value), limit=_LONGEST[name])
-    return value
 
 
 def items_of(field: str, record: Record, correction: Correction) -> list[Any] | None:
@@ -85,7 +56,9 @@ def item_from(field: str, form: Form, before: Any) -> Person | Grant | Relation:
     """What the form does not show of `before` is kept."""
     if field == "creators":
         return _person(form, before or Person())
-    return _grant(form, before or Grant()) if field == "funding" else _relation(form)
+    if field == "funding":
+        return _grant(form, before or Grant())
+    return relation_of(form.get("relation", ""), form.get("target", "").strip())
 
 
 def named(form: Form, before: Person) -> Person:
@@ -107,9 +80,7 @@ def named(form: Form, before: Person) -> Person:
 def _person(form: Form, before: Person) -> Person:
     ids = {scheme: value for scheme, value in before.ids.items() if scheme != "orcid" and f"keep_{scheme}" in form}
     if typed := form.get("orcid", "").strip():
-        if not (orcid := normalize_orcid(typed)):
-            raise InputError("desk.bad-orcid", value=typed[:80])
-        ids["orcid"] = orcid
+        ids["orcid"] = orcid_of(typed)
     rows = takewhile(lambda row: f"place_{row}" in form, count())
     places = [_affiliation(form[f"place_{row}"], form.get(f"ror_{row}", ""), before.affiliations) for row in rows]
     return replace(named(form, before), ids=ids, affiliations=list(filter(None, places)))
@@ -123,27 +94,6 @@ def _affiliation(typed: str, written_ror: str, before: list[Affiliation]) -> Aff
         return None
     same = (place for place in before if name in place.names.values() and place.ror == ror)
     return next(same, Affiliation(labelled({"": name}), ror))
-
-
-def check_affiliations(person: Person, before: Person | None, organisations: Organisations) -> None:
-    """One institution's exact name with another's ID is a slip."""
-    for place in person.affiliations:
-        if place not in (before.affiliations if before else ()) and (owner := organisations.by_ror(place.ror)):
-            for name in place.names.values():
-                named = organisations.find(name)
-                if (
-                    named
-                    and named.ror != owner.ror
-                    and name in (named.name, named.name_en)
-                    and name not in (owner.name, owner.name_en)
-                ):
-                    raise InputError("desk.ror-of-another", ror=place.ror, owner=owner.name, name=name)
-
-
-def ror_of(typed: str) -> str:
-    if not (ror := normalize_ror(typed)):
-        raise InputError("desk.bad-ror", value=typed[:80])
-    return ror
 
 
 def _grant(form: Form, before: Grant) -> Grant:
@@ -160,12 +110,3 @@ def _grant(form: Form, before: Grant) -> Grant:
     if not (grant.funder or grant.programme or grant.is_kakenhi):
         raise InputError("desk.funder-needed")
     return grant
-
-
-def _relation(form: Form) -> Relation:
-    target = form.get("target", "").strip()
-    try:
-        (relation,) = parse_relations(f"{form.get('relation', '')} | {target}")
-    except ValueError:
-        raise InputError("desk.bad-relation", value=target[:80]) from None
-    return relation

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
-from jalcbridge.decisions.model import name_label
+from jalcbridge.model.decisions import name_label
 from jalcbridge.model.findings import Finding, Outcome, declared_findings
 from jalcbridge.model.record import Record
 from jalcbridge.model.work import Work

@@ -13,10 +13,10 @@ from typing import IO, TypeVar
 
 from msgspec.structs import replace
 
+from jalcbridge.api.reading import read_inputs
 from jalcbridge.errors import InputError, JalcBridgeError
 from jalcbridge.model.findings import Finding
 from jalcbridge.model.work import Item, Omitted, Work
-from jalcbridge.sources.read import read_inputs
 
 _LOCKED = ("inputs.password_needed", "inputs.wrong_password", "inputs.damaged_or_password")
 _LONGEST_NAME = 70

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from jalcbridge.ledger.ledger import Ledger
+from jalcbridge.api.stored import Ledger, open_ledger
 from jalcbridge.model.findings import Finding
 
 
@@ -44,7 +44,7 @@ class LedgerListings:
         path = self._path
         files = [each.stat() for each in (path, path.with_name(f"{path.name}-wal")) if each.exists()]
         if (version := [(each.st_size, each.st_mtime_ns) for each in files]) != self._version:
-            with Ledger.read(path) as ledger:
+            with open_ledger(path) as ledger:
                 self._listings = {name: _listing(ledger, name) for name in ledger.destinations()}
             self._version = version
 

@@ -11,21 +11,20 @@ import httpx
 from msgspec.structs import replace
 
 from jalcbridge.api.converting import Conversion, convert_against
-from jalcbridge.authority.organisations import Organisations
+from jalcbridge.api.corrections import CorrectionStore, hand_in, open_store
+from jalcbridge.api.organisations import Organisations
+from jalcbridge.api.stored import open_ledger
 from jalcbridge.configuration import Configuration
-from jalcbridge.decisions.loading import load_corrections, open_store, remember_sources
-from jalcbridge.decisions.model import Corrections, source_values
-from jalcbridge.decisions.store import CorrectionStore
 from jalcbridge.desk.index import Index, Query
 from jalcbridge.desk.inputs import Inputs
 from jalcbridge.desk.jobs import Job, explained
 from jalcbridge.desk.listing import LedgerListings
 from jalcbridge.desk.scratch import scratch_folder
 from jalcbridge.errors import JalcBridgeError, SettingsError
-from jalcbridge.ledger.ledger import Ledger
 from jalcbridge.messages import Lang
+from jalcbridge.model.decisions import Corrections
 from jalcbridge.model.destination import PRODUCTION, Destination
-from jalcbridge.model.findings import Finding, finding
+from jalcbridge.model.findings import Finding
 from jalcbridge.model.record import Record
 from jalcbridge.model.work import Item
 from jalcbridge.settings import Settings
@@ -157,7 +156,7 @@ class Session:
 
     def _convert(self) -> None:
         settings, self._fingerprint = self.settings, self.inputs.fingerprint()
-        registry = self._loaded.enter_context(Ledger.read(settings.ledger)).registry(self.destination.name)
+        registry = self._loaded.enter_context(open_ledger(settings.ledger)).registry(self.destination.name)
         conversion = convert_against(registry, self.items(keep_raw=True), settings, progress=self.progress)
         self.conversion = self._loaded.enter_context(conversion)
         self.corrections, self.notices = self._stored(), list(conversion.notices)
@@ -178,17 +177,10 @@ class Session:
 
     def hand_in(self, sheet: Path) -> int:
         """Take a sheet into the store, and return the number of records whose corrections it changed."""
-        before, taken = (
-            self.corrections.records,
-            load_corrections(dataclasses.replace(self.settings, corrections=sheet)),
-        )
+        before, taken = self.corrections.records, hand_in(sheet, self.settings, self.conversion)
         self.misread = {key: list(map(self.inputs.renamed, errors)) for key, errors in taken.blocked.items()}
         said = [*(each for errors in self.misread.values() for each in errors), *taken.findings]
         if self.conversion:
-            works = {key: self.conversion.source(key) for key in sorted(taken.handed_in)}
-            remember_sources(self.settings, {key: source_values(work) for key, work in works.items() if work})
-            unknown = [key for key, work in works.items() if not (work or self.conversion.record(key))]
-            said += [finding("correction-unknown-key", "key", key=key) for key in unknown]
             said += self.conversion.notices
         self.notices = list(dict.fromkeys(map(self.inputs.renamed, said)))
         self.corrected()

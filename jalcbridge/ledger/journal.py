@@ -9,8 +9,8 @@ from typing import NamedTuple
 from msgspec import Struct, json
 
 from jalcbridge.ledger.ledger import Ledger
-from jalcbridge.ledger.model import Entry, State, digest_of
 from jalcbridge.ledger.registry import strings
+from jalcbridge.model.entry import Entry, State, digest_of
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _QUEUE_SECONDS = 3600

@@ -15,9 +15,9 @@ from msgspec import json
 from jalcbridge.authority.identifiers import normalize_doi
 from jalcbridge.errors import JalcBridgeError, LedgerError
 from jalcbridge.formats.jalc.model import Content
-from jalcbridge.ledger.model import Absence, Attempt, Entry, State
 from jalcbridge.ledger.registry import KEYS_OF_DOI, LedgerRegistry, strings
 from jalcbridge.model.destination import Destination
+from jalcbridge.model.entry import Absence, Attempt, Entry, State
 from jalcbridge.resolve.registry import Registry
 from jalcbridge.store.database import UNDECODABLE, Database
 

@@ -6,10 +6,10 @@ from enum import IntEnum
 
 from msgspec import json
 
-from jalcbridge.ledger.model import Absence, Entry, State
+from jalcbridge.model.entry import Absence, Entry, State
 from jalcbridge.model.findings import Finding, finding
+from jalcbridge.model.keys import OWN_KEY
 from jalcbridge.model.record import Record
-from jalcbridge.register.xml_input import OWN_KEY
 
 _NAMED = 10
 

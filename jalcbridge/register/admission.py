@@ -9,15 +9,15 @@ from jalcbridge.formats.jalc.model import Content
 from jalcbridge.formats.jalc.writer import content_xml
 from jalcbridge.ledger.journal import Filing, Outgoing
 from jalcbridge.ledger.ledger import Ledger
-from jalcbridge.ledger.model import Absence, Entry, State, digest_of
 from jalcbridge.model.destination import Destination
+from jalcbridge.model.entry import Absence, Entry, State, digest_of
 from jalcbridge.model.findings import Finding, Outcome, finding
+from jalcbridge.model.keys import OWN_KEY
 from jalcbridge.model.record import Record
 from jalcbridge.register.absences import Attendance
 from jalcbridge.register.holds import holds_of, waiting_for_approval
 from jalcbridge.register.lookalikes import Lookalikes
 from jalcbridge.register.worklist import Action, Task, Worklist
-from jalcbridge.register.xml_input import OWN_KEY
 
 _PAGE = 100
 _NAMED = 10

@@ -7,7 +7,7 @@ from functools import partial
 
 from jalcbridge.errors import JalcBridgeError
 from jalcbridge.ledger.journal import Journal, Queued, Verdict
-from jalcbridge.ledger.model import Entry, State
+from jalcbridge.model.entry import Entry, State
 from jalcbridge.register.jalc.client import JalcClient
 from jalcbridge.register.jalc.failures import BatchRefusedError, JalcError, UncertainError
 from jalcbridge.register.jalc.lookup import Lookup

@@ -6,12 +6,13 @@ from jalcbridge.errors import ServiceError, SettingsError
 from jalcbridge.formats.jalc.model import Content
 from jalcbridge.model.destination import Destination
 from jalcbridge.model.findings import Finding, finding
+from jalcbridge.model.keys import OWN_KEY
 from jalcbridge.model.record import Record
 from jalcbridge.register import crossref, placeholders
 from jalcbridge.register.jalc.lookup import Lookup
 from jalcbridge.register.jalc.public import GENERAL_DATA, PublicApi
 from jalcbridge.register.landing import UNREACHABLE, landing_page_fault, may_visit
-from jalcbridge.register.xml_input import OWN_KEY, UNKNOWN_TYPE, type_of
+from jalcbridge.register.xml_input import UNKNOWN_TYPE, type_of
 from jalcbridge.settings import Settings
 
 OUTAGES = (UNREACHABLE, "crossref-unanswered")

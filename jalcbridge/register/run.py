@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from jalcbridge.errors import JalcBridgeError, ServiceError, SettingsError
 from jalcbridge.ledger.journal import Journal
 from jalcbridge.ledger.ledger import Ledger
-from jalcbridge.ledger.model import Absence, Entry, State
+from jalcbridge.model.entry import Absence, Entry, State
 from jalcbridge.model.findings import Finding, Outcome, finding
 from jalcbridge.model.record import Record
 from jalcbridge.register.absences import Absences, absence_finding

@@ -9,7 +9,7 @@ from typing import TypeAlias
 from jalcbridge.errors import JalcBridgeError, LedgerError, RequestError
 from jalcbridge.formats.jalc.writer import document_bytes
 from jalcbridge.ledger.journal import Journal, Outgoing, Verdict
-from jalcbridge.ledger.model import State
+from jalcbridge.model.entry import State
 from jalcbridge.model.findings import Finding, Outcome, finding
 from jalcbridge.register.jalc.client import JalcClient
 from jalcbridge.register.jalc.failures import AmbiguousReplyError, BatchRefusedError, JalcError, UncertainError

@@ -1,7 +1,7 @@
 """What JaLC's answers mean for the ledger."""
 
 from jalcbridge.ledger.journal import Verdict
-from jalcbridge.ledger.model import State
+from jalcbridge.model.entry import State
 from jalcbridge.register.jalc.failures import JalcError
 from jalcbridge.register.jalc.reply import Reply
 

@@ -9,8 +9,8 @@ from msgspec import Struct
 
 from jalcbridge.errors import ServiceError
 from jalcbridge.formats.jalc.model import Content
-from jalcbridge.ledger.model import Entry, State
 from jalcbridge.messages import Lang
+from jalcbridge.model.entry import Entry, State
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.register.jalc.lookup import Lookup
 from jalcbridge.register.jalc.public import GENERAL_DATA, PublicApi, PublicRecord

@@ -9,11 +9,9 @@ from jalcbridge.formats.jalc.model import Content
 from jalcbridge.formats.jalc.reader import is_jalc_xml, read_entries
 from jalcbridge.formats.jalc.scanning import name_of
 from jalcbridge.model.findings import Outcome, finding
+from jalcbridge.model.keys import OWN_KEY
 from jalcbridge.model.record import Record
 from jalcbridge.model.work import ALL_TYPES, PROJECT, Grant, Name, Person, Work
-
-OWN_KEY = "jalc:doi:"
-"""How the key of a record starts if it is known only by its DOI."""
 
 UNKNOWN_TYPE = "others"
 """Of a KAKEN product, whose key does not tell its type."""

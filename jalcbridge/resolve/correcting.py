@@ -5,7 +5,7 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from jalcbridge.decisions.model import Correction, name_label, source_values
+from jalcbridge.model.decisions import Correction, name_label, source_values
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.work import Person, Work
 from jalcbridge.text import labelled, language_of, plain

@@ -6,8 +6,8 @@ from jalcbridge.authority.organisations import Organisations
 from jalcbridge.catalogue.copies.merge import names_someone
 from jalcbridge.catalogue.people.creators import CreatorResolver
 from jalcbridge.catalogue.people.directory import Directory
-from jalcbridge.decisions.model import Corrections
 from jalcbridge.formats.jalc.content import ContentBuilder
+from jalcbridge.model.decisions import Corrections
 from jalcbridge.model.findings import Finding, Outcome, finding
 from jalcbridge.model.work import Person, Work
 from jalcbridge.resolve import correcting, policy

@@ -3,7 +3,7 @@
 from msgspec import Struct
 
 from jalcbridge.catalogue.copies.groups import Group
-from jalcbridge.decisions.model import Correction
+from jalcbridge.model.decisions import Correction
 from jalcbridge.model.record import Record
 from jalcbridge.model.work import Work
 from jalcbridge.resolve.doi_assignment import Standing

@@ -15,7 +15,7 @@ from jalcbridge.catalogue.copies.traits import signature_and_marks
 from jalcbridge.catalogue.people.creators import CreatorResolver
 from jalcbridge.catalogue.people.directory import Directory
 from jalcbridge.catalogue.spool import Spool
-from jalcbridge.decisions.model import Correction, Corrections
+from jalcbridge.model.decisions import Correction, Corrections
 from jalcbridge.model.findings import Finding, Outcome, finding
 from jalcbridge.model.record import Record
 from jalcbridge.model.work import PROJECT, Grant, Work

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 
-from jalcbridge.decisions.model import Correction
+from jalcbridge.model.decisions import Correction
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.work import PROJECT, Affiliation, Researcher, Work
 from jalcbridge.settings import Settings

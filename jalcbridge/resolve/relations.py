@@ -6,8 +6,8 @@ from functools import cache
 from pydantic import ValidationError
 
 from jalcbridge.catalogue.tidy import doi_in_link
-from jalcbridge.decisions.model import Relation
 from jalcbridge.formats.jalc.model import RelatedContent
+from jalcbridge.model.decisions import Relation
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.work import Work
 from jalcbridge.resources import mapping_rows

@@ -9,7 +9,7 @@ from msgspec import ValidationError, msgpack
 from jalcbridge.authority.organisations import Organisations
 from jalcbridge.catalogue.spool import Spool, malformed, temporary_database
 from jalcbridge.catalogue.tidy import tidy
-from jalcbridge.decisions.model import Corrections, Relation
+from jalcbridge.model.decisions import Corrections, Relation
 from jalcbridge.model.findings import Finding, Outcome, finding
 from jalcbridge.model.record import Record
 from jalcbridge.model.work import PROJECT, Item, Omitted, Post, Work

@@ -13,7 +13,7 @@ from jalcbridge.formats.jalc.model import Creator, CreatorName, PublicationDate,
 from jalcbridge.formats.jalc.writer import content_xml, document_bytes
 from jalcbridge.ledger.journal import Filing, Journal, Outgoing, Verdict
 from jalcbridge.ledger.ledger import Ledger
-from jalcbridge.ledger.model import State
+from jalcbridge.model.entry import State
 from jalcbridge.sandbox.app import Sandbox
 from jalcbridge.sandbox.server import serve
 

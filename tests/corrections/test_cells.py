@@ -2,7 +2,7 @@ import pytest
 
 from jalcbridge.decisions.cells import KEPT, editable_cell, format_cell, parse_cell
 from jalcbridge.decisions.lists import CellError
-from jalcbridge.decisions.model import Correction, Relation
+from jalcbridge.model.decisions import Correction, Relation
 from jalcbridge.model.work import Affiliation, Grant, Name, Person
 
 ICHIRO = {"ja": Name("見本", "一郎")}

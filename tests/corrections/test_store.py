@@ -7,8 +7,8 @@ import pytest
 from support.corrections import hand_in, settings_with
 
 from jalcbridge.decisions.loading import STORE_NAME, load_corrections, open_store, remember_sources
-from jalcbridge.decisions.model import Correction, Corrections
 from jalcbridge.errors import InputError
+from jalcbridge.model.decisions import Correction, Corrections
 from jalcbridge.model.work import Name, Person
 
 PATH = Path(STORE_NAME)

@@ -1,7 +1,7 @@
 from support.works import codes, converted, link, profile, project, relations, settings, talk
 
 from jalcbridge.api.converting import convert
-from jalcbridge.decisions.model import Correction, Corrections, Relation
+from jalcbridge.model.decisions import Correction, Corrections, Relation
 from jalcbridge.model.work import Grant, Name, Person
 
 KEY = "researchmap:presentations:1"

@@ -3,8 +3,8 @@ from itertools import permutations
 import pytest
 from support.works import ORCIDS, SECOND, article, codes, converted, line, profile, project, relations, talk
 
-from jalcbridge.decisions.model import Correction, Corrections
 from jalcbridge.formats.jalc.writer import content_xml
+from jalcbridge.model.decisions import Correction, Corrections
 from jalcbridge.model.work import Grant, Link, Work
 
 LONG = "Learning to balance an imaginary pole with a sample interface"

@@ -4,8 +4,8 @@ import pytest
 from support.works import SECOND, article, codes, converted, settings, talk
 
 from jalcbridge.api.depositing import deposit
-from jalcbridge.decisions.model import Correction, Corrections
 from jalcbridge.ledger.ledger import Ledger
+from jalcbridge.model.decisions import Correction, Corrections
 
 DOI = "10.5555/researchmap.presentations.5"
 

@@ -7,11 +7,11 @@ from openpyxl import load_workbook
 from support.corrections import settings_with
 
 from jalcbridge.api.converting import convert
+from jalcbridge.api.workbook import write_workbook
 from jalcbridge.decisions import spreadsheet
 from jalcbridge.decisions.layout import ALL_COLUMNS
 from jalcbridge.decisions.loading import load_corrections, open_store
-from jalcbridge.decisions.model import Correction
-from jalcbridge.decisions.workbook import write_workbook
+from jalcbridge.model.decisions import Correction
 from jalcbridge.model.work import Grant, Name, Person
 
 KEY = "researchmap:presentations:1"
@@ -24,7 +24,7 @@ def talk(number=1, title="見本の発表", date="2024-06-13", display="disclose
 
 def written(*records, lang="en"):
     with convert(records, settings_with()) as conversion:
-        write_workbook(Path("book.xlsx"), conversion, lang, load_corrections(settings_with()))
+        write_workbook(conversion, settings_with(), "book.xlsx", lang=lang)
     return load_workbook("book.xlsx")
 
 

@@ -11,7 +11,7 @@ from jalcbridge.api.writeback import write_back
 from jalcbridge.errors import LedgerError, RequestError, ServiceError, SettingsError
 from jalcbridge.ledger.journal import Filing, Journal, Outgoing, Verdict
 from jalcbridge.ledger.ledger import Ledger
-from jalcbridge.ledger.model import State
+from jalcbridge.model.entry import State
 from jalcbridge.model.work import ALL_TYPES
 from jalcbridge.sources.researchmap.client import ResearchmapClient
 

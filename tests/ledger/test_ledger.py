@@ -7,8 +7,8 @@ import pytest
 from jalcbridge.errors import LedgerError
 from jalcbridge.ledger.journal import Filing, Journal, Outgoing, Verdict
 from jalcbridge.ledger.ledger import Ledger
-from jalcbridge.ledger.model import State, digest_of
 from jalcbridge.ledger.reading import production_registry
+from jalcbridge.model.entry import State, digest_of
 
 PATH = Path("台帳 #1%20.sqlite")
 SIGNATURE = '{"key":"source:talk:9","type":"presentations"}'

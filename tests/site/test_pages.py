@@ -4,7 +4,7 @@ from lxml import etree
 from support import works
 from support.sites import SITE, everything, json_ld, key, links, parsed, path, publish, shown, tags, talk
 
-from jalcbridge.decisions.model import Correction, Corrections, Relation
+from jalcbridge.model.decisions import Correction, Corrections, Relation
 
 PAGE = path(1)
 DOI = "https://doi.org/10.5555/researchmap.presentations.1"

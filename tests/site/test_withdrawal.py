@@ -20,8 +20,8 @@ from support.sites import (
 )
 from support.sites import TITLES as TITLE
 
-from jalcbridge.decisions.model import Correction, Corrections
-from jalcbridge.ledger.model import State
+from jalcbridge.model.decisions import Correction, Corrections
+from jalcbridge.model.entry import State
 
 EXCLUDED = Corrections({key(1): Correction(exclude=True)})
 OWN_URL = Corrections({key(1): Correction(url="https://repo.example.org/records/1")})

@@ -7,11 +7,11 @@ from lxml import html
 from support import works
 
 from jalcbridge.api.converting import convert
+from jalcbridge.api.site import write_site
 from jalcbridge.formats.jalc.writer import content_xml
-from jalcbridge.formats.site import write_site
 from jalcbridge.ledger.journal import Filing, Journal, Outgoing, Verdict
 from jalcbridge.ledger.ledger import Ledger
-from jalcbridge.ledger.model import State
+from jalcbridge.model.entry import State
 
 SITE, LEDGER = Path("site"), Path("ledger.sqlite")
 TITLES = {1: "架空の湖の観測", 2: "仮想都市の交通計画", 3: "見本の言語の文法"}

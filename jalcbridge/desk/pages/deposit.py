@@ -6,6 +6,7 @@ from flask import Blueprint, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from jalcbridge.api.depositing import sync
+from jalcbridge.api.login import Credentials
 from jalcbridge.desk import deposits
 from jalcbridge.desk.advice import advice
 from jalcbridge.desk.index import Query
@@ -14,7 +15,6 @@ from jalcbridge.desk.listing import Listing
 from jalcbridge.desk.pages.common import Paging, desk, failed, go, run, text
 from jalcbridge.errors import InputError, JalcBridgeError
 from jalcbridge.model.destination import SANDBOX, Destination
-from jalcbridge.register.jalc.credentials import Credentials
 
 pages = Blueprint("deposit", __name__)
 

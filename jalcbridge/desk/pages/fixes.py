@@ -3,11 +3,12 @@
 from flask import Blueprint, render_template, request
 from flask.typing import ResponseReturnValue
 
-from jalcbridge.decisions.model import name_label
+from jalcbridge.api.corrections import ror_of
 from jalcbridge.desk import editing
 from jalcbridge.desk.index import Query
 from jalcbridge.desk.pages.common import desk, go, succeeded
 from jalcbridge.errors import InputError
+from jalcbridge.model.decisions import name_label
 from jalcbridge.model.work import Person
 from jalcbridge.text import plain
 
@@ -66,7 +67,7 @@ def institution() -> ResponseReturnValue:
     try:
         if not written:
             raise InputError("desk.name-needed")
-        desk().store.put_institution(written, editing.ror_of(request.form.get("ror_0", "")))
+        desk().store.put_institution(written, ror_of(request.form.get("ror_0", "")))
     except InputError as error:
         return show(("institution", error.message(desk().lang))), 422
     return _applied(written)

@@ -7,12 +7,13 @@ from typing import Any
 from flask import Blueprint, abort, render_template, request
 from flask.typing import ResponseReturnValue
 
-from jalcbridge.decisions.model import Correction, Relation, name_label
+from jalcbridge.api.corrections import changed, check_affiliations
+from jalcbridge.api.stored import open_ledger
 from jalcbridge.desk import editing
 from jalcbridge.desk.pages.common import Paging, desk, go, text
 from jalcbridge.desk.pages.fixes import fix_name
 from jalcbridge.errors import InputError
-from jalcbridge.ledger.ledger import Ledger
+from jalcbridge.model.decisions import Correction, Relation, name_label
 from jalcbridge.model.findings import Finding
 from jalcbridge.model.record import Record
 from jalcbridge.model.work import Grant, Person, Work
@@ -42,7 +43,7 @@ def correct() -> ResponseReturnValue:
     except InputError as error:
         return _page(record, source, correction, fault=(field, error.message(session.lang))), 422
     if session.misread.pop(record.key, None) or values:
-        session.store.put(record.key, editing.changed(correction, source, values))
+        session.store.put(record.key, changed(correction, source, values))
         session.corrected([record.key], first=[record.key])
     place = field if field in _FIELDS else "decisions"
     is_pair = values.get("not_duplicate") and _answered_for_the_others(record)
@@ -100,7 +101,7 @@ def _values(field: str, record: Record, work: Work, correction: Correction) -> d
         before = items[place] if place < len(items) else None
         items[place : place + 1] = [after := editing.item_from(field, request.form, before)]
         if isinstance(after, Person):
-            editing.check_affiliations(after, before, desk().organisations)
+            check_affiliations(after, before, desk().organisations)
         is_settled = isinstance(after, Person) and before and _fixed_everywhere(before, after)
         if (is_settled or after == before) and getattr(correction, editing.LISTS[field]) is None:
             return {}
@@ -123,7 +124,7 @@ def _page(record: Record, source: Work | None, correction: Correction, fault: tu
         findings[each.field if source and each.field in _FIELDS else ""].append(each)
     lists = {field: editing.items_of(field, record, correction) for field in editing.LISTS}
     editing_now = request.args.get("edit", "")
-    with Ledger.read(session.configuration.ledger) as ledger:
+    with open_ledger(session.configuration.ledger) as ledger:
         entries = [entry for name in ledger.destinations() if (entry := ledger.entry_of_key(name, record.key))]
     return render_template(
         "record.html",

@@ -6,10 +6,10 @@ from dataclasses import fields
 from flask import Blueprint, abort, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
+from jalcbridge.api.stored import open_ledger
 from jalcbridge.desk.index import ORDERS, TRAITS, Overview, Query
 from jalcbridge.desk.jobs import Job
 from jalcbridge.desk.pages.common import Paging, desk, go, list_url, run, text
-from jalcbridge.ledger.ledger import Ledger
 from jalcbridge.model.findings import Finding
 
 pages = Blueprint("records", __name__)
@@ -31,7 +31,7 @@ def show() -> ResponseReturnValue:
     paging, overview = Paging.of(session.index.count(query)), session.index.overview()
     session.query, session.page = query, paging.page
     rows = session.index.page(query, paging.page)
-    with Ledger.read(session.configuration.ledger) as ledger:
+    with open_ledger(session.configuration.ledger) as ledger:
         entries = {row.key: ledger.entry_of_key(session.destination.name, row.key) for row in rows}
     return render_template(
         "records.html",

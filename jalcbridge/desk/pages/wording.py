@@ -4,11 +4,10 @@ from datetime import datetime
 from functools import cache
 from typing import Any
 
-from jalcbridge.decisions.model import name_label
 from jalcbridge.desk.advice import advice
 from jalcbridge.desk.pages.common import desk, list_url, text, with_args
-from jalcbridge.formats.jalc.vocabulary import RELATIONS
 from jalcbridge.messages import say
+from jalcbridge.model.decisions import name_label
 from jalcbridge.resources import mapping_rows
 from jalcbridge.text import web_url
 
@@ -37,7 +36,7 @@ GLOBALS: dict[str, Any] = {
     "list_url": list_url,
     "type_label": _type_label,
     "relation_label": _relation_label,
-    "relations": RELATIONS,
+    "relations": tuple(_table("relations.csv", "relation")),
     "schemes": {"orcid": "ORCID", "erad": "e-Rad", "jglobal": "J-GLOBAL"},
 }
 FILTERS: dict[str, Any] = {

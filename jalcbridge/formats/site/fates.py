@@ -5,7 +5,7 @@ from collections.abc import Collection
 from enum import IntEnum
 from typing import NamedTuple
 
-from jalcbridge.ledger.model import Absence
+from jalcbridge.model.entry import Absence
 from jalcbridge.model.findings import Outcome
 from jalcbridge.model.record import Record
 

@@ -1,15 +1,14 @@
-"""`write_site`: bring a folder of landing pages up to date with one run's records and the ledger."""
+"""Bring a folder of landing pages up to date with one run's records and the ledger."""
 
 import sqlite3
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
-from os import PathLike
 from pathlib import Path
+from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from jalcbridge.api.converting import Conversion, working_space
 from jalcbridge.catalogue.spool import temporary_database
 from jalcbridge.errors import SettingsError
 from jalcbridge.formats.jalc.model import Content
@@ -22,13 +21,11 @@ from jalcbridge.formats.site.lists import write_lists
 from jalcbridge.formats.site.rendering import Renderer
 from jalcbridge.formats.site.stamp import Listing, Stamp
 from jalcbridge.formats.site.view import View
-from jalcbridge.ledger.ledger import Ledger
-from jalcbridge.ledger.model import Entry
-from jalcbridge.model.destination import Destination
+from jalcbridge.model.entry import Entry
 from jalcbridge.model.findings import Finding, Outcome, finding
+from jalcbridge.model.keys import OWN_KEY
 from jalcbridge.model.record import Record
 from jalcbridge.model.work import Work
-from jalcbridge.register.xml_input import OWN_KEY
 from jalcbridge.settings import Settings
 
 _NAMED_FAULTS = 20
@@ -61,34 +58,41 @@ class Site:
 
 
 def check_site(settings: Settings) -> str:
-    """The address at which the site is to be published. Raises `SettingsError` if these settings allow no site."""
+    """Return the address at which to publish the site, or raise `SettingsError` if these settings allow none."""
     if not settings.generated_pages:
         raise SettingsError("site.not-generated")
     return Layout(settings).root
 
 
-def write_site(
-    conversion: Conversion,
-    settings: Settings,
-    folder: str | PathLike[str],
-    *,
-    complete: bool = False,
-    each: Callable[[Record], object] | None = None,
-) -> Site:
-    """Write a page for each ready record, a tombstone for each withdrawn DOI, an index and a sitemap.
+class Registered(NamedTuple):
+    """The real DOIs, whose pages must last."""
 
-    Pages of works that the input lacks stay, unless it is `complete`. `each` is called with every record; one whose
-    page can't be written is `blocked`.
-    """
+    entries: Callable[[], Iterator[Entry]]
+    content_of: Callable[[Entry], Content | None]
+    """Returns what JaLC last accepted."""
+
+
+def write_pages(
+    records: Iterable[Record],
+    settings: Settings,
+    folder: Path,
+    registered: Registered,
+    *,
+    is_public: Callable[[str], bool],
+    notices: Iterable[Finding],
+    complete: bool,
+    each: Callable[[Record], object] | None,
+) -> Site:
+    """Bring the folder up to date. `is_public` is asked of a key, and `notices` are the findings about whole inputs."""
     site = Site(check_site(settings))
-    with working_space(), Ledger.read(settings.ledger) as ledger, closing(temporary_database()) as database:
-        run = _Run(site, settings, Folder(Path(folder)), ledger, database)
+    with closing(temporary_database()) as database:
+        run = _Run(site, settings, Folder(folder), registered, database)
         run.survey()
-        for record in conversion.records():
-            outcome = run.publish(record, conversion)
+        for record in records:
+            outcome = run.publish(record, is_public)
             if each:
                 each(outcome)
-        if complete and (run.fates.has_unreadable or any(map(_hides_records, conversion.notices))):
+        if complete and (run.fates.has_unreadable or any(map(_hides_records, notices))):
             site.notices.append(finding("site-incomplete"))
             complete = False
         run.withdraw(complete=complete)
@@ -102,9 +106,9 @@ def _hides_records(notice: Finding) -> bool:
 
 class _Run:
     def __init__(
-        self, site: Site, settings: Settings, folder: Folder, ledger: Ledger, database: sqlite3.Connection
+        self, site: Site, settings: Settings, folder: Folder, registered: Registered, database: sqlite3.Connection
     ) -> None:
-        self._site, self._folder, self._ledger = site, folder, ledger
+        self._site, self._folder, self._registered = site, folder, registered
         self._layout, self._renderer = Layout(settings), Renderer(settings.publisher)
         self._inventory, self.fates = Inventory(database), Fates(database)
         self._pageless = 0
@@ -114,13 +118,8 @@ class _Run:
         for stamp in self._folder.stamps():
             if stamp.kind != "list":
                 self._inventory.put(stamp, is_settled=False)
-        for entry in self._entries():
+        for entry in self._registered.entries():
             self._inventory.register(entry.doi, entry.url, self._registered_path(entry))
-
-    def _entries(self) -> Iterator[Entry]:
-        for name in self._ledger.destinations():
-            if Destination.parse(name).is_production:
-                yield from (entry for entry in self._ledger.entries(name) if entry.may_exist)
 
     def _registered_path(self, entry: Entry) -> str | None:
         """A URL is ours if the template makes it, or an earlier template did and its page is here."""
@@ -128,11 +127,11 @@ class _Run:
             return self._layout.path_of(entry.url)
         return next((stamp.path for stamp in self._inventory.unsettled_of(entry.doi) if stamp.url == entry.url), None)
 
-    def publish(self, record: Record, conversion: Conversion) -> Record:
+    def publish(self, record: Record, is_public: Callable[[str], bool]) -> Record:
         self.fates.note(record)
         if not (record.content and record.work):
             return record
-        copies = [key for key in record.keys if key != record.key and conversion.source(key)]
+        copies = [key for key in record.keys if key != record.key and is_public(key)]
         faults = list(self._write_pages(record, record.content, record.work, (record.key, *copies)))
         for stale in self._inventory.unsettled_of(record.content.doi):
             self._remove(stale)
@@ -172,7 +171,7 @@ class _Run:
 
     def withdraw(self, *, complete: bool) -> None:
         """Decide on each registered DOI, and each page, that no ready record has spoken for."""
-        for entry in self._entries():
+        for entry in self._registered.entries():
             if not self.fates.is_offered(entry.doi):
                 self._settle_registered(entry, complete=complete and not entry.key.startswith(OWN_KEY))
         for stamp in self._inventory.unsettled():
@@ -200,7 +199,7 @@ class _Run:
             if fate is Fate.PRIVATE:
                 self._write_tombstone(stamp)
             else:
-                self._write_tombstone(replace(stamp, keys=(entry.key,)), self._ledger.accepted_content(entry), see)
+                self._write_tombstone(replace(stamp, keys=(entry.key,)), self._registered.content_of(entry), see)
 
     def _verdict(self, entry: Entry, stamps: list[Stamp], *, complete: bool) -> Verdict:
         own = {entry.key, *(key for stamp in stamps for key in stamp.keys[:1])}
