@@ -32,15 +32,16 @@ def content_of(item: Item, settings: Settings) -> Content:
 
 def on_publish(item: Item, settings: Settings, to: str = "sandbox") -> Record:
     """Safe to call again: the ledger knows what JaLC has, and an item that has not changed is not sent."""
-    records: list[Record] = []
+    content = content_of(item, settings)
     # Items that are published at the same moment take turns at the ledger.
-    jalcbridge.deposit(content_of(item, settings), settings, to=to, wait=60, each=records.append)
-    return records[0]
+    record = jalcbridge.deposit(content, settings, to=to, wait=60).record(content.doi)
+    assert record is not None
+    return record
 
 
 if __name__ == "__main__":
     item = Item(42, "架空の湖の観測記録", [("見本", "一郎")], date(2024, 6, 13))
     record = on_publish(item, jalcbridge.load_settings())
-    print(record.doi, record.outcome)
+    print(record.doi, record.effect or record.outcome)
     if record.outcome not in (Outcome.REGISTERED, Outcome.UNCHANGED):
         print(*(finding.message() for finding in record.findings), sep="\n")

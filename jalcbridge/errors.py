@@ -1,18 +1,23 @@
 """What jalcbridge raises. A fault in one record is never raised: it is a `Finding` on that record."""
 
-from jalcbridge.messages import Lang, say
+from typing import Any
+
+from jalcbridge.messages import Message, wording_of
 
 
-class JalcBridgeError(Exception):
+class JalcBridgeError(Message, Exception):
     """The base of every error. `str()` is English; `message("ja")` is Japanese."""
+
+    params: dict[str, object] = {}
 
     def __init__(self, message_id: str, /, **params: object) -> None:
         super().__init__(message_id)
         self.message_id = message_id
         self.params = params
 
-    def message(self, lang: Lang = "en") -> str:
-        return say(self.message_id, lang, **self.params)
+    @property
+    def wording(self) -> dict[str, Any]:
+        return wording_of(self.message_id)
 
     def __str__(self) -> str:
         return self.message()

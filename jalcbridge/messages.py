@@ -6,7 +6,7 @@ The id `area.name` is the table `[name]` of `locale/area.toml`, which holds `en`
 import os
 import tomllib
 from functools import cache
-from typing import Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 Lang: TypeAlias = Literal["en", "ja"]
 LANGUAGES: tuple[Lang, ...] = ("en", "ja")
@@ -19,7 +19,30 @@ def catalogue(area: str) -> dict[str, dict[str, Any]]:
         return tomllib.load(file)
 
 
-def say(message_id: str, lang: Lang, /, **params: object) -> str:
+def wording_of(message_id: str) -> dict[str, Any]:
     area, _, name = message_id.partition(".")
-    template: str = catalogue(area)[name][lang]
-    return template.format_map(params)
+    return catalogue(area)[name]
+
+
+def say(message_id: str, lang: Lang, /, **params: object) -> str:
+    return str(wording_of(message_id)[lang].format_map(params))
+
+
+class Message:
+    """Something to tell a user, kept as a wording and its `params` until the reader's language is known."""
+
+    __slots__ = ()
+
+    if TYPE_CHECKING:
+
+        @property
+        def params(self) -> Any: ...
+
+    @property
+    def wording(self) -> dict[str, Any]:
+        """Its table in the locale files."""
+        raise NotImplementedError
+
+    def message(self, lang: Lang = "en") -> str:
+        """Return the cause and the mend."""
+        return str(self.wording[lang].format_map(dict(self.params)))

@@ -29,6 +29,7 @@ from jalcbridge.register.jalc.client import Credentials, JalcClient
 from jalcbridge.register.jalc.lookup import Lookup
 from jalcbridge.register.planning import Plan as Plan
 from jalcbridge.register.preflight import refuse_placeholders
+from jalcbridge.register.results import Results
 from jalcbridge.register.run import Options, Run, stopping_a_real_run
 from jalcbridge.register.sending import Sender
 from jalcbridge.register.worklist import Worklist
@@ -49,6 +50,17 @@ class DepositResult:
     """`ready` counts what was not sent: in a dry run, or when `confirm` said no."""
     problems: list[JalcBridgeError]
     """The outages that left some record unchecked, or its outcome open, without stopping the run."""
+
+    def record(self, key: str) -> Record | None:
+        """Return one record's outcome, by any key of its work or by its DOI, or `None` if the run did not have it.
+
+        The records are in a temporary file that goes with this result. A copied or pickled result has none.
+        """
+        results: Results | None = vars(self).get("_results")
+        return results.record(key) if results else None
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if name != "_results"}
 
 
 @dataclass
@@ -103,7 +115,8 @@ def deposit(
     login = None if dry_run else _login(destination, credentials)
     with working_space(), ExitStack() as stack:
         ledger = stack.enter_context(Ledger.read(settings.ledger) if dry_run else Ledger.write(settings.ledger, wait))
-        worklist = stack.enter_context(closing(Worklist()))
+        unless_finished = stack.enter_context(ExitStack())
+        worklist = unless_finished.enter_context(closing(Worklist()))
         route = stack.enter_context(transport_to(destination, None if dry_run else settings.ledger, transport))
         lookup = stack.enter_context(Lookup(destination, transport=route, sleep=sleep, clock=clock))
         sender = None
@@ -124,7 +137,10 @@ def deposit(
             if sender and (confirm is None or confirm(plan)):
                 run.send(sender)
                 run.look_up_the_rest(sender.journal, lookup)
-        return DepositResult(plan, worklist.outcomes(), run.problems + (sender.problems if sender else []))
+        result = DepositResult(plan, worklist.outcomes(), run.problems + (sender.problems if sender else []))
+        vars(result)["_results"] = Results(worklist, run.record)  # No field, so that `asdict` leaves it out.
+        unless_finished.pop_all()
+        return result
 
 
 def _empty_plan(destination: Destination, settings: Settings, batch_size: int, *, dry_run: bool) -> Plan:

@@ -121,7 +121,9 @@ class _Screen:
         return self.stop is None
 
     def _show_plan(self) -> None:
-        terminal.echo("\n".join(_plan_lines(self.plan)) + "\n", err=self._err)
+        terminal.echo(
+            "\n".join(_plan_lines(self.plan, on_screen=terminal.is_watched(err=self._err))) + "\n", err=self._err
+        )
 
     def finish(self) -> int:
         if self.dry_run and not self.stop:
@@ -165,16 +167,19 @@ class _Screen:
         return text(f"deposit.next-{step}", destination=destination)
 
 
-def _plan_lines(plan: Plan) -> Iterator[str]:
+def _plan_lines(plan: Plan, *, on_screen: bool) -> Iterator[str]:
     yield text("deposit.plan", destination=plan.destination)
     for name in ("new", "changed", "unchanged", "queued", "blocked", "skipped"):
         if (count := getattr(plan, name)) or name not in ("queued", "skipped"):
             yield f"{count:>9,}  {text(f'deposit.plan-{name}')}"
+    if plan.removals:
+        yield text("changes.removals", count=plan.removals)
     if plan.changes:
         yield text(
             "deposit.plan-fields", fields=", ".join(f"{name} ({n:,})" for name, n in plan.fields.most_common()) or "-"
         )
     for change in plan.changes:
         yield f"  {change.key}  {change.doi}  {', '.join(change.fields) or '-'}"
+        yield from (f"      {line}" for line in change.lines(terminal.language(), on_screen=on_screen))
     if more := plan.changed - len(plan.changes):
         yield "  " + text("summary.more-records", count=more)

@@ -127,6 +127,12 @@ def is_interactive() -> bool:
     return not _is_unattended and sys.stdin is not None and _is_terminal(sys.stdin)
 
 
+def is_watched(*, err: bool = False) -> bool:
+    """Whether output goes to somebody's screen, and not to a log."""
+    stream = sys.stderr if err else sys.stdout
+    return is_interactive() and stream is not None and _is_terminal(stream)
+
+
 def _is_terminal(stream: TextIO) -> bool:
     if sys.platform == "win32" and stream.isatty():  # Windows says so of `NUL` too.
         import ctypes

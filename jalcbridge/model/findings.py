@@ -12,7 +12,7 @@ from typing import Any, Literal, TypeAlias
 
 from msgspec import Struct
 
-from jalcbridge.messages import LOCALE_DIR, Lang, catalogue
+from jalcbridge.messages import LOCALE_DIR, Lang, Message, catalogue
 
 Severity: TypeAlias = Literal["error", "warning", "info"]
 
@@ -34,7 +34,7 @@ def declared_findings() -> dict[str, dict[str, Any]]:
     return {name: entry for area in areas for name, entry in catalogue(f"findings/{area}").items()}
 
 
-class Finding(Struct, frozen=True, omit_defaults=True):
+class Finding(Struct, Message, frozen=True, omit_defaults=True):
     """One thing to know about a record. An `error` blocks it; a `warning` or `info` does not."""
 
     id: str
@@ -42,26 +42,26 @@ class Finding(Struct, frozen=True, omit_defaults=True):
     params: tuple[tuple[str, str], ...] = ()
 
     @property
+    def wording(self) -> dict[str, Any]:
+        return declared_findings()[self.id]
+
+    @property
     def code(self) -> str:
         return self.id.partition(".")[0]
 
     @property
     def severity(self) -> Severity:
-        severity: Severity = declared_findings()[self.id]["severity"]
+        severity: Severity = self.wording["severity"]
         return severity
 
     @property
     def needs_approval(self) -> bool:
         """Whether production holds the record back until staff approve it."""
-        return bool(declared_findings()[self.id].get("hold"))
+        return bool(self.wording.get("hold"))
 
     def label(self, lang: Lang = "en") -> str:
         """The cause in a few words, the same for every record."""
-        return str(declared_findings()[self.id]["label"][lang])
-
-    def message(self, lang: Lang = "en") -> str:
-        """The cause and the mend."""
-        return str(declared_findings()[self.id][lang].format_map(dict(self.params)))
+        return str(self.wording["label"][lang])
 
     def as_dict(self, lang: Lang = "en") -> dict[str, str]:
         return dict(_described(self, lang))

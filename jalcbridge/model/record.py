@@ -1,5 +1,7 @@
 """What became of one source record."""
 
+from typing import Literal
+
 from msgspec import Struct
 
 from jalcbridge.formats.jalc.model import Content
@@ -31,6 +33,8 @@ class Record(Struct, gc=False):
     """The strings under which the ledger files the signature."""
     holds: tuple[Finding, ...] = ()
     """The warnings for which production holds back its new DOI, until staff approve them."""
+    effect: Literal["created", "updated"] | None = None
+    """What a deposit did to its DOI. Only a `registered` record has one."""
 
     def as_dict(self, lang: Lang = "en") -> dict[str, object]:
         """One line of the report."""

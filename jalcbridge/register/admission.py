@@ -38,6 +38,7 @@ class Intake:
         self._worklist, self._ledger, self._name = worklist, ledger, destination.name
         self._approve, self._adopt, self._chosen = approve, adopt, chosen
         self._applies_holds = applies_holds
+        self._read_again = (Action.CHANGED, Action.NEW) if destination.is_production else (Action.CHANGED,)
         self._is_first_run = self._name not in ledger.destinations()
         self._lookalikes = Lookalikes(worklist.connection, ledger.registry(self._name))
         self._unmet_keys = set(chosen or ())
@@ -65,7 +66,7 @@ class Intake:
         task = Task(0, action, record.outcome, record.doi or "")
         record.holds = ()  # Only a record that gets as far as `_objections` waits for approval.
         if entry:
-            task.entry, task.may_exist = entry.id, entry.may_exist
+            task.entry, task.entry_doi, task.may_exist = entry.id, entry.doi, entry.may_exist
             task.was_accepted, task.was_rejected = bool(entry.accepted_at), entry.state is State.REJECTED
             task.was_lost_in_queue = entry.state is State.UNKNOWN and self._ledger.was_queued(entry)
             if len(self._second_dois) < _NAMED:
@@ -77,6 +78,8 @@ class Intake:
         if not self._is_first_run:
             self.attendance.note(record, task.entry)
         self._worklist.add(task, record, outgoing)
+        if record.content and task.action in self._read_again:
+            self._worklist.keep(task, record.content)
 
     def _entry(self, record: Record) -> Entry | None:
         if self._is_first_run:

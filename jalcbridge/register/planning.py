@@ -8,18 +8,19 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from jalcbridge.errors import JalcBridgeError, SettingsError
+from jalcbridge.errors import InputError, JalcBridgeError, SettingsError
 from jalcbridge.formats.jalc.reader import parse_content
 from jalcbridge.formats.jalc.validated import is_clean
 from jalcbridge.formats.jalc.validator import validate
 from jalcbridge.formats.jalc.writer import document_bytes
 from jalcbridge.ledger.ledger import Ledger
+from jalcbridge.messages import Lang
 from jalcbridge.model.destination import Destination
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.register.admission import compare
-from jalcbridge.register.changes import changed_fields
+from jalcbridge.register.changes import Difference, changed_finding, differences, fields_of, told
 from jalcbridge.register.preflight import OUTAGES, Preflight
-from jalcbridge.register.relations import as_sent, dangling
+from jalcbridge.register.relations import as_sent, content_as_sent, dangling
 from jalcbridge.register.worklist import Action, Task, Worklist
 from jalcbridge.settings import Settings
 
@@ -27,10 +28,21 @@ _EXAMPLES = 20
 _VALIDATED_TOGETHER = 100
 
 
-class Change(NamedTuple):
+class _Change(NamedTuple):
     key: str
     doi: str
     fields: tuple[str, ...]
+
+
+class Change(_Change):
+    """A changed record. It unpacks as its key, DOI and fields."""
+
+    differences: tuple[Difference, ...] = ()
+    """The old and new values, removals first. An old value may have turned private: keep it out of logs."""
+
+    def lines(self, lang: Lang = "en", *, on_screen: bool = False) -> list[str]:
+        """Return the differences in words. Removed values are quoted only `on_screen`."""
+        return told(self.differences, lang, on_screen=on_screen)
 
 
 @dataclass
@@ -48,11 +60,13 @@ class Plan:
     fields: Counter[str] = field(default_factory=Counter)
     """For each field, the number of records in which it has changed."""
     changes: list[Change] = field(default_factory=list)
-    """The first few changed records. Every one has a `changed` finding."""
+    """The first few changed records, those with removals first. Every one has a `changed` finding."""
     notices: list[Finding] = field(default_factory=list)
     """What is said of whole files, and of registered works that the input lacks."""
     obstacles: list[JalcBridgeError] = field(default_factory=list)
     """In a dry run, what would have stopped a real one."""
+    removals: int = 0
+    """How many of the changed records lose a registered value."""
 
 
 @dataclass
@@ -84,7 +98,7 @@ class Planner:
         """Production's checks, which ask the network. They end early once more than `limit` records have passed."""
         total, passed = self.worklist.actions()[action], 0
         for done, task in enumerate(self.worklist.tasks(action), 1):
-            content = parse_content(self.worklist.outgoing(task).xml)
+            content = self.worklist.content(task)
             if faults := self._site_faults(preflight, content.doi.partition("/")[0]):
                 self._add(task, faults)
             else:
@@ -126,14 +140,28 @@ class Planner:
 
     def describe(self) -> None:
         """Fill in the plan."""
+        losing: list[Change] = []
+        others: list[Change] = []
         for task in self.worklist.tasks(Action.CHANGED):
-            entry = self.ledger.entry(self.plan.destination.name, task.doi)
-            outgoing = as_sent(self.worklist, task)
-            task.fields = changed_fields((entry and self.ledger.accepted_xml(entry)) or "", outgoing.xml)
+            found = self._differences(task)
+            task.change = changed_finding(found)
             self.worklist.save(task)
-            self.plan.fields.update(task.fields)
-            if len(self.plan.changes) < _EXAMPLES:
-                self.plan.changes.append(Change(outgoing.filing.keys[0], task.doi, task.fields))
+            loses = any(each.is_removal for each in found)
+            self.plan.removals += loses
+            self.plan.fields.update(fields := fields_of(found))
+            if len(examples := losing if loses else others) < _EXAMPLES:
+                examples.append(Change(self.worklist.outgoing(task).filing.keys[0], task.doi, fields))
+                examples[-1].differences = found
+        self.plan.changes = (losing + others)[:_EXAMPLES]
         for action, count in self.worklist.actions().items():
             if action is not Action.UNCHOSEN:
                 setattr(self.plan, action.value, count)
+
+    def _differences(self, task: Task) -> tuple[Difference, ...]:
+        """Return what differs from the accepted version: nothing, if that no longer passes today's rules."""
+        entry = self.ledger.entry(self.plan.destination.name, task.doi)
+        try:
+            accepted = parse_content((entry and self.ledger.accepted_xml(entry)) or "")
+        except InputError:
+            return ()
+        return differences(accepted, content_as_sent(self.worklist, task))

@@ -2,7 +2,7 @@
 
 from msgspec.structs import replace
 
-from jalcbridge.formats.jalc.reader import parse_content
+from jalcbridge.formats.jalc.model import Content
 from jalcbridge.formats.jalc.writer import content_xml
 from jalcbridge.ledger.journal import Outgoing
 from jalcbridge.model.findings import Outcome
@@ -24,8 +24,10 @@ def _will_exist(target: Task) -> bool:
 def as_sent(worklist: Worklist, task: Task) -> Outgoing:
     """Without the relations in `task.dropped`."""
     outgoing = worklist.outgoing(task)
-    if not task.dropped:
-        return outgoing
-    content = parse_content(outgoing.xml)
+    return replace(outgoing, xml=content_xml(content_as_sent(worklist, task))) if task.dropped else outgoing
+
+
+def content_as_sent(worklist: Worklist, task: Task) -> Content:
+    content = worklist.content(task)
     kept = tuple(each for each in content.relations if each.type != "DOI" or each.value.lower() not in task.dropped)
-    return replace(outgoing, xml=content_xml(content.model_copy(update={"relations": kept})))
+    return content.model_copy(update={"relations": kept})

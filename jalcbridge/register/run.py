@@ -130,18 +130,21 @@ class Run:
             yield
         finally:
             if each:
-                for record in self._records():
-                    each(record)
+                for task in self._worklist.chosen():
+                    each(self.record(task))
 
-    def _records(self) -> Iterator[Record]:
-        for task in self._worklist.tasks(*(action for action in Action if action is not Action.UNCHOSEN)):
-            record = self._worklist.record(task)
-            record.findings += (*task.findings, *self._remarks(task, record))
-            yield record
+    def record(self, task: Task) -> Record:
+        """Return a record as it now stands. It is asked for after the ledger is closed, too."""
+        record = self._worklist.record(task)
+        record.findings += (*task.findings, *self._remarks(task, record))
+        if task.outcome is Outcome.REGISTERED:
+            is_adopted = any(each.id == "doi-adopted" for each in task.findings)
+            record.effect = "created" if task.action is Action.NEW and not is_adopted else "updated"
+        return record
 
     def _remarks(self, task: Task, record: Record) -> Iterator[Finding]:
         if task.action is Action.CHANGED:
-            yield finding("changed", fields=", ".join(task.fields)) if task.fields else finding("changed.unsure")
+            yield task.change or finding("changed.unsure")
         elif task.action is Action.NEW and self._options.dry_run:
             yield finding("new")
         elif task.action is Action.QUEUED:
@@ -152,8 +155,7 @@ class Run:
             yield finding("relation-deferred", "relations", dois=", ".join(task.dropped))
         if task.may_exist and (absence := self._intake.attendance.withdrawal(task.entry)):
             is_private = any(each.code == Absence.NOT_PUBLIC for each in record.findings)
-            entry = self._ledger.entry_of_key(self._plan.destination.name, record.key)
-            yield absence_finding(Absence.NOT_PUBLIC if is_private else absence, record.key, entry.doi if entry else "")
+            yield absence_finding(Absence.NOT_PUBLIC if is_private else absence, record.key, task.entry_doi)
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """The records of one deposit and what is to become of each, in a temporary database."""
 
+import pickle
 import sqlite3
 from collections import Counter
 from collections.abc import Iterator
@@ -9,6 +10,8 @@ from msgspec import Struct, msgpack
 from msgspec.structs import replace
 
 from jalcbridge.catalogue.spool import temporary_database
+from jalcbridge.formats.jalc.model import Content
+from jalcbridge.formats.jalc.reader import parse_content
 from jalcbridge.ledger.journal import Outgoing
 from jalcbridge.model.findings import Finding, Outcome
 from jalcbridge.model.record import Record
@@ -38,6 +41,7 @@ class Task(Struct, array_like=True, gc=False):
     """What the deposit adds to the record's own."""
     entry: int = 0
     """The ID of its entry in the ledger, if it had one before this run."""
+    entry_doi: str = ""
     may_exist: bool = False
     was_accepted: bool = False
     was_rejected: bool = False
@@ -49,7 +53,7 @@ class Task(Struct, array_like=True, gc=False):
     """The DOIs that it is related to, in lower case."""
     dropped: tuple[str, ...] = ()
     """Those of them that are left out of its XML."""
-    fields: tuple[str, ...] = ()
+    change: Finding | None = None
     """What has changed since JaLC last accepted it."""
 
     def block(self, *findings: Finding) -> None:
@@ -79,6 +83,7 @@ class Worklist:
             PRAGMA cache_size = -6000;
             CREATE TABLE tasks (place INTEGER PRIMARY KEY, action TEXT, outcome TEXT, turn INTEGER, task BLOB);
             CREATE TABLE records (place INTEGER PRIMARY KEY, key TEXT, record BLOB, outgoing BLOB);
+            CREATE TABLE contents (place INTEGER PRIMARY KEY, content BLOB);
             CREATE TABLE claims (doi TEXT PRIMARY KEY, place INTEGER) WITHOUT ROWID;
         """)
         self.size = 0
@@ -111,6 +116,13 @@ class Worklist:
         """In the order of the input."""
         return self._tasks(actions, "1")
 
+    def chosen(self) -> Iterator[Task]:
+        """Return those that the run is about, in the order of the input."""
+        return self.tasks(*(action for action in Action if action is not Action.UNCHOSEN))
+
+    def task(self, place: int) -> Task:
+        return _task(self.connection.execute("SELECT task FROM tasks WHERE place = ?", (place,)).fetchone()[0])
+
     def related(self, *actions: Action) -> Iterator[Task]:
         """Those with relations to DOIs."""
         return self._tasks(actions, "turn % 2")
@@ -140,6 +152,15 @@ class Worklist:
         """With all of its relations."""
         row = self.connection.execute("SELECT outgoing FROM records WHERE place = ?", (task.place,)).fetchone()
         return _outgoing(row[0])
+
+    def keep(self, task: Task, content: Content) -> None:
+        """Keep the content of a task that is sure to need it again. Keeping every one would slow the run."""
+        self.connection.execute("INSERT INTO contents VALUES (?, ?)", (task.place, pickle.dumps(content)))
+
+    def content(self, task: Task) -> Content:
+        """Return its content, with all of its relations."""
+        row = self.connection.execute("SELECT content FROM contents WHERE place = ?", (task.place,)).fetchone()
+        return pickle.loads(row[0]) if row else parse_content(self.outgoing(task).xml)
 
     def actions(self) -> Counter[Action]:
         rows = self.connection.execute("SELECT action, count(*) FROM tasks GROUP BY 1")

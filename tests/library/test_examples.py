@@ -32,7 +32,7 @@ def test_the_nightly_script_sends_once(example, tmp_path):
 
 
 def test_the_publish_hook_is_safe_to_call_again(example):
-    assert example("publish_hook.py")[1].split() == ["10.5555/item.42", "registered"]
+    assert example("publish_hook.py")[1].split() == ["10.5555/item.42", "created"]
     assert example("publish_hook.py")[1].split() == ["10.5555/item.42", "unchanged"]
 
 

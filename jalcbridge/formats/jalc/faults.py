@@ -1,12 +1,12 @@
 """What is wrong with a JaLC XML file, and where."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from lxml.etree import _Element as Element
 from msgspec import Struct
 
 from jalcbridge.errors import InputError
-from jalcbridge.messages import Lang, say
+from jalcbridge.messages import Lang, Message, say
 from jalcbridge.model.findings import Finding, Severity
 
 _LONGEST_QUOTE = 120
@@ -19,7 +19,7 @@ _STAFF_FIELDS = {
 }
 
 
-class Fault(Struct, frozen=True):
+class Fault(Struct, Message, frozen=True):
     code: str
     line: int = 1
     field: str = ""
@@ -38,9 +38,9 @@ class Fault(Struct, frozen=True):
         """Only an `error` makes the file invalid."""
         return self.as_finding().severity
 
-    def message(self, lang: Lang = "en") -> str:
-        """The cause and the mend."""
-        return self.as_finding().message(lang)
+    @property
+    def wording(self) -> dict[str, Any]:
+        return self.as_finding().wording
 
     def describe(self, lang: Lang = "en") -> str:
         """The record, the field, the cause and the mend, on one line."""
