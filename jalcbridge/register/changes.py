@@ -50,7 +50,7 @@ class Difference(NamedTuple):
         if not on_screen and (self.is_removal or (self.old and self.kind == "name")):
             how += "-unquoted"
         what = say(f"changes.{self.kind}", lang)
-        if self.creator:
+        if self.creator and not (self.kind == "name" and self.creator in self.new):
             what = say("changes.of-creator", lang, what=what, creator=self.creator)
         return say(f"changes.{how}", lang, what=what, old=self.old, new=self.new)
 

@@ -52,7 +52,7 @@ def test_creators_are_followed_when_they_move_leave_or_are_renamed():
 
     assert lines((FULL, OTHER), (OTHER, FULL)) == ["Order of creators: 見本 一郎; 架空 花子 → 架空 花子; 見本 一郎"]
     assert lines((FULL, OTHER), (OTHER,)) == ["Creator removed"]
-    assert lines((BARE,), (OTHER,)) == ["Name of 架空 花子 is now 架空 花子"]
+    assert lines((BARE,), (OTHER,)) == ["Name is now 架空 花子"]
 
 
 def test_the_result_tells_created_from_updated(rig):

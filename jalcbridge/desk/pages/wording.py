@@ -31,7 +31,7 @@ def _local_time(stamp: str) -> str:
 
 GLOBALS: dict[str, Any] = {
     "t": text,
-    "say": lambda message_id: say(message_id, desk().lang),
+    "say": lambda message_id, **params: say(message_id, desk().lang, **params),
     "with_args": with_args,
     "list_url": list_url,
     "type_label": _type_label,
