@@ -123,7 +123,8 @@ def test_a_rehearsal_sends_only_the_chosen_and_nothing_to_production(visitor, se
     assert "no real DOI was made" in words(visitor.send())
     assert "Registered 1" in words(visitor.get("/dois"))
     visitor.correct(1, "title", title_ja="直した題")
-    assert re.search("New 2 .* Changed 1 .* Blocked 1", words(visitor.plan("sandbox")))
+    assert re.search("New 2 .* Changed 1 .* Blocked 1", said := words(visitor.plan("sandbox")))
+    assert "Title: 架空の湖の水温 → 直した題" in said
     assert services.requests == []
 
 
