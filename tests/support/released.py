@@ -76,6 +76,9 @@ def desk(*args):
                 client.get(found[0])
                 wait_for_job(client)
                 yield client
+                # Wine keeps the sockets of a killed server and spins on them, which slows every later test.
+                client.post("/quit/now")
+            process.wait(60)
         finally:
             process.terminate()
 
