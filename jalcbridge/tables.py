@@ -210,12 +210,15 @@ def _worksheet_rows(sheet: Any, name: str) -> Iterator[Row]:
     while True:
         try:
             with warnings.catch_warnings(action="ignore"):
-                batch = [Row(number, [_shown(cell) for cell in cells]) for number, cells in islice(rows, 100)]
-        except Exception as error:
+                batch = list(islice(rows, 100))
+                for cell in (cell for _, cells in batch for cell in cells if not isinstance(cell.value, str | None)):
+                    _ = cell.number_format.lower()  # A damaged style fails only when it is looked up.
+        except Exception as error:  # openpyxl raises whatever a damaged part leads to
             raise InputError("tables.damaged_workbook", name=name) from error
         if not batch:
             return
-        for row in (row for row in batch if any(row.cells)):
+        shown = (Row(number, [_shown(cell) for cell in cells]) for number, cells in batch)
+        for row in (row for row in shown if any(row.cells)):
             width = max(width, len(row.cells))
             yield Row(row.number, row.cells + [""] * (width - len(row.cells)))
 

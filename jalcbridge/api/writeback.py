@@ -27,12 +27,19 @@ from jalcbridge.resolve.relations import connection
 from jalcbridge.sources.downloads import Progress, save_lines
 from jalcbridge.sources.options import Password
 from jalcbridge.sources.read import Inputs, read_inputs
-from jalcbridge.sources.researchmap.bulk import MAX_IMPORT_BYTES, findings_of, would_merge
-from jalcbridge.sources.researchmap.writeback import Copy, is_from_researchmap, second_copies, update_line
+from jalcbridge.sources.writeback import (
+    MAX_IMPORT_BYTES,
+    Copy,
+    findings_of,
+    is_writable,
+    second_copies,
+    update_line,
+    would_merge,
+)
 from jalcbridge.text import web_url
 
 if TYPE_CHECKING:
-    from jalcbridge.sources.researchmap.client import ResearchmapClient
+    from jalcbridge.sources.writeback import ImportClient
 
 State: TypeAlias = Literal["present", "written", "imported", "skipped", "blocked", "locked", "refused", "unknown"]
 
@@ -72,7 +79,7 @@ def write_back(
     *,
     ledger: str | Path,
     destination: str | Destination = PRODUCTION,
-    client: "ResearchmapClient | None" = None,
+    client: "ImportClient | None" = None,
     password: Password = None,
     each: Callable[[Update], object] | None = None,
     progress: Progress | None = None,
@@ -174,7 +181,7 @@ class _Changes:
 def _consider(item: Item, book: Ledger, destination: str, changes: _Changes) -> None:
     if isinstance(item, Omitted) and item.finding.severity == "error":
         changes.put(Update(item.key, "blocked", findings=(item.finding,)), "")
-    if not (isinstance(item, Work | Omitted) and is_from_researchmap(item.key)):
+    if not (isinstance(item, Work | Omitted) and is_writable(item.key)):
         return
     entry = book.entry_of_key(destination, item.key)
     if entry is None or not entry.accepted_at:
@@ -196,7 +203,7 @@ def _consider(item: Item, book: Ledger, destination: str, changes: _Changes) -> 
 
 
 def _read_again(
-    client: "ResearchmapClient", book: Ledger, destination: str, changes: _Changes, progress: Progress | None
+    client: "ImportClient", book: Ledger, destination: str, changes: _Changes, progress: Progress | None
 ) -> None:
     """Make each line again from the live record, which may have links and IDs that the input lacks."""
     done = 0
@@ -248,7 +255,7 @@ def _write_files(changes: _Changes, output: Path) -> tuple[Path, ...]:
 
 
 def _outcomes(
-    changes: _Changes, files: tuple[Path, ...], client: "ResearchmapClient | None", progress: Progress | None
+    changes: _Changes, files: tuple[Path, ...], client: "ImportClient | None", progress: Progress | None
 ) -> Iterator[Update]:
     yield from changes.unchanged()
     sent = 0

@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from unicodedata import normalize
 
 from jalcbridge.authority.identifiers import normalize_doi, normalize_isbn, normalize_orcid, normalize_ror
-from jalcbridge.formats.jalc.rules import relation_type_problem
-from jalcbridge.formats.jalc.vocabulary import normalize_relation
 from jalcbridge.model.decisions import Relation
+from jalcbridge.model.relations import normalize_relation, relation_type_problem
 from jalcbridge.model.work import Affiliation, Grant, Name, Person, Text
 from jalcbridge.text import labelled, language_of, plain, web_url
 

@@ -8,7 +8,6 @@ from jalcbridge.catalogue.copies.resemblance import roster
 from jalcbridge.catalogue.copies.traits import signed_work, traits_of
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.record import Record
-from jalcbridge.register.xml_input import UNKNOWN_TYPE
 from jalcbridge.resolve.registry import Registry
 
 _COMPARED_FOR_A_MARK = 30
@@ -63,6 +62,8 @@ def _likeness(record: Record, signature: str) -> Likeness:
     one, other = signed_work(record.signature), signed_work(signature)
     if not (one and other):
         return Likeness.DIFFERENT
-    if UNKNOWN_TYPE in (one.type, other.type):
-        one.type = other.type = other.type if one.type == UNKNOWN_TYPE else one.type
+    if not one.type:
+        one.type = other.type
+    elif other.type in ("", "others"):  # Ledger 1 stored an unknown type as "others".
+        other.type = one.type
     return likeness(traits_of(one), traits_of(other), lambda work: roster(work.creators))

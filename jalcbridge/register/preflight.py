@@ -12,8 +12,8 @@ from jalcbridge.register import crossref, placeholders
 from jalcbridge.register.jalc.lookup import Lookup
 from jalcbridge.register.jalc.public import GENERAL_DATA, PublicApi
 from jalcbridge.register.landing import UNREACHABLE, landing_page_fault, may_visit
-from jalcbridge.register.xml_input import UNKNOWN_TYPE, type_of
 from jalcbridge.settings import Settings
+from jalcbridge.sources.keys import type_of
 
 OUTAGES = (UNREACHABLE, "crossref-unanswered")
 """The findings that speak of a server, and not of the record."""
@@ -115,4 +115,4 @@ def _may_be_at_crossref(record: Record, content: Content) -> bool:
         return False
     if record.work:
         return record.work.type in _MAY_BE_AT_CROSSREF
-    return not record.key.startswith(OWN_KEY) and type_of(record.key) in (*_MAY_BE_AT_CROSSREF, UNKNOWN_TYPE)
+    return not record.key.startswith(OWN_KEY) and type_of(record.key) in (*_MAY_BE_AT_CROSSREF, "others", "")

@@ -11,16 +11,12 @@ from jalcbridge.formats.jalc.scanning import name_of
 from jalcbridge.model.findings import Outcome, finding
 from jalcbridge.model.keys import OWN_KEY
 from jalcbridge.model.record import Record
-from jalcbridge.model.work import ALL_TYPES, PROJECT, Grant, Name, Person, Work
-
-UNKNOWN_TYPE = "others"
-"""Of a KAKEN product, whose key does not tell its type."""
-
-_SOURCES = ("researchmap", "kaken")
+from jalcbridge.model.work import Grant, Name, Person, Work
+from jalcbridge.sources.keys import is_key_of, type_of
 
 
 def xml_files(given: object) -> list[Path]:
-    """The input if it is JaLC XML, or its files if it is a folder of nothing else.
+    """Return the input if it is JaLC XML, or its files if it is a folder of nothing else.
 
     XML that lies among sources was most likely made from them.
     """
@@ -35,9 +31,9 @@ def xml_files(given: object) -> list[Path]:
 
 
 def record_of(content: Content) -> Record:
-    """XML that `convert` wrote names its source's key, so it and its source are one work to the ledger."""
+    """Return the record, under its source's key if the XML names one, so that the ledger takes both for one work."""
     code = content.alternate_identifier
-    named = code.value if code and code.type in _SOURCES and code.value.startswith(f"{code.type}:") else ""
+    named = code.value if code and is_key_of(code.type or "", code.value) else ""
     key = named or OWN_KEY + content.doi.lower()
     record = Record(key, Outcome.READY, doi=content.doi, content=content, keys=(key,))
     if named:
@@ -46,14 +42,8 @@ def record_of(content: Content) -> Record:
     return record
 
 
-def type_of(key: str) -> str:
-    """The type of work that a source's key names."""
-    kind = key.split(":")[1]
-    return kind if kind in ALL_TYPES else PROJECT if kind == "project" else UNKNOWN_TYPE
-
-
 def _work_of(content: Content, key: str) -> Work:
-    """As much of what identifies a work as its XML still tells."""
+    """Return as much of what identifies a work as its XML still tells."""
     date = content.publication_date
     return Work(
         key,

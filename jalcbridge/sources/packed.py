@@ -41,16 +41,19 @@ class Allowance:
             yield block
 
     def unpacking(self, file: io.BufferedIOBase, damage: InputError) -> Iterator[bytes]:
-        """Blocks of `file`. Where it is damaged, all that came before is still given."""
-        try:
-            while block := file.read1(BLOCK):
-                self.unpacked += len(block)
-                self.check()
-                yield block
-        except InputError:
-            raise
-        except Exception as error:  # each decompressor and cipher has errors of its own
-            raise damage from error
+        """Yield the blocks of `file`. Where it is damaged, all that came before is still given."""
+        while True:
+            try:
+                block = file.read1(BLOCK)
+            except InputError:
+                raise
+            except Exception as error:  # each decompressor and cipher has errors of its own
+                raise damage from error
+            if not block:
+                return
+            self.unpacked += len(block)
+            self.check()
+            yield block
 
 
 def check_gzip(head: bytes, name: str) -> None:

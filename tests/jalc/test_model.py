@@ -3,8 +3,8 @@ from pydantic import ValidationError
 from support.contents import ROR, full, small
 
 from jalcbridge.errors import SettingsError
-from jalcbridge.formats.jalc.vocabulary import RELATIONS
 from jalcbridge.formats.jalc.writer import content_xml, document_bytes
+from jalcbridge.model.relations import RELATIONS
 
 NAME = {"names": [{"first_name": "見本"}]}
 PLACE = {"names": [{"name": "見本大学", "lang": "ja"}], "sequence": 1}

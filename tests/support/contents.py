@@ -3,7 +3,8 @@
 from hypothesis import strategies as st
 
 from jalcbridge.formats.jalc import model
-from jalcbridge.formats.jalc.vocabulary import COUNTRY_CODES, LANGUAGE_CODES, RELATIONS
+from jalcbridge.formats.jalc.vocabulary import COUNTRY_CODES, LANGUAGE_CODES
+from jalcbridge.model.relations import RELATIONS
 
 ORCID = "https://orcid.org/0000-0002-1825-0097"
 ROR = "https://ror.org/00097mb19"

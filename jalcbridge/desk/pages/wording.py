@@ -8,6 +8,7 @@ from jalcbridge.desk.advice import advice
 from jalcbridge.desk.pages.common import desk, list_url, text, with_args
 from jalcbridge.messages import say
 from jalcbridge.model.decisions import name_label
+from jalcbridge.model.relations import RELATIONS
 from jalcbridge.resources import mapping_rows
 from jalcbridge.text import web_url
 
@@ -36,7 +37,7 @@ GLOBALS: dict[str, Any] = {
     "list_url": list_url,
     "type_label": _type_label,
     "relation_label": _relation_label,
-    "relations": tuple(_table("relations.csv", "relation")),
+    "relations": RELATIONS,
     "schemes": {"orcid": "ORCID", "erad": "e-Rad", "jglobal": "J-GLOBAL"},
 }
 FILTERS: dict[str, Any] = {

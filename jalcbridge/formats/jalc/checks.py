@@ -9,7 +9,8 @@ from lxml.etree import _Element as Element
 from jalcbridge.authority.identifiers import normalize_orcid
 from jalcbridge.formats.jalc import rules
 from jalcbridge.formats.jalc.faults import Problem, problem
-from jalcbridge.formats.jalc.vocabulary import COUNTRY_CODES, LANGUAGE_CODES, RELATIONS, normalize_relation
+from jalcbridge.formats.jalc.vocabulary import COUNTRY_CODES, LANGUAGE_CODES
+from jalcbridge.model.relations import RELATIONS, normalize_relation, relation_type_problem
 
 _Found = list[Problem]
 _IN_ORDER = [str(place) for place in range(1, 101)]
@@ -141,7 +142,7 @@ def _related(element: Element, found: _Found) -> None:
         close = normalize_relation(relation) or next(iter(get_close_matches(relation[:60], RELATIONS, 1, 0.85)), "")
         code = "relation-misspelt" if close else "relation"
         found.append(problem(code, element, "@relation", value=relation, suggestion=close))
-    elif code := rules.relation_type_problem(relation, kind):
+    elif code := relation_type_problem(relation, kind):
         found.append(problem(code, element, "@type"))
 
 

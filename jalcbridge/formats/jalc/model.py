@@ -11,8 +11,9 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validat
 
 from jalcbridge.formats.jalc import limits, rules
 from jalcbridge.formats.jalc.fields import half_width, matching, one_of, text
-from jalcbridge.formats.jalc.vocabulary import COUNTRY_CODES, LANGUAGE_CODES, RELATIONS
+from jalcbridge.formats.jalc.vocabulary import COUNTRY_CODES, LANGUAGE_CODES
 from jalcbridge.messages import say
+from jalcbridge.model.relations import RELATIONS, relation_type_problem
 
 Language = Annotated[str, one_of(LANGUAGE_CODES, "a two-letter ISO 639-1 code, such as ja or en")]
 _AsciiIdentifier = Annotated[str, half_width(limits.MAX_IDENTIFIER)]
@@ -197,7 +198,7 @@ class RelatedContent(_Element):
 
     @model_validator(mode="after")
     def _fits_its_type(self) -> Self:
-        _refuse(rules.related_problem(self.type, self.value) or rules.relation_type_problem(self.relation, self.type))
+        _refuse(rules.related_problem(self.type, self.value) or relation_type_problem(self.relation, self.type))
         return self
 
 

@@ -42,10 +42,6 @@ def related_problem(kind: str, value: str) -> str:
     return "isbn" if kind == "ISBN" and not normalize_isbn(value) else ""
 
 
-def relation_type_problem(relation: str, kind: str) -> str:
-    return "full-text-type" if relation == "fullTextPdf" and kind != "URL" else ""
-
-
 @lru_cache(maxsize=4096)
 def identifier_problem(scheme: str | None, value: str) -> str:
     """Of a person's, institution's, funder's or award's identifier. A scheme with no known form always passes."""

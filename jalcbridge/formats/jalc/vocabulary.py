@@ -1,9 +1,5 @@
 """The closed lists that JaLC's manual refers to."""
 
-from jalcbridge.resources import mapping_rows
-
-RELATIONS = tuple(row["relation"] for row in mapping_rows("relations.csv"))
-
 _ISO_639_1 = """
     aa ab ae af ak am an ar as av ay az ba be bg bh bi bm bn bo br bs ca ce ch co cr cs cu cv cy da de dv dz ee el
     en eo es et eu fa ff fi fj fo fr fy ga gd gl gn gu gv ha he hi ho hr ht hu hy hz ia id ie ig ii ik io is it iu
@@ -25,8 +21,3 @@ _ISO_3166_1_ALPHA_3 = """
 
 LANGUAGE_CODES = frozenset(_ISO_639_1.split())
 COUNTRY_CODES = frozenset(_ISO_3166_1_ALPHA_3.split())
-
-
-def normalize_relation(text: str) -> str | None:
-    """JaLC's spelling of a relation that was typed in any case."""
-    return next((relation for relation in RELATIONS if relation.lower() == text.strip().lower()), None)

@@ -10,7 +10,7 @@ from jalcbridge.settings import Settings
 from jalcbridge.text import web_url
 
 INDEX = "index.html"
-_SAMPLE_KEY = "researchmap:presentations:1"
+_SAMPLE_KEY = "source:presentations:1"
 _LONGEST_NAME = 255
 _LIST_NAME = re.compile(r"(?:index|sitemap)(?:-[0-9]+)?\.(?:html|xml)(?:/|$)", re.IGNORECASE)
 _UNSAFE_NAME = re.compile(

@@ -24,7 +24,7 @@ class Copy(NamedTuple):
     has_line: bool
 
 
-def is_from_researchmap(key: str) -> bool:
+def is_writable(key: str) -> bool:
     return key.startswith("researchmap:")
 
 
@@ -52,8 +52,8 @@ def second_copies(
 
     `keys` are all that the work is known by, in order of preference, and `researchers` are all who list it.
     """
-    keys = list(dict.fromkeys(filter(is_from_researchmap, keys)))
-    listers = {*filter(is_from_researchmap, researchers)}
+    keys = list(dict.fromkeys(filter(is_writable, keys)))
+    listers = {*filter(is_writable, researchers)}
     given = {copy.key for copy in copies}
     absent = [key for key in keys if key not in given]
     is_a_repeat_absent = bool(listers) and len(absent) > len(listers - {copy.researcher for copy in copies})
