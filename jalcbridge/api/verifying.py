@@ -29,7 +29,7 @@ def verify(
     clock: Callable[[], float] = time.time,
     sleep: Callable[[float], object] = time.sleep,
 ) -> Iterator[Verification]:
-    """One `Verification` for each DOI that is or may be registered. Nothing is changed, and no login is needed.
+    """Yield one `Verification` for each DOI that is or may be registered. Nothing is changed, and no login is needed.
 
     Without `to`, the ledger's production DOIs are checked, or its rehearsals if it has none. `dois` (DOIs or source
     keys) or else `researcher` narrows that, and so does `days` (since a DOI was last sent).

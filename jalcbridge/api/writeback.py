@@ -159,7 +159,7 @@ class _Changes:
         return (msgspec.msgpack.decode(outcome, type=Update) for (outcome,) in rows)
 
     def batches(self) -> Iterator[list[tuple[Update, bytes]]]:
-        """The lines, in batches that researchmap accepts."""
+        """Yield the lines, in batches that researchmap accepts."""
         number = size = 0
 
         def batch_of(row: tuple[bytes, bytes]) -> int:
@@ -242,7 +242,7 @@ def _dois_in(work: Work) -> Iterator[str]:
 
 
 def _is_manuscript(book: Ledger, entry: Entry) -> bool:
-    """A manuscript's DOI is not the paper's own, even in a co-author's copy that lacks the publisher's."""
+    """Return whether the DOI is a manuscript's. That is not the paper's own, even in a copy that lacks one."""
     return connection("published-version", entry.doi).relation in (book.accepted_xml(entry) or "")
 
 

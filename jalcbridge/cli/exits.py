@@ -64,7 +64,7 @@ def _unexpected(error: Exception) -> int:
 
 @contextmanager
 def _termination_as_interrupt() -> Iterator[None]:
-    """A scheduler's SIGTERM, or a closed terminal, then clears temporary and half-written files, as Ctrl-C does."""
+    """Treat SIGTERM or a closed terminal as Ctrl-C, so that temporary and half-written files are cleared."""
     with ExitStack() as stack:
         for name in ("SIGTERM", "SIGHUP", "SIGBREAK"):
             number = getattr(signal, name, None)

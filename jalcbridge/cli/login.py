@@ -7,7 +7,7 @@ from jalcbridge.model.destination import Destination
 
 
 def credentials_for(destination: Destination) -> Credentials | None:
-    """From the environment or the keyring, else from whoever is at the terminal."""
+    """Return the login from the environment or the keyring, else ask for it at the terminal."""
     if destination.is_sandbox:
         return None
     if found := Credentials.find(may_prompt=not terminal.is_unattended()):

@@ -61,7 +61,7 @@ def _head(path: Path) -> bytes:
 
 
 def _is_precious(output: Path, kept: list[Path]) -> bool:
-    """Whether it is a database, a private key, or a file in an input folder that no earlier run wrote."""
+    """Return whether it is a database, a private key, or a file in an input folder that no earlier run wrote."""
     head = _head(output)
     if head.startswith(b"SQLite format 3") or b"-----BEGIN" in head:
         return True
@@ -73,7 +73,7 @@ def _is_precious(output: Path, kept: list[Path]) -> bool:
 
 @contextmanager
 def file_for(output: Path) -> Iterator[Path]:
-    """The file to write. What is meant for standard output goes there only once it is whole."""
+    """Yield the file to write. What is meant for standard output goes there only once it is whole."""
     if output != STANDARD_OUTPUT:
         yield output
         return

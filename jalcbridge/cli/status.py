@@ -71,7 +71,7 @@ def _json(rows: Iterable[dict[str, object]]) -> Iterator[bytes]:
 
 
 def _csv(rows: Iterable[dict[str, object]]) -> Iterator[bytes]:
-    """With the mark by which Excel knows UTF-8."""
+    """Yield the CSV, starting with the byte order mark by which Excel knows UTF-8."""
     yield "\ufeff".encode()
     for cells in chain([COLUMNS], (row.values() for row in rows)):
         line = StringIO()

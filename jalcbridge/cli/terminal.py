@@ -54,7 +54,7 @@ def language() -> Lang:
 
 
 def text(message_id: str, /, **params: object) -> str:
-    """A message in the user's language."""
+    """Return a message in the user's language."""
     return say(message_id, _language, **params)
 
 
@@ -118,17 +118,17 @@ def forbid_prompts() -> None:
 
 
 def is_unattended() -> bool:
-    """Whether prompts are forbidden, a keyring's own dialog among them."""
+    """Return whether prompts are forbidden, a keyring's own dialog among them."""
     return _is_unattended
 
 
 def is_interactive() -> bool:
-    """Whether somebody is there to answer a question."""
+    """Return whether somebody is there to answer a question."""
     return not _is_unattended and sys.stdin is not None and _is_terminal(sys.stdin)
 
 
 def is_watched(*, err: bool = False) -> bool:
-    """Whether output goes to somebody's screen, and not to a log."""
+    """Return whether output goes to somebody's screen, and not to a log."""
     stream = sys.stderr if err else sys.stdout
     return is_interactive() and stream is not None and _is_terminal(stream)
 
@@ -159,7 +159,7 @@ def confirm(message_id: str, /, **params: object) -> bool:
 
 
 def width(line: str) -> int:
-    """The columns that a line takes: two for a Japanese character."""
+    """Return the columns that a line takes: two for a Japanese character."""
     from unicodedata import east_asian_width
 
     return len(line) if line.isascii() else sum(2 if east_asian_width(char) in "WF" else 1 for char in line)

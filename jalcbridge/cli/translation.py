@@ -15,7 +15,7 @@ _TERM_COLUMNS = 26
 
 
 def translated(command: click.Command, name: str) -> click.Command:
-    """A copy of a command whose message ids have become text. It takes `--lang` too."""
+    """Return a copy of a command whose message ids have become text. It takes `--lang` too."""
     command = copy(command)
     command.name = name
     command.context_class = Context

@@ -14,7 +14,7 @@ _OPENING_BYTES = 4096
 
 @contextmanager
 def piped_xml_saved(inputs: Sequence[str]) -> Iterator[list[str]]:
-    """The inputs, with a file in place of `-` if standard input is JaLC XML."""
+    """Yield the inputs, with a file in place of `-` if standard input is JaLC XML."""
     if "-" not in inputs or not is_deposit(_opening_of_stdin()):
         yield list(inputs)
         return

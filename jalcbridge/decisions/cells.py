@@ -29,7 +29,7 @@ def _text(cell: str) -> str:
 
 
 def _english(cell: str) -> str:
-    """A title is filed under the language that it is in, so a Japanese one would replace the Japanese title."""
+    """Return an English title. A Japanese one is refused, since it would replace the Japanese title."""
     if language_of(text := _text(cell), "en") == "ja":
         raise CellError("english", cell)
     return text
@@ -83,7 +83,7 @@ FLAGS = tuple(name for name, column in COLUMNS.items() if column.parse is _flag)
 
 
 def parse_cell(name: str, cell: str) -> Any:
-    """The value for a cell that is not empty. A dash gives that of a field with no correction."""
+    """Return the value for a cell that is not empty. A dash gives that of a field with no correction."""
     column = COLUMNS[name]
     uncorrected = getattr(_UNCORRECTED, column.field)
     narrow = normalize("NFKC", cell)
@@ -95,7 +95,7 @@ def parse_cell(name: str, cell: str) -> Any:
 
 
 def format_cell(name: str, value: Any) -> str:
-    """The one way that a value is written, so two cells that mean the same can be told to. Empty if uncorrected."""
+    """Return the canonical text of a corrected value, so that cells can be compared. Empty if uncorrected."""
     if value is None:
         return ""
     return _NONE[0] if value == [] else COLUMNS[name].format(value)
@@ -106,7 +106,7 @@ def cell_of(correction: Correction, name: str) -> str:
 
 
 def editable_cell(correction: Correction, name: str) -> str:
-    """The cell to hand out: one that changes nothing if it comes back untouched."""
+    """Return the cell to hand out: one that changes nothing if it comes back untouched."""
     cell = cell_of(correction, name)
     try:
         return cell if not cell or format_cell(name, parse_cell(name, cell)) == cell else KEPT

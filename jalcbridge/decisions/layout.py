@@ -57,7 +57,7 @@ def heading(name: str, lang: Lang) -> str:
 
 
 def column_named(cell: str) -> str | None:
-    """The column that a heading means: its name, its Japanese label, or any label with the name in brackets."""
+    """Return the column that a heading means: its name, its Japanese label, or any label with the name in brackets."""
     written = _loosely(cell)
     bracketed = re.search(r"\(([^()]*)\)$", written)
     return _names().get(written) or (_names().get(bracketed[1]) if bracketed else None)

@@ -116,7 +116,7 @@ def _add_name(person: Person, part: str, item: str) -> None:
 
 
 def _name(part: str, language: str, item: str) -> Name:
-    """A Latin name with no comma stays whole: its order is not guessed."""
+    """Parse a name. A Latin one with no comma stays whole: its order is not guessed."""
     halves = [half.strip() for half in re.split("[,，/／]", part)]
     if len(halves) == 1 and language in _FAMILY_FIRST and len(words := part.split()) == 2:
         halves = words

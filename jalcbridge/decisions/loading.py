@@ -20,14 +20,14 @@ def store_path(settings: Settings) -> Path | None:
 
 
 def open_store(settings: Settings) -> "CorrectionStore":
-    """The store beside the ledger, or one in memory if there is no ledger."""
+    """Return the store beside the ledger, or one in memory if there is no ledger."""
     from jalcbridge.decisions.store import CorrectionStore
 
     return CorrectionStore(store_path(settings))
 
 
 def load_corrections(settings: Settings, *, store: bool = True) -> Corrections:
-    """A sheet is merged into the store, or with `store=False` into a copy of it that is then dropped."""
+    """Return the corrections, after merging any sheet into the store (with `store=False`, into a copy of it)."""
     if settings.corrections is None:
         path = store_path(settings)
         return open_store(settings).load() if path and path.exists() else Corrections()

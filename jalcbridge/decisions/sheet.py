@@ -71,7 +71,7 @@ def read_hand_in(path: Path) -> HandIn:
 
 
 def _read_sheet(sheet: Sheet, hand_in: HandIn) -> bool:
-    """Whether it is a table of corrections."""
+    """Return whether it is a table of corrections."""
     is_empty = True
     for row in islice(sheet.rows, _ROWS_ABOVE_HEADER + 1):
         if is_empty and row.cells[0] in (say("workbook.help-title", lang) for lang in LANGUAGES):
@@ -147,7 +147,7 @@ class _Table:
                 )
 
     def _source(self, key: str, row: dict[str, str], expected: str, place: str) -> dict[str, str]:
-        """The source's values when the workbook was written, or none if the row no longer shows them."""
+        """Return the source's values when the workbook was written, or none if the row no longer shows them."""
         if not expected or not SOURCE_COLUMNS.keys() <= set(self._columns.values()):
             return {}
         source = {field: row.get(name, "") for name, field in SOURCE_COLUMNS.items()}

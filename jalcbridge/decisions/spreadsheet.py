@@ -114,7 +114,7 @@ def _discard(sheet: Any) -> None:
 
 
 def _write_records(sheet: Any, rows: Iterable[Mapping[str, str]], lang: Lang) -> None:
-    """An empty cell is not written: it takes its column's style."""
+    """Write the rows. An empty cell is not written: it takes its column's style."""
     _lay_out(sheet, lang)
     styles = {name: _HEADING_TO_EDIT if name in COLUMNS else _HEADING for name in ALL_COLUMNS}
     sheet.append([_with_text(_cell(sheet, style), heading(name, lang)) for name, style in styles.items()])
@@ -151,7 +151,7 @@ def _lay_out(sheet: Any, lang: Lang) -> None:
 
 
 def _guidance(name: str, area: str, lang: Lang) -> DataValidation:
-    """The hint that shows when a cell is chosen, and a flag's list."""
+    """Return the hint that shows when a cell is chosen, and a flag's list."""
     guidance = DataValidation(sqref=area, allow_blank=True, showInputMessage=True)
     guidance.promptTitle, guidance.prompt = say(f"columns.{name}", lang), say(f"workbook.hint-{name}", lang)
     if name in FLAGS:

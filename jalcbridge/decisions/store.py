@@ -46,7 +46,7 @@ class CorrectionStore:
         return _with_the_rest(connection, _all(connection, "records", Correction))
 
     def reload(self, before: Corrections, keys: Iterable[str] = ()) -> Corrections:
-        """A quick `load`, which reads only these records again and takes the others from `before`."""
+        """Return the corrections, reading only these records again and taking the others from `before`."""
         records = dict(before.records)
         with self._database.reading() as connection:
             for key in keys:
@@ -150,7 +150,7 @@ def _overrule(connection: Connection, key: str, correction: Correction) -> None:
 
 
 def _take(connection: Connection, key: str, name: str, edit: "Edit") -> bool:
-    """Whether the store now agrees with the cell."""
+    """Return whether the store now agrees with the cell."""
     correction = _one(connection, "records", key, Correction) or Correction()
     cell, standing = format_cell(name, edit.value), cell_of(correction, name)
     _note(connection, key, name, cell)

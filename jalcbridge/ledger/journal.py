@@ -156,7 +156,7 @@ class Journal:
                 connection.execute("UPDATE doi SET absence = ? WHERE id = ?", (str(absence), entry.id))
 
     def queued(self) -> Iterator[Queued]:
-        """The batches whose results have not been collected."""
+        """Yield the batches whose results have not been collected."""
         batches = self._database.rows(
             """SELECT batch.id, exec_id, sent_at FROM batch JOIN destination ON destination.id = destination
             WHERE is_queued AND name = ? ORDER BY batch.id""",
@@ -182,7 +182,7 @@ def _insert(connection: Connection, sql: str, parameters: Sequence[object]) -> i
 
 
 def _file(connection: Connection, destination: int, filing: Filing, now: str) -> int:
-    """The DOI's row. Keys and researchers only accumulate, since a run may see only some copies of a work."""
+    """Return the DOI's row. Keys and researchers only accumulate, since a run may see only some copies of a work."""
     row = connection.execute(
         "SELECT id, may_exist, marks, researchers FROM doi WHERE destination = ? AND doi = ?", (destination, filing.doi)
     ).fetchone()

@@ -72,7 +72,7 @@ class Ledger:
         return [name for (name,) in self.database.rows("SELECT name FROM destination ORDER BY name")]
 
     def registry(self, destination: str) -> Registry:
-        """The DOIs that are, or may be, registered there."""
+        """Return the DOIs that are, or may be, registered there."""
         return LedgerRegistry(self.database, _name(destination))
 
     def entry(self, destination: str, doi: str) -> Entry | None:
@@ -80,19 +80,19 @@ class Ledger:
         return self._one("doi = ?", destination, doi)
 
     def entry_of_key(self, destination: str, key: str) -> Entry | None:
-        """By any key that the work has had."""
+        """Return the entry of any key that the work has had."""
         owner = "SELECT doi FROM source_key WHERE source_key.destination = destination.id AND source_key.key = ?"
         return self._one(f"doi.id = ({owner})", destination, key)
 
     def find(self, destination: str, name: str) -> Entry | None:
-        """By a DOI, however it is written, or by a key."""
+        """Return the entry of a DOI, however it is written, or of a key."""
         doi = normalize_doi(name)
         return self.entry(destination, doi) if doi else self.entry_of_key(destination, name.strip())
 
     def entries(
         self, destination: str | None = None, *, states: Sequence[str] = (), researcher: str | None = None
     ) -> Iterator[Entry]:
-        """In the order in which they were first sent. A researcher is named by key, ID, permalink, number or name."""
+        """Yield the entries in the order first sent. A researcher is named by key, ID, permalink, number or name."""
         where, parameters = _filter(destination, states, researcher)
         last = 0
         while rows := self.database.rows(
@@ -107,7 +107,7 @@ class Ledger:
         return Counter({self._state(state): count for state, count in rows})
 
     def accepted_xml(self, entry: Entry) -> str | None:
-        """The `content` element that JaLC last accepted."""
+        """Return the `content` element that JaLC last accepted."""
         sql = "SELECT xml FROM version WHERE id = (SELECT accepted FROM doi WHERE id = ?)"
         packed = self.database.value(sql, (entry.id,))
         return None if packed is None else self._unpacked(packed, entry)
@@ -122,7 +122,7 @@ class Ledger:
             raise self.database.damaged(error, entry.doi) from error
 
     def history(self, entry: Entry) -> list[Attempt]:
-        """Every attempt, the oldest first."""
+        """Return every attempt, the oldest first."""
         rows = self.database.rows(
             """SELECT batch, sent_at, state, message, exec_id, xml FROM attempt
             JOIN batch ON batch.id = batch JOIN version ON version.id = version WHERE doi = ? ORDER BY batch""",
@@ -134,7 +134,7 @@ class Ledger:
         ]
 
     def was_queued(self, entry: Entry) -> bool:
-        """Whether JaLC took its last request into the queue."""
+        """Return whether JaLC took its last request into the queue."""
         sql = "SELECT exec_id FROM batch WHERE id = (SELECT max(batch) FROM attempt WHERE doi = ?)"
         return bool(self.database.value(sql, (entry.id,)))
 
@@ -168,7 +168,7 @@ class Ledger:
 
 @contextmanager
 def _run_lock(path: Path, wait: float) -> Iterator[None]:
-    """The system holds it, so it ends with the process, however that ends."""
+    """Hold the lock of a run. The system holds it, so it ends with the process, however that ends."""
     from filelock import FileLock, Timeout
 
     lock = FileLock(os.path.realpath(path) + ".lock", timeout=max(0, wait))

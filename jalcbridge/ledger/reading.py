@@ -10,7 +10,7 @@ from jalcbridge.resolve.registry import Registry
 
 @contextmanager
 def production_registry(path: Path | None) -> Iterator[Registry | None]:
-    """The real DOIs in the ledger at `path`, read-only, or None if there is no ledger."""
+    """Yield the real DOIs in the ledger at `path`, read-only, or None if there is no ledger."""
     if path is None or not os.path.lexists(path):
         yield None
         return

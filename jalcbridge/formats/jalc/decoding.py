@@ -75,7 +75,7 @@ def _detect(sample: bytes) -> str:
 
 
 def _decoded(sample: bytes, codec: str) -> str:
-    """The sample's text, or nothing if it is not in that encoding. It may end in the middle of a character."""
+    """Return the sample's text, or nothing if it is not in that encoding. It may end in the middle of a character."""
     try:
         b"<".decode(codec, "ignore")  # refuses the codecs that are not for text, such as zlib
         return codecs.getincrementaldecoder(codec)().decode(sample)

@@ -40,7 +40,7 @@ class Envelope:
         return list(self._opening_faults()) if len(self._pieces) == 2 else ()
 
     def around(self, record: Piece) -> list[Piece]:
-        """A whole document that holds only this record."""
+        """Return a whole document that holds only this record."""
         return [self.opening, record, Piece(record.line, b"</body></root>")]
 
     def finish(self) -> Iterator[Fault]:

@@ -43,7 +43,7 @@ class Fault(Struct, Message, frozen=True):
         return self.as_finding().wording
 
     def describe(self, lang: Lang = "en") -> str:
-        """The record, the field, the cause and the mend, on one line."""
+        """Return the record, the field, the cause and the mend, on one line."""
         record = say("validate.record", lang, record=self.record) if self.record else ""
         return ": ".join(part for part in (record, self.field, self.message(lang)) if part)
 
@@ -93,7 +93,7 @@ def parameters(**params: object) -> tuple[tuple[str, str], ...]:
 
 
 def quoted(value: object) -> str:
-    """A file's text made fit for one line of a message."""
+    """Return a file's text made fit for one line of a message."""
     text = str(value)
     text = text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "…"
     return "".join(char if char.isprintable() or char == "\u3000" else ascii(char)[1:-1] for char in text)

@@ -30,7 +30,7 @@ _AFTER_AMPERSAND = re.compile(rb"&[^\s<>&;]*\Z")
 
 
 def new_parser() -> etree.XMLParser:
-    """One that expands no entity and opens nothing."""
+    """Return a parser that expands no entity and opens nothing."""
     return etree.XMLParser(
         encoding="utf-8",
         resolve_entities=False,
@@ -52,7 +52,7 @@ def parse(pieces: Sequence[Piece], parser: etree.XMLParser) -> Element | Fault:
 
 
 def located(problems: Iterable[Problem], root: Element, pieces: Sequence[Piece]) -> list[Fault]:
-    """The problems of the document that was parsed from these pieces, in the order of their lines."""
+    """Return the problems of the document that was parsed from these pieces, in the order of their lines."""
     starts: list[int] = []
     reader = _new_reader()
     reader.StartElementHandler = lambda *_: starts.append(reader.CurrentByteIndex)
@@ -69,7 +69,7 @@ def located(problems: Iterable[Problem], root: Element, pieces: Sequence[Piece])
 
 
 def _paths(root: Element) -> dict[Element, str]:
-    """Each element's path from its record, or from the root, with its number where its name is not enough."""
+    """Return each element's path from its record, or from the root, with its number where its name is not enough."""
     paths = {root: ""}
     for parent in filter(len, root.iter()):
         totals, so_far = Counter(child.tag for child in parent), Counter[str]()

@@ -31,7 +31,7 @@ class OfficialSchema:
             raise InputError("validate.bad-schema", name=path, cause=quoted(cause)) from error
 
     def faults(self, record: Piece, envelope: Envelope, *, with_envelope: bool) -> Iterator[Fault]:
-        """Of a document that holds only this record, so that a large file need not fit in memory."""
+        """Return the faults of a document that holds only this record, so that a large file need not fit in memory."""
         pieces = envelope.around(record)
         root = parse(pieces, self._parser)
         if isinstance(root, Fault):

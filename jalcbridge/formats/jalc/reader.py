@@ -35,7 +35,7 @@ class Entry(Struct):
 
 
 def is_jalc_xml(path: str | PathLike[str]) -> bool:
-    """Whether this is a file that starts like a JaLC deposit, valid or not. A pipe is not read."""
+    """Return whether this is a file that starts like a JaLC deposit, valid or not. A pipe is not read."""
     try:
         if not Path(path).is_file():
             return False
@@ -47,7 +47,7 @@ def is_jalc_xml(path: str | PathLike[str]) -> bool:
 
 
 def read_entries(source: Source) -> Iterator[Entry]:
-    """Each record, good or bad. Damage between or after the records is an entry too, as it may hide one.
+    """Yield each record, good or bad. Damage between or after the records is an entry too, as it may hide one.
 
     `InputError` is raised, before any entry, if what comes before the first record is at fault.
     """
@@ -70,7 +70,7 @@ def read_entries(source: Source) -> Iterator[Entry]:
 
 
 def read_contents(source: Source) -> Iterator[Content]:
-    """Each record. The first fault raises `InputError`: use `read_entries` to go on past it."""
+    """Yield each record. The first fault raises `InputError`: use `read_entries` to go on past it."""
     for entry in read_entries(source):
         if entry.content is None:
             raise InvalidXmlError(name_of(source), entry.faults[0])
@@ -78,7 +78,7 @@ def read_contents(source: Source) -> Iterator[Content]:
 
 
 def parse_content(xml: str) -> Content:
-    """The record that `content_xml` wrote."""
+    """Return the record that `content_xml` wrote."""
     [checked] = check_records([Piece(1, numbered(xml, 1), True)], new_parser())
     if checked.faults or checked.element is None:
         raise InvalidXmlError("XML", checked.faults[0])
@@ -134,7 +134,7 @@ def _leaves(element: Element, *tags: str) -> dict[str, object]:
 
 
 def _flat(element: Element) -> dict[str, object]:
-    """An element whose attributes and children have the names of its model's fields."""
+    """Return an element whose attributes and children have the names of its model's fields."""
     return {**attributes(element), **_leaves(element)}
 
 

@@ -34,7 +34,7 @@ def url_problem(url: str) -> str:
 
 
 def related_problem(kind: str, value: str) -> str:
-    """A related work's DOI is another agency's too, so JaLC's rule on suffix characters is not applied."""
+    """Return the code of a related identifier's fault. Another agency's DOI may have any suffix characters."""
     if kind == "URL":
         return "" if _RELATED_URL.fullmatch(value) else "url"
     if kind == "DOI":
@@ -44,7 +44,7 @@ def related_problem(kind: str, value: str) -> str:
 
 @lru_cache(maxsize=4096)
 def identifier_problem(scheme: str | None, value: str) -> str:
-    """Of a person's, institution's, funder's or award's identifier. A scheme with no known form always passes."""
+    """Return the code of an identifier's fault, or "" if it has none. A scheme with no known form passes."""
     if not scheme and value.startswith("https://ror.org/"):  # The type is optional, and the address says it.
         scheme = "ROR"
     match (scheme or "").upper():

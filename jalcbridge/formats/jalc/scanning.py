@@ -60,7 +60,7 @@ def name_of(source: Source) -> str:
 
 
 def scan(source: Source, envelope: Envelope) -> Iterator[Checked | Fault]:
-    """Each record with its faults, and each fault outside the records."""
+    """Yield each record with its faults, and each fault outside the records."""
     with opened(source) as stream:
         text = Decoded(stream)
         if not starts_as_deposit(text.opening):
@@ -101,7 +101,7 @@ def _scan_pieces(batches: Iterator[list[Piece | Fault]], envelope: Envelope) -> 
 def check_records(
     pieces: Sequence[Piece], parser: etree.XMLParser, repeats: Callable[[Element, int], list[Problem]] = lambda *_: []
 ) -> list[Checked]:
-    """Each kind of check is made on them all before the next, which is far quicker than record by record."""
+    """Check the records, one kind of check at a time, which is far quicker than record by record."""
     parsed = [(piece, parse((piece,), parser)) for piece in pieces]
     whole = [(piece, element) for piece, element in parsed if not isinstance(element, Fault)]
     of_schema = [record_problems(element) for _, element in whole]
@@ -121,7 +121,7 @@ def check_records(
 
 
 def _together(of_schema: list[Problem], of_rules: list[Problem], repeated: list[Problem]) -> list[Problem]:
-    """A value that the schema has refused is not refused again by a rule."""
+    """Combine the faults of the schema and the rules, so that no value is refused twice."""
     if of_schema and of_rules:
         refused = {(item.element, item.part) for item in of_schema if item.code not in _NOT_OF_THE_VALUE}
         of_rules = [item for item in of_rules if (item.element, item.part) not in refused]
@@ -129,7 +129,7 @@ def _together(of_schema: list[Problem], of_rules: list[Problem], repeated: list[
 
 
 def named(faults: Sequence[Fault], record: Piece) -> list[Fault]:
-    """The faults, each naming its record. That is read from the bytes, since the record may not parse."""
+    """Return the faults, each naming its record. That is read from the bytes, since the record may not parse."""
     sequence, doi = (
         quoted(match[1].decode("utf-8", "replace").strip()) if (match := pattern.search(record.data)) else ""
         for pattern in (_SEQUENCE, _DOI)

@@ -27,7 +27,7 @@ def record_problems(content: Element) -> list[Problem]:
 
 
 def envelope_problems(root: Element) -> list[Problem]:
-    """The problems of all but the records."""
+    """Return the problems of all but the records."""
     return list(_walk(root, "root"))
 
 

@@ -36,7 +36,7 @@ def write_validated(file: BinaryIO, batches: Iterable[Sequence[Content]], *, sit
 
 
 def is_clean(document: bytes) -> bool:
-    """The schema and the rules, on a whole batch at once. Only finding a fault's line needs it record by record."""
+    """Return whether a whole batch passes the schema and the rules. Only a fault's line needs a closer look."""
     try:
         root = etree.fromstring(document, new_parser())
     except etree.XMLSyntaxError:

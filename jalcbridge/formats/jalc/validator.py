@@ -13,7 +13,7 @@ __all__ = ["Fault", "Validation", "name_faults", "validate"]
 
 
 def validate(source: Source, *, xsd: str | PathLike[str] | None = None, name: str | None = None) -> Iterator[Fault]:
-    """Every fault of a file, as it is read. It is valid if none has the severity `error`.
+    """Yield every fault of a file, as it is read. It is valid if none has the severity `error`.
 
     `xsd` is a further schema to check against, such as JaLC's own. `name` is the name that the file will be sent
     under: by default a path's own, and `""` for none. `InputError` is raised if either file can't be opened.

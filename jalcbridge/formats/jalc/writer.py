@@ -42,12 +42,12 @@ def document_bytes(contents: Iterable[Content | str], *, site_id: str, asynchron
 
 
 def numbered(xml: str, sequence: int) -> bytes:
-    """What `content_xml` made, as it stands in a file."""
+    """Return what `content_xml` made, as it stands in a file."""
     return f'<content sequence="{sequence}">{xml.removeprefix(_START)}'.encode()
 
 
 def content_xml(content: Content) -> str:
-    """The `<content>` element without its `sequence`, which belongs to the file and not to the record."""
+    """Return the `<content>` element without its `sequence`, which belongs to the file and not to the record."""
     lines = [_START, f"  <doi>{content.doi}</doi>\n  <url>{_text(content.url)}</url>\n  <title_list>"]
     for title in content.titles:
         lines.append(f"    <titles{_lang(title.lang)}>\n      <title>{_text(title.title)}</title>")
