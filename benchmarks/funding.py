@@ -13,7 +13,7 @@ from collections import Counter
 
 from jalcbridge.authority.organisations import Organisations
 from jalcbridge.model.work import PROJECT, Work
-from jalcbridge.resolve.funding import funds
+from jalcbridge.resolve.funding import funding_of
 from jalcbridge.sources.read import read_inputs
 
 
@@ -28,9 +28,9 @@ def kakenhi_grants(inputs):
 
 
 def is_complete(grant, organisations):
-    found, _ = funds([grant], organisations)
-    numbers = [number.value for fund in found for group in fund.award_groups for number in group]
-    has_id = len(found) == 1 and any(each.type == "FundRef" for each in found[0].identifiers)
+    found, _ = funding_of([(grant, {})], organisations)
+    numbers = [value for each in found for award in each.awards for value in (award.doi, award.number) if value]
+    has_id = len(found) == 1 and bool(found[0].fundref)
     return has_id and numbers == [grant.cited_number or f"JP{grant.number}"] and len(numbers[0]) == len("JP22K01234")
 
 

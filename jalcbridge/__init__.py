@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from jalcbridge.model.entry import Entry, State
     from jalcbridge.model.findings import Finding, Outcome
     from jalcbridge.model.record import Record
+    from jalcbridge.model.resource import Resource
     from jalcbridge.register.jalc.client import AsyncJalcClient, Credentials, JalcClient
     from jalcbridge.register.jalc.failures import UncertainError
     from jalcbridge.register.jalc.reply import Reply
@@ -66,6 +67,7 @@ __all__ = [
     "Reply",
     "RequestError",
     "ResearchmapClient",
+    "Resource",
     "Sandbox",
     "Search",
     "ServiceError",
@@ -99,6 +101,7 @@ _HOMES = {
     "api.verifying": "verify",
     "api.writeback": "write_back",
     "model.record": "Record",
+    "model.resource": "Resource",
     "register.planning": "Plan",
     "register.verify": "Verification",
     "errors": "InputError JalcBridgeError LedgerError LoginError OutputError RequestError ServiceError SettingsError",

@@ -5,6 +5,7 @@ from jalcbridge.model.work import (  # noqa: F401
     DEFAULT_TYPES,
     PROJECT,
     Affiliation,
+    Degree,
     Grant,
     Link,
     Name,
@@ -14,4 +15,4 @@ from jalcbridge.model.work import (  # noqa: F401
     Work,
 )
 
-__all__ = ["Affiliation", "Grant", "Link", "Name", "Person", "Post", "Researcher", "Work"]
+__all__ = ["Affiliation", "Degree", "Grant", "Link", "Name", "Person", "Post", "Researcher", "Work"]

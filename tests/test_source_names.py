@@ -12,7 +12,7 @@ from jalcbridge.register.xml_input import record_of
 from jalcbridge.sources.keys import rank_of, type_of
 
 PACKAGE = Path(jalcbridge.__file__).parent
-EXEMPT = {"catalogue/people/directory.py", "resolve/drafting.py"}
+EXEMPT = {"catalogue/people/directory.py"}
 
 
 def lines_naming_a_source(code):

@@ -20,8 +20,9 @@ from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.record import Record
 from jalcbridge.model.work import Omitted, Work
 from jalcbridge.register.holds import holds_of
+from jalcbridge.register.records import can_register, records_of
 from jalcbridge.resolve.registry import Registry
-from jalcbridge.resolve.run import Crosswalk
+from jalcbridge.resolve.run import Resolver
 from jalcbridge.settings import Settings
 from jalcbridge.sources.options import Password
 from jalcbridge.sources.read import read_inputs
@@ -40,17 +41,17 @@ class Conversion:
 
     def __init__(
         self,
-        crosswalk: Crosswalk,
+        resolver: Resolver,
         settings: Settings,
         progress: Progress | None,
         opened: ExitStack,
         registry: Registry | None,
     ) -> None:
         self._is_registered = registry.by_doi if registry else lambda _: None
-        self._crosswalk, self._settings, self._progress, self._opened = crosswalk, settings, progress, opened
-        self.count = crosswalk.spool.count
+        self._resolver, self._settings, self._progress, self._opened = resolver, settings, progress, opened
+        self.count = resolver.spool.count
         """How many records there are."""
-        self.notices: list[Finding] = crosswalk.notices
+        self.notices: list[Finding] = resolver.notices
         """What is said of whole files, and not of one record."""
 
     def __enter__(self) -> Self:
@@ -70,29 +71,29 @@ class Conversion:
         """Each step does a page of records before the next step starts, which keeps its code in the CPU's cache."""
         done = 0
         with working_space():
-            for page in self._crosswalk.spool.pages():
+            for page in self._resolver.spool.pages():
                 yield self._records(page)
                 done += len(page)
                 if self._progress:
                     self._progress("converting", done, self.count)
 
     def _records(self, sources: list[Work | Omitted]) -> list[Record]:
-        records = self._crosswalk.records(sources)
+        records = records_of(self._resolver, sources)
         for record in records:
             record.holds = holds_of(record, self._settings.approve, self._is_registered)
         return records
 
     def record(self, key: str) -> Record | None:
-        source = self._crosswalk.spool.get(key)
+        source = self._resolver.spool.get(key)
         return self._records([source])[0] if source else None
 
     def source(self, key: str) -> Work | None:
         """A public record as its source has it, before it is merged with its copies or corrected."""
-        return self._crosswalk.spool.work(key)
+        return self._resolver.spool.work(key)
 
     def update(self, corrections: Corrections) -> set[str] | None:
         """Use other corrections. Returns the keys whose records may have changed, or `None` if any may."""
-        return self._crosswalk.correct(corrections)
+        return self._resolver.correct(corrections)
 
     def write_xml(self, path: str | PathLike[str], each: Callable[[Record], object] | None = None) -> int:
         """Validate and write the records that are ready, and return how many. With none, no file is written.
@@ -143,28 +144,28 @@ def convert_against(
     corrections = load_corrections(settings, store=store_corrections)
     with ExitStack() as opened:
         registry = registry or opened.enter_context(production_registry(settings.ledger))
-        crosswalk = Crosswalk(settings, registry)
-        opened.callback(crosswalk.close)
+        resolver = Resolver(settings, registry, can_register)
+        opened.callback(resolver.close)
         with working_space():
             items = read_inputs(inputs, assume_public=settings.assume_public, password=password)
             done = 0
             while batch := list(islice(items, _READ_TOGETHER)):
-                crosswalk.add(batch)
+                resolver.add(batch)
                 done += len(batch)
                 if progress:
                     progress("reading", done, None)
-            crosswalk.settle()
-            crosswalk.correct(corrections)
-        crosswalk.notices += (*corrections.findings, *_unknown_keys(corrections.handed_in, crosswalk))
+            resolver.settle()
+            resolver.correct(corrections)
+        resolver.notices += (*corrections.findings, *_unknown_keys(corrections.handed_in, resolver))
         if store_corrections and corrections.handed_in:
-            works = filter(None, map(crosswalk.spool.work, corrections.handed_in))
+            works = filter(None, map(resolver.spool.work, corrections.handed_in))
             remember_sources(settings, {work.key: source_values(work) for work in works})
-        return Conversion(crosswalk, settings, progress, opened.pop_all(), registry)
+        return Conversion(resolver, settings, progress, opened.pop_all(), registry)
 
 
 def _name_warnings(path: Path) -> list[Finding]:
     return [finding("file-name", **dict(fault.params)) for fault in name_faults(path.name)]
 
 
-def _unknown_keys(keys: Iterable[str], crosswalk: Crosswalk) -> list[Finding]:
-    return [finding("correction-unknown-key", "key", key=key) for key in sorted(keys) if not crosswalk.spool.has(key)]
+def _unknown_keys(keys: Iterable[str], resolver: Resolver) -> list[Finding]:
+    return [finding("correction-unknown-key", "key", key=key) for key in sorted(keys) if not resolver.spool.has(key)]

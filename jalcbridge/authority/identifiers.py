@@ -56,3 +56,11 @@ def normalize_isbn(text: str) -> str | None:
         total = sum((3 if place % 2 else 1) * int(digit) for place, digit in enumerate(isbn))
         return isbn if total % 10 == 0 else None
     return None
+
+
+def normalize_issn(text: str) -> str | None:
+    """Return `1234-5679`, if the check character is right."""
+    if not (found := re.fullmatch(r"(?:[EP]?-?ISSN:? *)?([0-9]{4})[- ]?([0-9]{3}[0-9X])", _narrow(text).upper())):
+        return None
+    total = sum("0123456789X".index(each) * (8 - place) for place, each in enumerate(found[1] + found[2]))
+    return None if total % 11 else f"{found[1]}-{found[2]}"

@@ -1,18 +1,11 @@
 """What staff have said of their records, wherever they said it."""
 
-from typing import Literal
-
 from msgspec import Struct
 
 from jalcbridge.model.findings import Finding
+from jalcbridge.model.resource import Relation as Relation
 from jalcbridge.model.work import Grant, Person, Text, Work
 from jalcbridge.text import plain
-
-
-class Relation(Struct, frozen=True):
-    relation: str
-    type: Literal["DOI", "URL", "ISBN"]
-    value: str
 
 
 class Correction(Struct, omit_defaults=True, forbid_unknown_fields=True):

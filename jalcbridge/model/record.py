@@ -7,6 +7,7 @@ from msgspec import Struct
 from jalcbridge.formats.jalc.model import Content
 from jalcbridge.messages import Lang
 from jalcbridge.model.findings import Finding, Outcome
+from jalcbridge.model.resource import Resource
 from jalcbridge.model.work import Work
 
 
@@ -19,7 +20,7 @@ class Record(Struct, gc=False):
     content: Content | None = None
     """What JaLC is told. Only a record that is fit to send has it."""
     work: Work | None = None
-    """The work as the crosswalk understood it: tidied, merged, corrected, with its creators and grants resolved.
+    """The work as it was understood: tidied, merged, corrected, with its creators and grants resolved.
     A record that is not public has none."""
     keys: tuple[str, ...] = ()
     """Every key of this work, its duplicates' included."""
@@ -31,6 +32,8 @@ class Record(Struct, gc=False):
     """What identifies the work should its key change. The ledger stores it unread."""
     marks: tuple[str, ...] = ()
     """The strings under which the ledger files the signature."""
+    resource: Resource | None = None
+    """The resolved record of a public work, whatever its outcome. Of several copies, the first has it."""
     holds: tuple[Finding, ...] = ()
     """The warnings for which production holds back its new DOI, until staff approve them."""
     effect: Literal["created", "updated"] | None = None

@@ -1,6 +1,6 @@
 """What is known of a work and its people, whatever the source. Any of it may be missing or untidy.
 
-A source only says where each value stands. Markup, languages, names, identifiers and funders are the crosswalk's job,
+A source only says where each value stands. Markup, languages, names, identifiers and funders are the resolver's job,
 so a new source gets all of that for nothing. Dates are `2024`, `2024-06` or `2024-06-13`; an unknown value is empty.
 """
 
@@ -57,6 +57,10 @@ class Person(_Data):
     """A project's principal investigator."""
     researcher: str = ""
     """The key of the `Researcher` they are known to be."""
+    role: str = ""
+    """What they did, such as `author`, `editor` or `translator`."""
+    suffix: str = ""
+    """Such as `Jr.` or `III`."""
 
 
 class Grant(_Data):
@@ -71,6 +75,8 @@ class Grant(_Data):
     is_kakenhi: bool = False
     """The source vouches that this is a KAKENHI award."""
     start: str = ""
+    title: Text = {}
+    """The award's title. Without it, the title of the project that has this grant is used."""
 
 
 class Link(_Data):
@@ -78,6 +84,17 @@ class Link(_Data):
     role: Literal["page", "record", "file", "manuscript"] = "page"
     """A page about the work, its entry in a database, a public attached file, or its attached manuscript."""
     media_type: str = ""
+    name: str = ""
+    """An attached file's name."""
+
+
+class Degree(_Data):
+    """The degree that a thesis earned."""
+
+    name: Text = {}
+    grantor: Affiliation | None = None
+    date: str = ""
+    number: str = ""
 
 
 class Work(_Data):
@@ -132,6 +149,25 @@ class Work(_Data):
     """The public fields of the source record, to show to staff. Readers fill it only on request."""
     raw_is_complete: bool = False
     """`raw` has every link and identifier of the record, so that writing them back to the source erases none."""
+    subtype: str = ""
+    """The source's narrower type. `mappings/resource-types.csv` lists those that decide the COAR type."""
+    subtitles: Text = {}
+    issns: list[str] = []
+    refereed: bool | None = None
+    event_place: Text = {}
+    event_start: str = ""
+    event_end: str = ""
+    contribution: str = ""
+    """What the owner did, in the words of `Person.role`."""
+    degree: Degree | None = None
+    licence: str = ""
+    """An SPDX identifier or a URL."""
+    rights: Text = {}
+    """A statement of copyright."""
+    own_doi: str = ""
+    """The DOI to register, in place of the one that follows from the key. A registered work keeps the one it has."""
+    landing_url: str = ""
+    """The landing page, in place of the one that follows from the URL template."""
 
 
 class Researcher(_Data):
@@ -156,6 +192,7 @@ class Post(_Data):
     end: str = ""
     """Empty while the post is held."""
     job: Text = {}
+    department: Text = {}
 
 
 class Omitted(_Data):

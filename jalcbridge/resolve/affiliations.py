@@ -11,13 +11,14 @@ from jalcbridge.authority.identifiers import normalize_ror
 from jalcbridge.authority.organisations import Organisation, Organisations
 from jalcbridge.authority.organisations.keys import is_placeholder, name_key
 from jalcbridge.authority.organisations.kinship import belongs_to
-from jalcbridge.formats.jalc.limits import MAX_AFFILIATION
-from jalcbridge.formats.jalc.model import AffiliationIdentifier, CreatorAffiliation, LocalName
 from jalcbridge.model.findings import Finding, finding
+from jalcbridge.model.resource import Department, Institution
 from jalcbridge.model.work import Affiliation, Person, Post, Researcher, Text
 from jalcbridge.resolve.tenure import Days, Tenure, days, joined, tenure
 from jalcbridge.text import fold, labelled
 
+_LONGEST_NAME = 5000
+"""A longer text is no institution's name, and is not looked up."""
 _JSPS = re.compile(
     "(?:独立行政法人|独|the|文部科学省|(?:海外|外国人)?特別研究員|dc[12]?|[rsc]?pd|research|postdoctoral|fellow|of)*"
     "(?:(?:日本)?学術振興会|学振|jsps|japansocietyfor(?:the)?promotionofscience)"
@@ -47,6 +48,7 @@ class _Career(NamedTuple):
     tenures: dict[str, list[Tenure]]
     current: list[_Place]
     """The profile's affiliations, only where there is no career record at all."""
+    departments: list[tuple[Department, Days]]
 
 
 class AffiliationResolver:
@@ -57,11 +59,11 @@ class AffiliationResolver:
         self._directory = directory
         self._place = lru_cache(maxsize=4096)(self._identify)
         self._career = lru_cache(maxsize=2048)(self._read_career)
-        self._element = lru_cache(maxsize=4096)(self._to_element)
+        self._institution = lru_cache(maxsize=4096)(self._to_institution)
         self._is_here = lru_cache(maxsize=4096)(self._belongs)
 
     def resolve(self, people: Iterable[Person], date: str) -> tuple[list[Person], list[Finding]]:
-        """Each person with the affiliations that the source states, or else those of their career at `date`."""
+        """Return each person with the affiliations that the source states, or else those of their career at `date`."""
         resolved: list[Person] = []
         findings: list[Finding] = []
         for person in people:
@@ -80,12 +82,22 @@ class AffiliationResolver:
             resolved.append(replace(person, affiliations=list(distinct.values())))
         return resolved, list(dict.fromkeys(findings))
 
-    def to_jalc(self, affiliations: Sequence[Affiliation]) -> tuple[CreatorAffiliation, ...]:
-        """Affiliations that `resolve` gave."""
-        return tuple([self._element(_written(each)) for each in affiliations if each.names]) if affiliations else ()
+    def institution(self, affiliation: Affiliation) -> Institution:
+        """Return an affiliation that `resolve` gave, with its GRID ID."""
+        return self._institution(_written(affiliation))
+
+    def identified(self, affiliation: Affiliation) -> Institution:
+        """Return the institution that an affiliation, as a source has it, names."""
+        return self.institution(self._place(_written(affiliation)).affiliation)
+
+    def departments(self, researcher: str, date: str) -> tuple[Department, ...]:
+        """Return the departments that a researcher was surely in at `date`."""
+        if not (known := self._career(researcher).departments) or not (when := days(date)):
+            return ()
+        return tuple(dict.fromkeys(department for department, sure in known if _covers(sure, when)))
 
     def is_here(self, affiliation: Affiliation, institution: str) -> bool:
-        """Whether it is `institution` (a name or ROR ID), its hospital or department, or its predecessor."""
+        """Return whether it is `institution` (a name or ROR ID), its hospital or department, or its predecessor."""
         return self._is_here(_written(affiliation), institution)
 
     def _belongs(self, written: _Written, institution: str) -> bool:
@@ -110,26 +122,29 @@ class AffiliationResolver:
     def _read_career(self, key: str) -> _Career:
         if not (records := self._directory.posts(key)):
             researcher = self._directory.get(key)
-            return _Career([], {}, self._stated(researcher.affiliations) if researcher else [])
+            return _Career([], {}, self._stated(researcher.affiliations) if researcher else [], [])
         records = [post for post in records if not _is_fellowship(post.affiliation, post.job)]
         starts = [post.start for post in records if post.start != post.end]
         handovers = {post.end for post in records if post.start != post.end}.intersection(starts)
-        posts = [
-            (self._place(_written(post.affiliation)), held)
-            for post in records
-            if (held := tenure(post.start, post.end, handovers))
+        dated = [(post, held) for post in records if (held := tenure(post.start, post.end, handovers))]
+        posts = [(self._place(_written(post.affiliation)), held) for post, held in dated]
+        departments = [
+            (Department(tuple(names.items()), self.identified(post.affiliation)), held.sure)
+            for post, held in dated
+            if (names := {lang: name for lang, name in labelled(post.department).items() if not is_placeholder(name)})
         ]
         posts.sort(key=lambda post: (post[1].possible.first, repr(post[0])))
         keys = {place.key for place, _ in posts}
-        return _Career(posts, {key: joined(held for place, held in posts if place.key == key) for key in keys}, [])
+        tenures = {key: joined(held for place, held in posts if place.key == key) for key in keys}
+        return _Career(posts, tenures, [], departments)
 
     def _identify(self, written: _Written) -> _Place:
         stated, ror, code = written
         names = {lang: name for lang, name in labelled(dict(stated)).items() if not is_placeholder(name)}
         findings = [
-            finding("affiliation-too-long", "creators", start=names.pop(lang)[:30], limit=MAX_AFFILIATION)
+            finding("affiliation-too-long", "creators", start=names.pop(lang)[:30], limit=_LONGEST_NAME)
             for lang in list(names)
-            if len(names[lang]) > MAX_AFFILIATION
+            if len(names[lang]) > _LONGEST_NAME
         ]
         names = _tidied(names)
         if found := self._organisation(names, ror, code):
@@ -148,21 +163,13 @@ class AffiliationResolver:
             return find(ror)
         return find(names.get("ja", ""), code) or next(filter(None, map(find, names.values())), None)
 
-    def _to_element(self, written: _Written) -> CreatorAffiliation:
+    def _to_institution(self, written: _Written) -> Institution:
         names, ror, _ = written
-        identifiers = [_identifier("ROR", "https://ror.org/", ror)] if ror else []
-        if (found := self._organisations.by_ror(ror)) and found.grid:
-            identifiers.append(_identifier("GRID", "https://grid.ac/", f"institutes/{found.grid}"))
-        local = tuple(LocalName(name=name, lang=lang or None) for lang, name in names)
-        return CreatorAffiliation(names=local, identifiers=tuple(identifiers))
+        return Institution(names, ror, found.grid if (found := self._organisations.by_ror(ror)) else "")
 
 
 def _written(affiliation: Affiliation) -> _Written:
     return tuple(affiliation.names.items()), affiliation.ror, affiliation.kaken_code
-
-
-def _identifier(scheme: str, base: str, path: str) -> AffiliationIdentifier:
-    return AffiliationIdentifier(value=base + path, type=scheme, scheme_uri=base)
 
 
 def _label(person: Person) -> str:

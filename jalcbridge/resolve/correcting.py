@@ -15,7 +15,7 @@ _FINDING_FIELDS = {"title_ja": "title", "title_en": "title", "grants": "funding"
 
 
 def combined(corrections: Sequence[Correction]) -> Correction:
-    """The corrections to the copies of one work. Where two set a field, the earlier stands."""
+    """Return the corrections to the copies of one work. Where two set a field, the earlier stands."""
     if len(corrections) < 2:
         return corrections[0] if corrections else NO_CORRECTION
     values: dict[str, Any] = {}
@@ -30,7 +30,7 @@ def _changed(correction: Correction) -> list[str]:
 
 
 def stale(source: Work, correction: Correction) -> list[Finding]:
-    """A warning for each corrected field whose source value has changed since."""
+    """Return a warning for each corrected field whose source value has changed since."""
     now = source_values(source)
     return [
         finding("correction-stale", _FINDING_FIELDS.get(name, name), name=name, was=was[:200], now=now[name][:200])
@@ -40,24 +40,26 @@ def stale(source: Work, correction: Correction) -> list[Finding]:
 
 
 def corrected(work: Work, correction: Correction) -> Work:
-    """What the source got wrong in a corrected field no longer matters, so those findings go."""
+    """Return the work as corrected, without the findings about the fields that were corrected."""
     mended = {_FINDING_FIELDS.get(name, name) for name in _changed(correction)}
-    work = replace(work, findings=[each for each in work.findings if each.field not in mended])
-    work.titles = {**work.titles, **labelled({"ja": correction.title_ja, "en": correction.title_en})}
-    if len(work.titles) > 1:
-        work.titles.pop("", None)
-    work.date = correction.date or work.date
-    if publisher := plain(correction.publisher):
-        work.publisher = {language_of(publisher): publisher}
+    titles = work.titles | labelled({"ja": correction.title_ja, "en": correction.title_en})
+    publisher = plain(correction.publisher)
+    work = replace(
+        work,
+        titles={language: title for language, title in titles.items() if language or len(titles) == 1},
+        date=correction.date or work.date,
+        publisher={language_of(publisher): publisher} if publisher else work.publisher,
+        findings=[each for each in work.findings if each.field not in mended],
+    )
     if correction.creators is not None:
-        work.creators, work.creator_names, work.original_names = correction.creators, {}, {}
+        return replace(work, creators=correction.creators, creator_names={}, original_names={})
     return work
 
 
 def renamed(
     people: list[Person], findings: list[Finding], names: dict[str, Person]
 ) -> tuple[list[Person], list[Finding]]:
-    """With the names that staff have fixed for all records, and without the doubts about those names."""
+    """Return the people with the names that staff have fixed for all records, and the doubts that remain."""
     fixed = {label: names[label] for person in people if person.names and (label := name_label(person)) in names}
     if not fixed:
         return people, findings

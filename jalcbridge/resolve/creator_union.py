@@ -94,4 +94,5 @@ def _enrich(byline: Byline, other: Byline) -> None:
     person.ids = source.ids | person.ids
     person.researcher = person.researcher or source.researcher
     person.affiliations = person.affiliations or source.affiliations
+    person.role, person.suffix = person.role or source.role, person.suffix or source.suffix
     person.is_principal |= source.is_principal

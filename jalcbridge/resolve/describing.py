@@ -1,58 +1,62 @@
-"""What JaLC is told of a work that should have a DOI, apart from its relations."""
+"""A selected work as a `Resource`, apart from its relations to the other works of the run."""
+
+from collections.abc import Iterable
+from functools import cache, lru_cache
+from typing import NamedTuple
 
 from msgspec.structs import replace
 
+from jalcbridge.authority.identifiers import normalize_issn
 from jalcbridge.authority.organisations import Organisations
 from jalcbridge.catalogue.copies.merge import names_someone
-from jalcbridge.catalogue.people.creators import CreatorResolver
-from jalcbridge.catalogue.people.directory import Directory
-from jalcbridge.formats.jalc.content import ContentBuilder
+from jalcbridge.dates import parse_date
 from jalcbridge.model.decisions import Corrections
-from jalcbridge.model.findings import Finding, Outcome, finding
-from jalcbridge.model.work import Person, Work
+from jalcbridge.model.findings import Finding, finding
+from jalcbridge.model.resource import Conference, Creator, Degree, File, Owner, Page, Resource, Texts
+from jalcbridge.model.work import PROJECT, Grant, Link, Name, Person, Text, Work
 from jalcbridge.resolve import correcting, policy
 from jalcbridge.resolve.affiliations import AffiliationResolver
 from jalcbridge.resolve.creator_union import union
 from jalcbridge.resolve.dois import LandingUrls
-from jalcbridge.resolve.draft import Draft
-from jalcbridge.resolve.funding import funds
+from jalcbridge.resolve.funding import funding_of
+from jalcbridge.resolve.selection import Selection, Selector
+from jalcbridge.resources import mapping_rows
 from jalcbridge.settings import Settings
-from jalcbridge.text import web_url
+from jalcbridge.text import labelled, language_of, plain, web_url
 
 _COPIES_THAT_ENRICH = 30
+_READING = "ja-Kana"
+_FILES = ("file", "manuscript")
+
+
+class Description(NamedTuple):
+    work: Work
+    """With its creators, their affiliations and its projects' grants resolved."""
+    resource: Resource
 
 
 class Describer:
-    """Its `steps` are taken in order, and leave a draft's record ready or blocked."""
-
     def __init__(
-        self,
-        settings: Settings,
-        corrections: Corrections,
-        resolver: CreatorResolver,
-        directory: Directory,
-        organisations: Organisations,
+        self, settings: Settings, corrections: Corrections, selector: Selector, organisations: Organisations
     ) -> None:
-        self._settings, self._corrections, self._resolver = settings, corrections, resolver
-        self._organisations = organisations
-        self._affiliations = AffiliationResolver(organisations, directory)
-        self._builder = ContentBuilder(settings.publisher, self._affiliations.to_jalc)
+        self._settings, self._corrections, self._organisations = settings, corrections, organisations
+        self._resolver, self._directory, self._project = selector.creators, selector.directory, selector.project
+        self.affiliations = AffiliationResolver(organisations, self._directory)
         self._urls = LandingUrls(settings)
-        self.steps = (self._name_creators, self._place_creators, self._build, self._add_cautions)
+        self._institution = ((language_of(settings.publisher), settings.publisher),)
+        self._readings = lru_cache(maxsize=2048)(self._read_readings)
 
-    def _name_creators(self, draft: Draft) -> None:
-        work = draft.work
-        if draft.correction.creators is not None:
+    def people(self, selection: Selection) -> tuple[list[Person], list[Finding]]:
+        """Return a work's creators, and the doubts about them."""
+        if selection.correction.creators is not None:
             # With no researcher to look up, nobody gets back an affiliation that staff took away.
-            work.creators = [replace(person, researcher="") for person in draft.correction.creators]
-            return
-        work.creators, doubts = self._creators(work, draft.copies)
-        if self._corrections.names:
-            work.creators, doubts = correcting.renamed(work.creators, doubts, self._corrections.names)
-        work.findings += doubts
+            return [replace(person, researcher="") for person in selection.correction.creators], []
+        people, doubts = self._from_copies(selection.work, selection.copies)
+        names = self._corrections.names
+        return correcting.renamed(people, doubts, names) if names else (people, doubts)
 
-    def _creators(self, work: Work, copies: list[Work]) -> tuple[list[Person], list[Finding]]:
-        """The fullest list of any copy, with the identifiers and spellings that the others add."""
+    def _from_copies(self, work: Work, copies: list[Work]) -> tuple[list[Person], list[Finding]]:
+        """Return the fullest list of any copy, with the identifiers and spellings that the others add."""
         if len(copies) == 1:
             return self._resolver.resolve(work)
         named = [copy for copy in copies if names_someone(copy)][:_COPIES_THAT_ENRICH] or copies[:1]
@@ -70,27 +74,131 @@ class Describer:
             people = union(people, others)
         return people, doubts
 
-    def _place_creators(self, draft: Draft) -> None:
-        work = draft.work
-        work.creators, notes = self._affiliations.resolve(work.creators, work.date)
-        work.findings += notes
-
-    def _build(self, draft: Draft) -> None:
-        record, work, standing, given_url = draft.record, draft.work, draft.standing, draft.correction.url
-        funding, notes = funds(work.grants, self._organisations) if work.grants else ((), [])
-        url = (web_url(given_url) or given_url) if given_url else self._urls.url(work.key, standing.doi)
+    def describe(self, selection: Selection, people: list[Person], doubts: list[Finding]) -> Description:
+        """Return the description of a work, given what `people` returned for it."""
+        work, correction, assignment = selection.work, selection.correction, selection.doi_assignment
+        people, notes = self.affiliations.resolve(people, work.date)
+        findings = [*work.findings, *doubts, *notes]
         if unreadable := self._corrections.blocked:
-            work.findings += [error for key in record.keys for error in unreadable.get(key, ())]
-        if standing.holder:
-            work.findings.append(finding("doi-taken", "doi", doi=standing.doi, key=standing.holder))
-        built = self._builder.build(work, standing.doi, url, funding)
-        warnings = [each for each in (*work.findings, *notes) if each.severity != "error"]
-        if isinstance(built, list):
-            record.outcome, record.findings = Outcome.BLOCKED, built + warnings
+            findings += [error for key in selection.keys for error in unreadable.get(key, ())]
+        if assignment.holder and not assignment.registered:
+            findings.append(finding("doi-taken", "doi", doi=assignment.doi, key=assignment.holder))
+        grants = self._grants(selection)
+        funding, remarks = funding_of(grants, self._organisations) if grants else ((), ())
+        has_doi = not assignment.holder and (assignment.registered or not selection.reasons_to_skip)
+        if given_url := correction.url or work.landing_url:
+            url = web_url(given_url) or given_url
         else:
-            record.outcome, record.doi, record.content, record.findings = Outcome.READY, standing.doi, built, warnings
+            url = self._urls.url(work.key, assignment.doi) if has_doi else ""
+        resource = Resource(
+            key=work.key,
+            type=work.type,
+            coar_type=_coar_types().get((work.type, work.subtype)) or _coar_types().get((work.type, ""), "other"),
+            doi=assignment.doi if has_doi else "",
+            url=url,
+            other_dois=tuple(work.dois),
+            is_manuscript=policy.is_manuscript(work, correction, self._settings),
+            titles=tuple(work.titles.items()),
+            subtitles=_texts(work.subtitles),
+            abstract=tuple(work.abstract.items()),
+            language=work.language,
+            date=work.date,
+            creators=self._creators(selection, people),
+            owners=self._owners(work),
+            publisher=tuple(work.publisher.items()) or self._institution,
+            is_publisher_assumed=not work.publisher,
+            venue=tuple(work.venue.items()),
+            issns=tuple(dict.fromkeys(filter(None, map(normalize_issn, work.issns)))) if work.issns else (),
+            isbns=tuple(work.isbns),
+            volume=work.volume and plain(work.volume),
+            issue=work.issue and plain(work.issue),
+            pages=work.pages and plain(work.pages),
+            conference=_conference(work) if work.type == "presentations" else None,
+            refereed=work.refereed,
+            degree=self._degree(work),
+            funding=funding,
+            licence=work.licence and plain(work.licence),
+            rights=_texts(work.rights),
+            links=tuple([Page(link.url, link.role) for link in work.links if link.role not in _FILES]),
+            files=tuple([_file(link) for link in work.links if link.role in _FILES]),
+            findings=(*findings, *remarks),
+        )
+        resolved = replace(work, creators=people, grants=[grant for grant, _ in grants], findings=findings)
+        return Description(resolved, resource)
 
-    def _add_cautions(self, draft: Draft) -> None:
-        if draft.record.content:
-            is_here = self._affiliations.is_here
-            draft.record.findings += policy.cautions(draft.work, draft.correction, self._settings, is_here)
+    def _grants(self, selection: Selection) -> list[tuple[Grant, Text]]:
+        """Return a work's grants and its projects', each with the title of the project that it paid for."""
+        work, stated = selection.work, selection.correction.grants
+        title = work.titles if work.type == PROJECT else {}
+        grants = [(grant, title) for grant in (work.grants if stated is None else stated)]
+        if stated is None and selection.projects:
+            projects = filter(None, map(self._project, selection.projects))
+            grants += [(grant, project.titles) for project in projects for grant in project.grants]
+        return grants
+
+    def _creators(self, selection: Selection, people: list[Person]) -> tuple[Creator, ...]:
+        roles = {
+            owners[0].key: copy.contribution
+            for copy in selection.copies
+            if copy.contribution and len(owners := self._directory.owners(copy)) == 1
+        }
+        usual = "inventor" if selection.work.type == "industrial_property_rights" else ""
+        stated = {name: kana for each in selection.work.creators for name, kana in _reading(each.names).items()}
+        creators = []
+        for person in people:
+            names, key = person.names, person.researcher
+            reading = (self._readings(key) | stated if key else stated).get(names.get("ja")) if key or stated else None
+            if _READING in names and len(names) > 1:
+                names = {language: name for language, name in names.items() if language != _READING}
+            places = tuple(map(self.affiliations.institution, person.affiliations)) if person.affiliations else ()
+            role = person.role or ("principal-investigator" if person.is_principal else roles.get(key, usual))
+            ids = tuple(person.ids.items()) if person.ids else ()
+            suffix = person.suffix and plain(person.suffix)
+            creators.append(Creator(tuple(names.items()), person.is_group, ids, places, reading, role, suffix, key))
+        return tuple(creators)
+
+    def _read_readings(self, key: str) -> dict[Name | None, Name]:
+        return _reading(researcher.names) if (researcher := self._directory.get(key)) else {}
+
+    def _owners(self, work: Work) -> tuple[Owner, ...]:
+        departments = self.affiliations.departments
+        known = [
+            Owner(each.key, tuple(each.names.items()), departments(each.key, work.date))
+            for each in self._directory.owners(work)
+        ]
+        unknown: Iterable[str] = work.owners if len(known) < len(work.owners) else ()
+        return (*known, *[Owner(key) for key in unknown if not self._directory.get(key)])
+
+    def _degree(self, work: Work) -> Degree | None:
+        if not (degree := work.degree):
+            return None
+        grantor = self.affiliations.identified(degree.grantor) if degree.grantor else None
+        return Degree(_texts(degree.name), grantor, _date(degree.date), plain(degree.number))
+
+
+@cache
+def _coar_types() -> dict[tuple[str, str], str]:
+    rows = mapping_rows("resource-types.csv")
+    return {(row["type"], subtype): row["coar_type"] for row in rows for subtype in row["subtypes"].split() or [""]}
+
+
+def _reading(names: dict[str, Name]) -> dict[Name | None, Name]:
+    """Return the reading under the Japanese name that it is for. It says nothing of another, such as a former name."""
+    kana = next((name for slot, name in names.items() if slot.lower() == _READING.lower()), None)
+    return {names["ja"]: Name(plain(kana.family), plain(kana.given))} if kana and "ja" in names else {}
+
+
+def _texts(text: Text) -> Texts:
+    return tuple(labelled(text).items()) if text else ()
+
+
+def _date(written: str) -> str:
+    return (written and parse_date(written)) or ""
+
+
+def _conference(work: Work) -> Conference:
+    return Conference(_texts(work.event_place), _date(work.event_start), _date(work.event_end))
+
+
+def _file(link: Link) -> File:
+    return File(link.url, plain(link.name), link.media_type, link.role == "manuscript")

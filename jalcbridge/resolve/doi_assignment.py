@@ -12,7 +12,7 @@ from jalcbridge.resolve.dois import doi_of
 from jalcbridge.resolve.registry import Registered, Registry
 
 
-class Standing(NamedTuple):
+class Assignment(NamedTuple):
     doi: str
     registered: Registered | None = None
     holder: str = ""
@@ -21,7 +21,7 @@ class Standing(NamedTuple):
     """Registered DOIs, of works absent from this run, that look like this one."""
 
 
-class Standings:
+class Assignments:
     def __init__(
         self,
         connection: sqlite3.Connection,
@@ -45,22 +45,22 @@ class Standings:
         entry = self._registry.by_key(key) if self._registry else None
         return int(entry.keys[0] != key) if entry else 2
 
-    def of(self, work: Work, keys: Sequence[str], *, is_separate: bool) -> Standing:
+    def of(self, work: Work, keys: Sequence[str], *, is_separate: bool) -> Assignment:
         """`keys` are those of all its copies. `is_separate` is staff's word that it is no duplicate."""
         near: list[str] = []
-        taken: Standing | None = None
+        taken: Assignment | None = None
         for entry, verdict in self._candidates(work, keys):
             holder = self._holder(entry)
             if holder in keys:
-                return Standing(entry.doi, entry)
+                return Assignment(entry.doi, entry)
             if is_separate:
                 continue
             if verdict is Likeness.SAME and not holder:
                 holder = self._claim(entry.doi, work.key)
                 if holder == work.key:
-                    return Standing(entry.doi, entry)
+                    return Assignment(entry.doi, entry)
             if verdict is Likeness.SAME:
-                taken = taken or Standing(entry.doi, entry, holder)
+                taken = taken or Assignment(entry.doi, entry, holder)
             elif not holder:
                 near.append(entry.doi)
         if taken:
@@ -68,7 +68,7 @@ class Standings:
         doi = doi_of(work.key, self._prefix)
         other = self._registry.by_doi(doi) if self._registry else None
         holder = (self._holder(other) if other else "") or self._other_in_another_case(doi, work.key)
-        return Standing(doi, None, holder, tuple(sorted(set(near))))
+        return Assignment(doi, None, holder, tuple(sorted(set(near))))
 
     def _candidates(self, work: Work, keys: Sequence[str]) -> Iterator[tuple[Registered, Likeness]]:
         """The surest first: by key, by our own DOI come back in the source, by resemblance."""

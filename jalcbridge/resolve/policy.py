@@ -17,7 +17,7 @@ _NOTHING_TO_OFFER = finding("empty-landing-page", "url")
 
 
 def researcher_labels(work: Work, owners: Sequence[Researcher]) -> tuple[str, ...]:
-    """All that staff may call the researchers who list a work, or are a project's members."""
+    """Return all that staff may call the researchers who list a work, or are a project's members."""
     labels: list[str] = []
     for key in (*work.owners, *(owner.key for owner in owners)):
         labels += (key, key.rpartition(":")[2])
@@ -42,14 +42,17 @@ def reason_to_skip(
     return None
 
 
-def has_manuscript(work: Work, correction: Correction) -> bool:
+def is_manuscript(work: Work, correction: Correction, settings: Settings) -> bool:
+    """Return whether a work that has a DOI is to get another for its manuscript."""
+    if not (work.dois and settings.manuscripts):
+        return False
     return bool(correction.url) or any(link.role == "manuscript" for link in work.links)
 
 
 def cautions(
     work: Work, correction: Correction, settings: Settings, is_here: Callable[[Affiliation, str], bool]
 ) -> list[Finding]:
-    """For a work whose creators and their affiliations are resolved."""
+    """Return the warnings for a work whose creators and their affiliations are resolved."""
     findings = [_ARTICLE_OR_BOOK[work.type]] if work.type in _ARTICLE_OR_BOOK else []
     for title in work.titles.values():
         if len(title) < 10 and title.lower() in _NO_TITLE:
@@ -67,6 +70,6 @@ def cautions(
         variant = "other-institution.project" if is_project else "other-institution"
         findings.append(Finding(variant, "creators", (("institution", institution),)))
     offers = work.links or correction.relations
-    if settings.generated_pages and not correction.url and not offers:
+    if settings.generated_pages and not (correction.url or work.landing_url or offers):
         findings.append(_NOTHING_TO_OFFER)
     return findings

@@ -1,4 +1,4 @@
-"""What the crosswalk asks of a ledger, so that a DOI stays with its work."""
+"""What the resolver asks of a ledger, so that a DOI stays with its work."""
 
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol

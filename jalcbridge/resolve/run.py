@@ -1,25 +1,44 @@
-"""The crosswalk of one run: take in every item, then tell what becomes of each record."""
+"""One run's way from items to resources: take in every item, then resolve each record."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from msgspec import ValidationError, msgpack
+from msgspec import Struct, ValidationError, msgpack
+from msgspec.structs import replace
 
 from jalcbridge.authority.organisations import Organisations
 from jalcbridge.catalogue.spool import Spool, malformed, temporary_database
 from jalcbridge.catalogue.tidy import tidy
-from jalcbridge.model.decisions import Corrections, Relation
-from jalcbridge.model.findings import Finding, Outcome, finding
-from jalcbridge.model.record import Record
-from jalcbridge.model.work import PROJECT, Item, Omitted, Post, Work
-from jalcbridge.resolve.draft import Draft
-from jalcbridge.resolve.drafting import Drafter
+from jalcbridge.model.decisions import Corrections
+from jalcbridge.model.findings import Finding, finding
+from jalcbridge.model.resource import Relation, Resource
+from jalcbridge.model.work import PROJECT, Item, Omitted, Post, Researcher, Work
+from jalcbridge.resolve import policy
+from jalcbridge.resolve.describing import Describer, Description
+from jalcbridge.resolve.faults import attempt, own_fault
 from jalcbridge.resolve.registry import Registry
-from jalcbridge.resolve.relations import connection, own_relations, related_contents
+from jalcbridge.resolve.relations import connection, distinct, own_relations
+from jalcbridge.resolve.selection import Selection, Selector
 from jalcbridge.settings import Settings
 
 _WRONG_VALUE = (AttributeError, TypeError, ValueError, ValidationError)
+
+
+class Resolution(Struct, frozen=True, gc=False):
+    """What one source record comes to. Only the copy that represents a public work has its `resource`."""
+
+    key: str
+    keys: tuple[str, ...]
+    reasons: list[Finding]
+    """Why it gets no DOI, in any format. An error among them blocks it; otherwise it is skipped."""
+    work: Work | None = None
+    resource: Resource | None = None
+    researchers: tuple[str, ...] = ()
+    approved: bool = False
+    cautions: list[Finding] = []
+    """What staff should weigh before it gets a DOI."""
+    lookalikes: list[Finding] = []
 
 
 class _Target(NamedTuple):
@@ -31,16 +50,20 @@ class _Target(NamedTuple):
     page: str = ""
 
 
-class Crosswalk:
-    """`add` every item, in any order, then `settle`."""
+class Resolver:
+    """`add` every item, in any order, then `settle`, `correct` and `resolve`.
 
-    def __init__(self, settings: Settings, registry: Registry | None) -> None:
-        self._settings = settings
+    `can_register` tells whether a resource will get its DOI, so that no relation points to one that never exists.
+    """
+
+    def __init__(self, settings: Settings, registry: Registry | None, can_register: Callable[[Resource], bool]) -> None:
+        self._settings, self._can_register = settings, can_register
         self._db = temporary_database()
         self._db.execute("CREATE TABLE targets (key TEXT PRIMARY KEY, doi, had_doi, page) WITHOUT ROWID")
         self.spool = Spool(self._db)
-        self._drafter = Drafter(self._db, self.spool, settings, registry)
-        self._duplicates = self._drafter.duplicates
+        self.has_registry = registry is not None
+        self._selector = Selector(self._db, self.spool, settings, registry)
+        self._duplicates = self._selector.duplicates
         self._target = lru_cache(maxsize=1024)(self._find_target)
         self._organisations: Organisations | None = None
         self._corrections = Corrections()
@@ -55,7 +78,7 @@ class Crosswalk:
         try:
             return tidy(work)
         except _WRONG_VALUE as error:
-            return malformed(work.key, error)
+            return _refused(work, error)
 
     def _add(self, item: Item) -> None:
         if isinstance(item, Finding):
@@ -64,23 +87,23 @@ class Crosswalk:
             self.spool.add(item)
         elif isinstance(item, Work):
             try:
-                self._drafter.creators.learn(item)
+                self._selector.creators.learn(item)
+                self._selector.own_dois.add(item)
                 self._duplicates.add(item, self.spool.add(item))
             except _WRONG_VALUE as error:
-                self.spool.add(malformed(item.key, error))
+                self.spool.add(_refused(item, error))
+        elif wrong := _malformed(item):
+            self.notices.append(wrong.finding)
         else:
-            try:
-                self._drafter.creators.learn(msgpack.decode(msgpack.encode(item), type=type(item)))
-            except _WRONG_VALUE as error:
-                self.notices.append(malformed(item.researcher if isinstance(item, Post) else item.key, error).finding)
+            self._selector.creators.learn(item)
 
     def settle(self) -> None:
         self.spool.settle()
-        self._drafter.creators.settle()
+        self._selector.creators.settle()
         self._duplicates.settle()
 
     def correct(self, corrections: Corrections) -> set[str] | None:
-        """Use these corrections from now on. Returns the keys whose records may differ, or `None` if any may."""
+        """Use these corrections from now on. Return the keys whose records may differ, or `None` if any may."""
         before, self._corrections = self._corrections, corrections
         if not self._organisations or before.institutions != corrections.institutions:
             self._open_organisations()
@@ -88,7 +111,8 @@ class Crosswalk:
         keys = before.records.keys() | corrections.records.keys()
         changed = sorted(key for key in keys if before.records.get(key) != corrections.records.get(key))
         touched = self._duplicates.alike([*changed, *before.blocked, *corrections.blocked])
-        self._drafter.use(corrections, self._organisations)
+        self._selector.use(corrections)
+        self._describer = Describer(self._settings, corrections, self._selector, self._organisations)
         self._duplicates.reconsider(changed)
         self._db.execute("DELETE FROM targets")
         self._target.cache_clear()
@@ -109,54 +133,70 @@ class Crosswalk:
             self._organisations.close()
         self._db.close()
 
-    def records(self, sources: list[Work | Omitted]) -> list[Record]:
+    def resolve(self, sources: list[Work | Omitted]) -> list[Resolution]:
+        """Return what each of these records of the spool comes to."""
         firsts = [
             each for each in sources if isinstance(each, Work) and self._duplicates.first_of(each.key) == each.key
         ]
-        drafts = {draft.work.key: draft for draft in self._drafter.drafts(firsts)}
-        for draft in drafts.values():
-            if draft.projects or draft.group.related or len(draft.copies) > 1 or draft.work.type == PROJECT:
-                self._remember(draft)
-        return [self._related(drafts[each.key]) if each.key in drafts else self._set_aside(each) for each in sources]
+        found = {selection.work.key: (selection, described) for selection, described in self._describe(firsts)}
+        for selection, described in found.values():
+            is_linked = selection.projects or selection.group.related or selection.work.type == PROJECT
+            if is_linked or len(selection.copies) > 1:
+                self._remember(selection, described)
+        return [self._resolution(*found[each.key]) if each.key in found else self._set_aside(each) for each in sources]
 
-    def _set_aside(self, source: Work | Omitted) -> Record:
+    def _describe(self, firsts: list[Work]) -> list[tuple[Selection, Description | Finding]]:
+        """Take all the works through one stage before the next, which is far quicker than one work at a time."""
+        selections = list(map(self._selector.select, firsts))
+        people = [attempt(each.work.key, self._describer.people, each) for each in selections]
+        describe = self._describer.describe
+        return [
+            (each, named if isinstance(named, Finding) else attempt(each.work.key, describe, each, *named))
+            for each, named in zip(selections, people, strict=True)
+        ]
+
+    def _set_aside(self, source: Work | Omitted) -> Resolution:
         key = source.key
         if isinstance(source, Omitted):
-            outcome = Outcome.BLOCKED if source.finding.severity == "error" else Outcome.SKIPPED
-            return Record(key, outcome, [source.finding], keys=(key,))
+            return Resolution(key, (key,), [source.finding])
         first = self._duplicates.first_of(key)
-        findings = [finding("duplicate", key=first)]
+        reasons = [finding("duplicate", key=first)]
         if (target := self._target(first)).had_doi:
-            findings.insert(0, finding("has-doi", "doi", doi=target.doi))
-        return Record(key, Outcome.SKIPPED, findings, work=source, keys=(key,))
+            reasons.insert(0, finding("has-doi", "doi", doi=target.doi))
+        return Resolution(key, (key,), reasons, source)
 
-    def _related(self, draft: Draft) -> Record:
-        record = draft.record
-        if record.content and (relations := list(self._relations(draft))):
-            related, dropped = related_contents(relations, record.content.doi)
-            record.content = record.content.model_copy(update={"relations": related})
-            record.findings += dropped
-        return record
+    def _resolution(self, selection: Selection, described: Description | Finding) -> Resolution:
+        key, keys, reasons = selection.work.key, selection.known_keys, selection.reasons_to_skip
+        staff = selection.researchers, selection.correction.approve
+        if isinstance(described, Finding):
+            return Resolution(key, keys, reasons or [described], selection.work, None, *staff)
+        work, resource = described
+        if relations := list(self._relations(selection, resource)):
+            resource = replace(resource, relations=distinct(relations, resource.doi))
+        if reasons:
+            return Resolution(key, keys, reasons, selection.work, resource, *staff)
+        cautions = policy.cautions(work, selection.correction, self._settings, self._describer.affiliations.is_here)
+        return Resolution(key, keys, [], work, resource, *staff, cautions, self._selector.lookalikes(selection))
 
-    def _relations(self, draft: Draft) -> Iterator[Relation]:
-        work = draft.work
-        if work.dois:
+    def _relations(self, selection: Selection, resource: Resource) -> Iterator[Relation]:
+        work, related = selection.work, selection.group.related
+        if resource.is_manuscript:
             yield connection("published-version", work.dois[0])
-        if draft.correction.relations is not None:
-            yield from draft.correction.relations
+        if selection.correction.relations is not None:
+            yield from selection.correction.relations
             return
-        for project in map(self._target, draft.projects):
+        for project in map(self._target, selection.projects):
             if target := project.doi or project.page:
                 yield connection("project", target)
         if work.type == PROJECT:
-            outputs = [self._doi(key) for key in self.spool.outputs_of(draft.record.keys)]
+            outputs = [self._target_doi(key) for key in self.spool.outputs_of(selection.known_keys)]
             yield from (connection("output", doi) for doi in sorted({*outputs, *work.output_dois}) if doi)
-        for doi in sorted(filter(None, map(self._doi, draft.group.related))) if draft.group.related else ():
+        for doi in sorted(filter(None, map(self._target_doi, related))) if related else ():
             yield connection("proceedings" if work.type == "presentations" else "talk", doi)
         if work.links or work.isbns:
-            yield from own_relations(work)
+            yield from own_relations(work, is_manuscript=resource.is_manuscript)
 
-    def _doi(self, key: str) -> str:
+    def _target_doi(self, key: str) -> str:
         return self._target(self._duplicates.first_of(key)).doi
 
     def _find_target(self, key: str) -> _Target:
@@ -164,12 +204,28 @@ class Crosswalk:
             return _Target(*row)
         source = self.spool.get(key)
         if not isinstance(source, Work):
-            return _Target() if source else _Target(self._drafter.standings.registered_doi(key))
-        return self._remember(self._drafter.drafts([source])[0])
+            return _Target() if source else _Target(self._selector.assignments.registered_doi(key))
+        return self._remember(*self._describe([source])[0])
 
-    def _remember(self, draft: Draft) -> _Target:
-        work = draft.work
-        page = next((link.url for link in work.links if link.role == "record"), "")
-        target = _Target(work.dois[0] if work.dois else draft.record.doi or "", bool(work.dois), page)
+    def _remember(self, selection: Selection, described: Description | Finding) -> _Target:
+        work = selection.work
+        doi = work.dois[0] if work.dois else ""
+        if not (doi or selection.reasons_to_skip or isinstance(described, Finding)):
+            doi = described.resource.doi if self._can_register(described.resource) else ""
+        target = _Target(doi, bool(work.dois), next((link.url for link in work.links if link.role == "record"), ""))
         self._db.execute("INSERT OR IGNORE INTO targets VALUES (?, ?, ?, ?)", (work.key, *target))
         return target
+
+
+def _malformed(item: Work | Researcher | Post) -> Omitted | None:
+    """Return the refusal of an item that holds a value of the wrong type, or `None` if it is well formed."""
+    try:
+        msgpack.decode(msgpack.encode(item), type=type(item))
+    except (TypeError, UnicodeError, OverflowError, ValidationError) as error:
+        return malformed(item.researcher if isinstance(item, Post) else item.key, error)
+    return None
+
+
+def _refused(work: Work, error: Exception) -> Omitted:
+    """Return the refusal of a work that raised an error. If the work is well formed, the fault is ours."""
+    return _malformed(work) or Omitted(work.key, own_fault(work.key, error))

@@ -6,6 +6,7 @@ from support.ror import ror_id
 
 from jalcbridge.authority.organisations import Organisations
 from jalcbridge.catalogue.people.directory import Directory
+from jalcbridge.formats.jalc.content import _affiliation
 from jalcbridge.model.work import Affiliation, Name, Person, Post, Researcher
 from jalcbridge.resolve.affiliations import AffiliationResolver
 
@@ -110,7 +111,7 @@ def test_a_fellows_host_and_a_job_at_jsps_are_affiliations(held):
 
 def written(resolver, *affiliations):
     (person,), findings = resolver.resolve([Person(affiliations=list(affiliations), researcher=KEY)], "2020")
-    elements = resolver.to_jalc(person.affiliations)
+    elements = [_affiliation(resolver.institution(each)) for each in person.affiliations]
     names = [{name.lang: name.name for name in each.names} for each in elements]
     return names, [one.value for each in elements for one in each.identifiers], [each.code for each in findings]
 

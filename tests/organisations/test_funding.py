@@ -6,8 +6,9 @@ from hypothesis import strategies as st
 
 from jalcbridge.authority.grants import award_keys
 from jalcbridge.authority.organisations import Organisations
+from jalcbridge.formats.jalc.content import _funds
 from jalcbridge.model.work import Grant
-from jalcbridge.resolve.funding import funds
+from jalcbridge.resolve.funding import funding_of
 
 ORGANISATIONS = Organisations()
 JSPS, MEXT, JST, AMED = "日本学術振興会", "文部科学省", "科学技術振興機構", "日本医療研究開発機構"
@@ -15,6 +16,12 @@ JSPS, MEXT, JST, AMED = "日本学術振興会", "文部科学省", "科学技�
 
 def grant(funder="", programme="", number="", **more):
     return Grant(funder={"ja": funder}, programme={"ja": programme}, number=number, **more)
+
+
+def funds(grants, organisations):
+    funding, findings = funding_of([(each, {}) for each in grants], organisations)
+    found, left_out = _funds(funding)
+    return found, [*findings, *left_out]
 
 
 def given_as(*grants):
@@ -131,7 +138,7 @@ def test_a_doi_in_the_numbers_place_is_a_grant_doi():
 def test_what_jalc_cannot_take_is_left_out_with_a_finding():
     assert (given_as(Grant()), codes(Grant())) == ({}, [])
     assert codes(grant(programme="見本助成")) == ["funder-missing"]
-    assert (given_as(grant("長" * 251)), codes(grant("長" * 251))) == ({}, ["funding-too-long"])
+    assert (given_as(grant("長" * 251)), codes(grant("長" * 251))) == ({}, ["funder-unidentified", "funding-too-long"])
     long_number = grant(JSPS, number="1" * 301)
     assert (given_as(long_number), codes(long_number)) == ({JSPS: []}, ["funding-too-long"])
 

@@ -4,12 +4,13 @@ from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
 import msgspec
-from msgspec.structs import replace
+from msgspec.structs import astuple, replace
 
 from jalcbridge.catalogue.tidy import distinct_dois
 from jalcbridge.model.work import Text, Work
 
 _T = TypeVar("_T")
+_WEIGHED = Work.__struct_fields__.index("subtype")
 
 
 def one_version(versions: Sequence[Work]) -> Work:
@@ -21,9 +22,12 @@ def one_version(versions: Sequence[Work]) -> Work:
     return merged([each if each.modified in ("", latest) else _connections(each) for each in ranked])
 
 
-def _version_rank(work: Work) -> tuple[str, int, bytes, str]:
-    content = msgspec.json.encode(replace(work, origin="", raw=None), order="sorted")
-    return work.modified, len(content), content, work.origin
+def _version_rank(work: Work) -> tuple[str, int, bytes, str, str]:
+    """Return the sort key of a version. Fields from `subtype` on only break ties, so that registered XML stays."""
+    links = [replace(link, name="") for link in work.links]
+    weighed = Work(*astuple(replace(work, origin="", raw=None, links=links))[:_WEIGHED])
+    content = msgspec.json.encode(weighed, order="sorted")
+    return work.modified, len(content), content, work.origin, repr(work)
 
 
 def _connections(work: Work) -> Work:
@@ -40,6 +44,9 @@ def merged(copies: Sequence[Work]) -> Work:
         if copy.date.startswith(date):
             date = copy.date
     named = next((copy for copy in copies if names_someone(copy)), first)
+    event = next((copy for copy in copies if copy.event_start or copy.event_end), first)
+    owners = sorted({owner for copy in copies for owner in copy.owners})
+    verdicts = {copy.refereed for copy in copies} - {None}  # Copies that disagree leave it unknown.
     return replace(
         first,
         titles=_in_all_languages(copy.titles for copy in copies),
@@ -47,7 +54,7 @@ def merged(copies: Sequence[Work]) -> Work:
         creators=named.creators,
         creator_names=named.creator_names,
         original_names=next((copy.original_names for copy in copies if copy.original_names), {}),
-        owners=sorted({owner for copy in copies for owner in copy.owners}),
+        owners=owners,
         publisher=_in_all_languages(copy.publisher for copy in copies),
         venue=_in_all_languages(copy.venue for copy in copies),
         abstract=_in_all_languages(copy.abstract for copy in copies),
@@ -65,6 +72,19 @@ def merged(copies: Sequence[Work]) -> Work:
         projects=_union(copy.projects for copy in copies),
         outputs=_union(copy.outputs for copy in copies),
         other_keys=_union(copy.other_keys for copy in copies),
+        subtype=_first(copy.subtype for copy in copies if copy.type == first.type),
+        subtitles=_in_all_languages(copy.subtitles for copy in copies),
+        issns=_union(copy.issns for copy in copies),
+        refereed=verdicts.pop() if len(verdicts) == 1 else None,
+        event_place=_in_all_languages(copy.event_place for copy in copies),
+        event_start=event.event_start,
+        event_end=event.event_end,
+        contribution=_first(copy.contribution for copy in copies if copy.owners == owners),
+        degree=next((copy.degree for copy in copies if copy.degree), None),
+        licence=_first(copy.licence for copy in copies),
+        rights=_in_all_languages(copy.rights for copy in copies),
+        own_doi=_first(copy.own_doi for copy in copies),
+        landing_url=_first(copy.landing_url for copy in copies),
         findings=[each for each in first.findings if not (date and each.field == "date" and each.severity == "error")],
     )
 

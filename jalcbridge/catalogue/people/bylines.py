@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from jalcbridge.authority.names.matching import Spellings
 from jalcbridge.authority.names.mention import Mention, mention_of
@@ -20,9 +21,7 @@ class Byline(Struct, gc=False):
 def byline_of(person: Person) -> Byline:
     """For a creator that the source has told apart. The source's `Person` is left as it is."""
     names = labelled_names(person.names, is_group=person.is_group)
-    copy = Person(
-        names, person.is_group, dict(person.ids), [*person.affiliations], person.is_principal, person.researcher
-    )
+    copy = replace(person, names=names, ids=dict(person.ids), affiliations=[*person.affiliations])
     return Byline(copy, [mention_of(name, group=person.is_group) for name in names.values()])
 
 

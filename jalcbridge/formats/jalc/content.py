@@ -1,28 +1,15 @@
-"""A resolved work as JaLC's `Content`. A value that JaLC can't take blocks the record; none is cut."""
+"""A `Resource` as JaLC's `Content`. A value that JaLC can't take blocks the record or is reported; none is cut."""
 
-from collections.abc import Callable, Hashable
 from functools import lru_cache
 from urllib.parse import quote
 
 from pydantic import ValidationError
 
 from jalcbridge.formats.jalc import limits
-from jalcbridge.formats.jalc.model import (
-    AlternateIdentifier,
-    Content,
-    Creator,
-    CreatorAffiliation,
-    CreatorName,
-    Edition,
-    Fund,
-    PublicationDate,
-    Publisher,
-    ResearcherId,
-    Title,
-)
+from jalcbridge.formats.jalc import model as jalc
+from jalcbridge.formats.jalc.vocabulary import LANGUAGE_CODES
 from jalcbridge.model.findings import Finding, finding
-from jalcbridge.model.work import Affiliation, Name, Person, Text, Work
-from jalcbridge.text import language_of
+from jalcbridge.model.resource import Creator, Funding, Institution, Relation, Resource, Texts
 
 _ID_FORMS = {
     "orcid": ("ORCID", "https://orcid.org/"),
@@ -30,72 +17,58 @@ _ID_FORMS = {
     "erad": ("ERAD", ""),
     "jglobal": ("JGLOBAL", "https://jglobal.jst.go.jp/detail?JGLOBAL_ID="),
 }
-_CACHED = 512
 _MANUSCRIPT = "著者原稿 (author's manuscript)"
 _STAFF_FIELDS = {"titles": "title", "publication_date": "date", "funds": "funding"}
 
 
-class ContentBuilder:
-    def __init__(
-        self, institution: str, to_jalc: Callable[[list[Affiliation]], tuple[CreatorAffiliation, ...]]
-    ) -> None:
-        self._institution = {language_of(institution): institution}
-        self._to_jalc = to_jalc
-        self._identified: dict[Hashable, Creator] = {}
-
-    def build(self, work: Work, doi: str, url: str, funds: tuple[Fund, ...]) -> Content | list[Finding]:
-        """Without relations, which depend on other records. A work that has a DOI is built as its manuscript."""
-        titles = _in_order(work.titles, work.language)
-        publisher = _in_order(work.publisher or self._institution, titles[0][0] if titles else "")[0]
-        if faults := _faults(work, url, publisher[1]):
-            return faults
-        try:
-            return Content(
-                doi=doi,
-                url=url,
-                titles=tuple([Title(title=title, lang=language or None) for language, title in titles]),
-                creators=tuple([self._creator(person) for person in work.creators]),
-                publication_date=_date(work.date),
-                publisher=_publisher(*publisher),
-                edition=_edition(work) if work.dois else None,
-                alternate_identifier=AlternateIdentifier(value=work.key, type=work.key.partition(":")[0]),
-                content_language=work.language or None,
-                funds=funds,
-            )
-        except ValidationError as error:
-            return [_refusal(error)]
-
-    def _creator(self, person: Person) -> Creator:
-        names = tuple(person.names.items())
-        if not person.affiliations and not person.ids:
-            return _creator(names, person.is_group, (), ())
-        places = [(place.ror, *place.names.items()) for place in person.affiliations]
-        key = (names, person.is_group, tuple(person.ids.items()), *places)
-        if key not in self._identified:
-            if len(self._identified) >= _CACHED:
-                self._identified.clear()
-            self._identified[key] = _creator(names, person.is_group, key[2], self._to_jalc(person.affiliations))
-        return self._identified[key]
+def content_of(resource: Resource) -> tuple[jalc.Content | None, list[Finding]]:
+    """Return what JaLC is told and what was left out of it, or `None` and the errors that block the record."""
+    titles = _in_order(resource.titles, resource.language)
+    publisher = _in_order(resource.publisher, titles[0][0] if titles else "")[0]
+    funds, left_out = _funds(resource.funding) if resource.funding else ((), ())
+    if faults := _faults(resource, publisher[1]):
+        return None, [*faults, *left_out]
+    findings, subtitles = list(left_out), dict(resource.subtitles)
+    try:
+        content = jalc.Content(
+            doi=resource.doi,
+            url=resource.url,
+            titles=tuple(
+                [jalc.Title(title=title, subtitle=subtitles.get(lang), lang=lang or None) for lang, title in titles]
+            ),
+            creators=tuple(map(_creator, resource.creators)),
+            publication_date=_date(resource.date),
+            publisher=_publisher(*publisher),
+            edition=_edition(resource) if resource.is_manuscript else None,
+            relations=_relations(resource.relations, findings) if resource.relations else (),
+            alternate_identifier=jalc.AlternateIdentifier(value=resource.key, type=resource.key.partition(":")[0]),
+            content_language=resource.language or None,
+            funds=funds,
+        )
+    except ValidationError as error:
+        return None, [_refusal(error), *left_out]
+    return content, findings
 
 
-def _in_order(text: Text, first: str) -> list[tuple[str, str]]:
-    """In the work's own language first, else in Japanese."""
-    return sorted(text.items(), key=lambda entry: (entry[0] != first, entry[0] != "ja", entry[0]))
+def _in_order(texts: Texts, first: str) -> Texts:
+    """Return the texts with the work's own language first, else Japanese."""
+    if len(texts) < 2:
+        return texts
+    return tuple(sorted(texts, key=lambda entry: (entry[0] != first, entry[0] != "ja", entry[0])))
 
 
-def _faults(work: Work, url: str, publisher: str) -> list[Finding]:
-    faults = [each for each in work.findings if each.severity == "error"]
-    for field, value in (("title", work.titles), ("date", work.date)):
+def _faults(resource: Resource, publisher: str) -> list[Finding]:
+    faults = [each for each in resource.findings if each.severity == "error"]
+    for field, value in (("title", resource.titles), ("date", resource.date)):
         if not value and all(each.field != field for each in faults):
             faults.append(finding(f"{field}-missing", field))
-    longest_title = max(work.titles.values(), key=len, default="")
-    for field, text, limit in (
-        ("title", longest_title, limits.MAX_TITLE),
-        ("publisher", publisher, limits.MAX_PUBLISHER),
-        ("url", url, limits.MAX_URL),
+    for field, length, limit in (
+        ("title", max([len(title) for _, title in resource.titles], default=0), limits.MAX_TITLE),
+        ("publisher", len(publisher), limits.MAX_PUBLISHER),
+        ("url", len(resource.url), limits.MAX_URL),
     ):
-        if len(text) > limit:
-            faults.append(finding(f"too-long.{field}", field, length=f"{len(text):,}", limit=f"{limit:,}"))
+        if length > limit:
+            faults.append(finding(f"too-long.{field}", field, length=f"{length:,}", limit=f"{limit:,}"))
     return faults
 
 
@@ -107,49 +80,105 @@ def _refusal(error: ValidationError) -> Finding:
     return finding("value-refused", staff_field, value=str(fault["input"])[:80], cause=fault["msg"])
 
 
-@lru_cache(maxsize=_CACHED)
-def _creator(
-    names: tuple[tuple[str, Name], ...],
-    is_group: bool,
-    ids: tuple[tuple[str, str], ...],
-    affiliations: tuple[CreatorAffiliation, ...],
-) -> Creator:
-    written = [(language, name) for language, name in names if len(language) == 2] or [("", names[0][1])]
-    known = dict(ids)
-    return Creator(
+@lru_cache(maxsize=1024)
+def _creator(creator: Creator) -> jalc.Creator:
+    written = [(language, name) for language, name in creator.names if len(language) == 2]
+    ids = dict(creator.ids)
+    return jalc.Creator(
         names=tuple(
             [
-                CreatorName(
+                jalc.CreatorName(
                     first_name=name.given or name.family,
                     last_name=(name.given and name.family) or None,
+                    suffix=creator.suffix or None,
                     lang=language or None,
                 )
-                for language, name in written
+                for language, name in written or [("", creator.names[0][1])]
             ]
         ),
-        type="institute" if is_group else "person",
-        affiliations=affiliations,
+        type="institute" if creator.is_group else "person",
+        affiliations=tuple(map(_affiliation, creator.affiliations)),
         researcher_ids=tuple(
             [
-                ResearcherId(value=base + quote(known[scheme]), type=kind)
+                jalc.ResearcherId(value=base + quote(ids[scheme]), type=kind)
                 for scheme, (kind, base) in _ID_FORMS.items()
-                if scheme in known
+                if scheme in ids
             ]
         ),
     )
 
 
+@lru_cache(maxsize=4096)
+def _affiliation(place: Institution) -> jalc.CreatorAffiliation:
+    ids = (
+        ("ROR", "https://ror.org/", place.ror),
+        ("GRID", "https://grid.ac/", place.grid and f"institutes/{place.grid}"),
+    )
+    return jalc.CreatorAffiliation(
+        names=tuple(jalc.LocalName(name=name, lang=lang or None) for lang, name in place.names),
+        identifiers=tuple(
+            jalc.AffiliationIdentifier(value=base + path, type=kind, scheme_uri=base)
+            for kind, base, path in ids
+            if path
+        ),
+    )
+
+
 @lru_cache(maxsize=16384)
-def _date(date: str) -> PublicationDate:
+def _date(date: str) -> jalc.PublicationDate:
     year, *rest = map(int, date.split("-"))
-    return PublicationDate(year=year, **dict(zip(("month", "day"), rest, strict=False)))
+    return jalc.PublicationDate(year=year, **dict(zip(("month", "day"), rest, strict=False)))
 
 
 @lru_cache(maxsize=1024)
-def _publisher(language: str, name: str) -> Publisher:
-    return Publisher(name=name, lang=language or None)
+def _publisher(language: str, name: str) -> jalc.Publisher:
+    return jalc.Publisher(name=name, lang=language or None)
 
 
-def _edition(work: Work) -> Edition:
-    media_type = next((link.media_type for link in work.links if link.role == "manuscript"), "")
-    return Edition(variation=_MANUSCRIPT, format=media_type if media_type.isascii() and media_type else None)
+def _edition(resource: Resource) -> jalc.Edition:
+    media_type = next((file.media_type for file in resource.files if file.is_manuscript), "")
+    return jalc.Edition(variation=_MANUSCRIPT, format=media_type if media_type.isascii() and media_type else None)
+
+
+def _relations(relations: tuple[Relation, ...], findings: list[Finding]) -> tuple[jalc.RelatedContent, ...]:
+    related = []
+    for each in relations:
+        try:
+            related.append(jalc.RelatedContent(value=each.value, type=each.type, relation=each.relation))
+        except ValidationError as error:
+            cause = error.errors()[0]["msg"]
+            findings.append(finding("relation-dropped", "relations", value=each.value[:80], cause=cause))
+    return tuple(related)
+
+
+@lru_cache(maxsize=2048)
+def _funds(funding: tuple[Funding, ...]) -> tuple[tuple[jalc.Fund, ...], tuple[Finding, ...]]:
+    """Return a fund for each funder, with a group of numbers for each award, and what was too long."""
+    findings: dict[Finding, None] = {}
+
+    def fits(text: str, limit: int) -> bool:
+        if len(text) > limit:
+            findings[finding("funding-too-long", "funding", start=text[:30], limit=limit)] = None
+        return 0 < len(text) <= limit
+
+    def fund(source: Funding) -> jalc.Fund:
+        links = (
+            ("FundRef", source.fundref and f"https://doi.org/10.13039/{source.fundref}"),
+            ("ROR", source.ror and f"https://ror.org/{source.ror}"),
+        )
+        groups = (
+            tuple(
+                jalc.AwardNumber(value=value, type=kind)
+                for value, kind in ((award.doi and f"https://doi.org/{award.doi}", "GRANT_DOI"), (award.number, None))
+                if fits(value, limits.MAX_AWARD_NUMBER)
+            )
+            for award in source.awards
+        )
+        return jalc.Fund(
+            name=source.funder,
+            lang=source.language if source.language in LANGUAGE_CODES else None,
+            identifiers=tuple(jalc.FunderIdentifier(value=link, type=scheme) for scheme, link in links if link),
+            award_groups=tuple(filter(None, groups)),
+        )
+
+    return tuple([fund(each) for each in funding if fits(each.funder, limits.MAX_FUNDER)]), tuple(findings)

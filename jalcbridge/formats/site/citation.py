@@ -5,8 +5,9 @@ from urllib.parse import quote
 
 from jalcbridge.formats.jalc.model import Content, Creator, CreatorName
 from jalcbridge.messages import Lang, say
-from jalcbridge.model.work import Text, Work
-from jalcbridge.text import language_of, plain
+from jalcbridge.model.resource import Resource
+from jalcbridge.model.work import Text
+from jalcbridge.text import language_of
 
 _CITED_CREATORS = 20
 _FAMILY_FIRST = ("ja", "zh", "ko")
@@ -62,18 +63,18 @@ def byline(content: Content, language: str, most: int) -> str:
     return say("pages.and-others", "ja" if language == "ja" else "en", names=names)
 
 
-def citation(content: Content, work: Work | None, lang: Lang) -> str:
+def citation(content: Content, resource: Resource | None, lang: Lang) -> str:
     """Creators (year). Title. Venue, volume(issue), pages. Publisher. The DOI's link is to follow it."""
     names, title = byline(content, lang, _CITED_CREATORS), in_language(titles_of(content), lang)
     year = f"({content.publication_date.year})"
     opening = (f"{names} {year}", title) if names else (f"{title} {year}",)
-    return _sentences((*opening, source_of(work, lang) if work else "", content.publisher.name))
+    return _sentences((*opening, source_of(resource, lang) if resource else "", content.publisher.name))
 
 
-def source_of(work: Work, language: str) -> str:
+def source_of(resource: Resource, language: str) -> str:
     """`Venue, 12(3), 45-67`."""
-    number = plain(work.volume) + (f"({issue})" if (issue := plain(work.issue)) else "")
-    return ", ".join(filter(None, (in_language(work.venue, language), number, plain(work.pages))))
+    number = resource.volume + (resource.issue and f"({resource.issue})")
+    return ", ".join(filter(None, (in_language(dict(resource.venue), language), number, resource.pages)))
 
 
 def _sentences(parts: Iterable[str]) -> str:

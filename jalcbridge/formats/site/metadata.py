@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from jalcbridge.formats.site.citation import date_of, doi_link, in_language, inverted, name_in, titles_of
 from jalcbridge.formats.site.view import Author, Funding, View
 from jalcbridge.model.work import Text
-from jalcbridge.text import plain
 
 _SCHEMA_TYPES = {"published_papers": "ScholarlyArticle", "misc": "Article", "books_etc": "Book"}
 _VENUE_TAGS = {
@@ -32,17 +31,17 @@ _PAGE_RANGE = re.compile(r"(\w+)\s*[-–]\s*(\w+)|(\w+)", re.ASCII)
 
 
 def json_ld(view: View) -> dict[str, object]:
-    content, work, link = view.content, view.work, doi_link(view.content.doi)
+    content, resource, link = view.content, view.resource, doi_link(view.content.doi)
     related: dict[str, list[object]] = {}
     for each, anchor in view.relations:
         if anchor.url and each.relation in _SCHEMA_RELATIONS:
             related.setdefault(_SCHEMA_RELATIONS[each.relation], []).append({"@id": anchor.url})
-    venue = in_language(work.venue, view.language)
-    if venue and _VENUE_TAGS.get(work.type) == "journal_title":
+    venue = in_language(view.venue, view.language)
+    if venue and _VENUE_TAGS.get(resource.type) == "journal_title":
         related.setdefault("isPartOf", []).append(_thing("Periodical", name=venue))
     files = [offer for offer in view.offers if offer.is_file]
     return {"@context": "https://schema.org"} | _thing(
-        _SCHEMA_TYPES.get(work.type, "CreativeWork"),
+        _SCHEMA_TYPES.get(resource.type, "CreativeWork"),
         link,
         identifier=_thing("PropertyValue", propertyID="DOI", value=content.doi, url=link),
         url=content.url,
@@ -51,9 +50,9 @@ def json_ld(view: View) -> dict[str, object]:
         datePublished=date_of(content),
         publisher=_thing("Organization", name=content.publisher.name),
         inLanguage=content.content_language,
-        abstract=in_language(work.abstract, view.language),
-        isbn=view.isbns if work.type == "books_etc" else None,
-        recordedAt=_thing("Event", name=venue) if venue and work.type == "presentations" else None,
+        abstract=in_language(dict(resource.abstract), view.language),
+        isbn=view.isbns if resource.type == "books_etc" else None,
+        recordedAt=_thing("Event", name=venue) if venue and resource.type == "presentations" else None,
         funder=list(map(_funder, view.funding)),
         funding=[grant for each in view.funding for grant in _grants(each)],
         associatedMedia=[
@@ -107,7 +106,7 @@ def citation_tags(view: View) -> list[tuple[str, str]]:
 
 
 def _tags(view: View) -> Iterator[tuple[str, str | None]]:
-    content, work, language = view.content, view.work, view.language
+    content, resource, language = view.content, view.resource, view.language
     yield "title", titles_of(content)[language]
     for author in view.authors:
         yield "author", inverted(name_in(author.creator, language))
@@ -115,11 +114,11 @@ def _tags(view: View) -> Iterator[tuple[str, str | None]]:
         yield "author_orcid", _orcid(author)
     yield "publication_date", date_of(content).replace("-", "/")
     yield "publisher", content.publisher.name
-    if work.type in _VENUE_TAGS:
-        yield _VENUE_TAGS[work.type], in_language(work.venue, language)
-    yield "volume", plain(work.volume)
-    yield "issue", plain(work.issue)
-    if pages := _PAGE_RANGE.fullmatch(plain(work.pages)):
+    if resource.type in _VENUE_TAGS:
+        yield _VENUE_TAGS[resource.type], in_language(view.venue, language)
+    yield "volume", resource.volume
+    yield "issue", resource.issue
+    if pages := _PAGE_RANGE.fullmatch(resource.pages):
         yield "firstpage", pages[1] or pages[3]
         yield "lastpage", pages[2]
     yield from (("isbn", isbn) for isbn in view.isbns)

@@ -12,7 +12,7 @@ from jalcbridge.formats.site.layout import INDEX, href
 from jalcbridge.formats.site.stamp import Stamp, embedded_json
 from jalcbridge.formats.site.view import View, relation_labels, type_labels
 from jalcbridge.messages import Lang, catalogue
-from jalcbridge.model.work import Work
+from jalcbridge.model.resource import Resource
 
 _PAGE_LANGUAGES: tuple[Lang, ...] = ("ja", "en")
 
@@ -44,7 +44,7 @@ class Renderer:
             view=view,
             titles=citation.titles_of(view.content),
             date=citation.date_of(view.content),
-            citations=_citations(view.content, view.work),
+            citations=_citations(view.content, view.resource),
             tags=metadata.citation_tags(view),
             json_ld=embedded_json(metadata.json_ld(view)),
         )
@@ -64,9 +64,9 @@ class Renderer:
         return template.render(values, stamp=stamp, institution=self._institution, home=href(INDEX, stamp.path))
 
 
-def _citations(content: Content, work: Work | None = None) -> dict[Lang, str]:
+def _citations(content: Content, resource: Resource | None = None) -> dict[Lang, str]:
     """One only, where both languages come to the same."""
-    cited = {lang: citation.citation(content, work, lang) for lang in _PAGE_LANGUAGES}
+    cited = {lang: citation.citation(content, resource, lang) for lang in _PAGE_LANGUAGES}
     if cited["ja"] == cited["en"]:
         del cited["en" if citation.own_language(content) == "ja" else "ja"]
     return cited

@@ -8,7 +8,8 @@ from urllib.parse import unquote, urlsplit
 from jalcbridge.formats.jalc.model import Content, Creator, CreatorAffiliation, Fund, RelatedContent
 from jalcbridge.formats.site.citation import doi_link, name_in, own_language, spoken
 from jalcbridge.model.record import Record
-from jalcbridge.model.work import Link, Text, Work
+from jalcbridge.model.resource import Resource
+from jalcbridge.model.work import Text
 from jalcbridge.resources import mapping_rows
 from jalcbridge.text import plain, web_url
 
@@ -55,19 +56,20 @@ class Funding(NamedTuple):
 
 
 class View:
-    def __init__(self, record: Record, content: Content, work: Work) -> None:
-        self.content, self.work = content, work
+    def __init__(self, record: Record, content: Content, resource: Resource) -> None:
+        self.content, self.resource = content, resource
+        self.venue = dict(resource.venue)
         self.language = own_language(content)
         self.authors = [_author(creator, self.language) for creator in content.creators]
         self.institutions = _distinct(place for author in self.authors for place in author.institutions)
-        self.offers = sorted(map(_offer, _standing_links(record, content, work)), key=lambda offer: not offer.is_file)
+        self.offers = list(_offers(record, content, resource))
         offered = {offer.url for offer in self.offers}
         self.relations = [
             (each, _related(each)) for each in content.relations if each.value not in offered and each.type != "ISBN"
         ]
         self.isbns = [each.value for each in content.relations if each.type == "ISBN"]
         self.funding = list(map(_funding, content.funds))
-        self.abstracts = dict(sorted(work.abstract.items(), key=lambda entry: entry[0] != self.language))
+        self.abstracts = dict(sorted(resource.abstract, key=lambda entry: entry[0] != self.language))
 
 
 @cache
@@ -106,17 +108,20 @@ def _distinct(places: Iterable[Institution]) -> list[Institution]:
     return list({(place.ror, *place.names.values()): place for place in places}.values())
 
 
-def _standing_links(record: Record, content: Content, work: Work) -> Iterator[Link]:
-    """Not those that staff have taken away, but those too that are only too long for JaLC."""
+def _offers(record: Record, content: Content, resource: Resource) -> Iterator[Offer]:
+    """Yield the files, then the links. Those that staff took away are left out; those too long for JaLC are not."""
     sent = {each.value for each in content.relations}
     dropped = tuple(dict(each.params)["value"] for each in record.findings if each.code == "relation-dropped")
-    return (link for link in work.links if (link.url in sent or link.url.startswith(dropped)) and web_url(link.url))
+    files = [
+        _offer("manuscript" if each.is_manuscript else "file", each.url, each.media_type) for each in resource.files
+    ]
+    offers = (*files, *(_offer(each.role, each.url) for each in resource.links))
+    return (each for each in offers if (each.url in sent or each.url.startswith(dropped)) and web_url(each.url))
 
 
-def _offer(link: Link) -> Offer:
-    name = plain(unquote(urlsplit(link.url).path.rpartition("/")[2]))
-    is_pdf = link.media_type == "application/pdf" or name.lower().endswith(".pdf")
-    offer = Offer(link.role, link.url, link.url, is_pdf)
+def _offer(role: str, url: str, media_type: str = "") -> Offer:
+    name = plain(unquote(urlsplit(url).path.rpartition("/")[2]))
+    offer = Offer(role, url, url, media_type == "application/pdf" or name.lower().endswith(".pdf"))
     return offer._replace(text=name) if offer.is_file and "." in name and "\ufffd" not in name else offer
 
 

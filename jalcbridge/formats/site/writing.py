@@ -25,7 +25,7 @@ from jalcbridge.model.entry import Entry
 from jalcbridge.model.findings import Finding, Outcome, finding
 from jalcbridge.model.keys import OWN_KEY
 from jalcbridge.model.record import Record
-from jalcbridge.model.work import Work
+from jalcbridge.model.resource import Resource
 from jalcbridge.settings import Settings
 
 _NAMED_FAULTS = 20
@@ -129,10 +129,10 @@ class _Run:
 
     def publish(self, record: Record, is_public: Callable[[str], bool]) -> Record:
         self.fates.note(record)
-        if not (record.content and record.work):
+        if not (record.content and record.resource):
             return record
         copies = [key for key in record.keys if key != record.key and is_public(key)]
-        faults = list(self._write_pages(record, record.content, record.work, (record.key, *copies)))
+        faults = list(self._write_pages(record, record.content, record.resource, (record.key, *copies)))
         for stale in self._inventory.unsettled_of(record.content.doi):
             self._remove(stale)
         if not faults:
@@ -141,7 +141,9 @@ class _Run:
         self._site.faults += faults[: _NAMED_FAULTS - len(self._site.faults)]
         return replace(record, outcome=Outcome.BLOCKED, findings=faults + record.findings)
 
-    def _write_pages(self, record: Record, content: Content, work: Work, keys: tuple[str, ...]) -> Iterator[Finding]:
+    def _write_pages(
+        self, record: Record, content: Content, resource: Resource, keys: tuple[str, ...]
+    ) -> Iterator[Finding]:
         """At its URL, and at the one that is registered until the next deposit changes it."""
         places = self._inventory.registered_places(content.doi)
         if any(self._layout.url_of(key, content.doi) == content.url for key in keys):
@@ -152,9 +154,9 @@ class _Run:
         elif not places:
             self._site.elsewhere += 1
         for path, url in places.items():
-            listing = _listing(content, work) if url == content.url else None
+            listing = _listing(content, resource) if url == content.url else None
             stamp = Stamp("page", path, url, content.doi, keys, listing)
-            if fault := self._write(stamp, self._renderer.page(stamp, View(record, content, work))):
+            if fault := self._write(stamp, self._renderer.page(stamp, View(record, content, resource))):
                 yield fault
 
     def _write(self, stamp: Stamp, text: str) -> Finding | None:
@@ -226,6 +228,6 @@ class _Run:
         site.written, site.unchanged, site.removed = folder.written, folder.unchanged, folder.removed
 
 
-def _listing(content: Content, work: Work) -> Listing:
+def _listing(content: Content, resource: Resource) -> Listing:
     byline = citation.byline(content, citation.own_language(content), _LISTED_CREATORS)
-    return Listing(citation.titles_of(content), byline, citation.date_of(content), work.type)
+    return Listing(citation.titles_of(content), byline, citation.date_of(content), resource.type)

@@ -71,6 +71,8 @@ def _product(
 ) -> Work | Omitted:
     fields = _Fields(entries)
     entered = (doi.get("originalValue", "") for entry in entries for doi in entry.iterfind("doi"))
+    reviewed = {entry.get("reviewed") for entry in entries} & {"true", "false"}
+    start, _, end = fields.first("date").partition("/")
     work = Work(
         "",
         "",
@@ -91,6 +93,10 @@ def _product(
         projects=[project.key],
         origin=f"{name}:{entries[0].sourceline}",
         raw=as_raw(entries[0]) if keep_raw else None,
+        issns=fields.all("issn"),
+        refereed="true" in reviewed if len(reviewed) == 1 else None,
+        event_start=start if end else "",
+        event_end=end,
     )
     work.owners = members_named(project.creators, work.creator_names)
     return product_item(work, entries[0].get("type", ""), main_id, [each.removeprefix(_REPORTED) for each in ids])

@@ -22,9 +22,11 @@ def _plain_kind(kind: str) -> str:
 
 
 @cache
-def _types() -> dict[str, str]:
+def _types() -> dict[str, tuple[str, str]]:
+    """Return the type and subtype that each name of a kind stands for."""
     rows = list(mapping_rows("kaken-product-types.csv"))
-    return {_plain_kind(row[name]): row["type"] for row in rows for name in ("xml_type", "json_type", "name_ja")}
+    names = ("xml_type", "json_type", "name_ja")
+    return {_plain_kind(row[name]): (row["type"], row["xml_type"]) for row in rows for name in names}
 
 
 def stated(value: str) -> str:
@@ -87,7 +89,7 @@ def product_item(work: Work, kind: str, main_id: str, ids: list[str]) -> Work | 
         ids = [_id_from_content(work, kind)]
         work.findings.append(finding("key-from-content.kaken"))
     work.key, *work.other_keys = (f"kaken:product:{each}" for each in ids)
-    counterpart = _types().get(_plain_kind(kind))
+    counterpart, work.subtype = _types().get(_plain_kind(kind), (None, ""))
     if counterpart == "":
         return Omitted(work.key, finding("not-a-work.kaken-partner"))
     if counterpart is None:

@@ -45,7 +45,8 @@ def posts_of(record: Json, key: str) -> Iterator[Post]:
         if (affiliation := _affiliation(entry)).names:
             end = _last_day(date_of(entry.get("until") or entry.get("util")))
             job = first_of_each(texts(entry.get("affiliation:jobTitle")))
-            yield Post(key, affiliation, date_of(entry.get("since")), end, job)
+            department = first_of_each(texts(entry.get("affiliation:department")))
+            yield Post(key, affiliation, date_of(entry.get("since")), end, job, department)
 
 
 def _last_day(until: str) -> str:

@@ -156,6 +156,11 @@ def _product(entry: Json, work: Work, grants: dict[str, Grant]) -> Work | Omitte
     work.language = string(entry.get("language"))
     work.dois = dois_of(strings(entry.get("id:doi")), [*_written_dois(entry), *_other_dois(related)])
     work.isbns = strings(entry.get("source:isbn"))
+    work.issns = strings(entry.get("source:issn"))
+    work.refereed = reviewed if isinstance(reviewed := entry.get("attribute:reviewed"), bool) else None
+    work.event_place = _text(entry, "description:conferenceLocation")
+    period = one(one(entry.get("date:publicationDate")).get("date:period"))
+    work.event_start, work.event_end = date_of(period.get("since")), date_of(period.get("until"))
     work.application_number = string(one(entry.get("id:patentId")).get("applicationNumber"))
     work.links = [Link(url) for url in (*strings(entry.get("id:uri")), *_related(related, "uri"))]
     named = [each.partition("**")[2] for each in strings(entry.get("accn")) if each.startswith(_PRODUCT_ID)]

@@ -63,7 +63,7 @@ def post_of(researcher: str, career: Json) -> Post | None:
     start, end = (_bound(career.get(name)) for name in ("from_date", "to_date"))
     if not employer or start is None or end is None:
         return None
-    return Post(researcher, Affiliation(employer), start, end, _text(career, "job"))
+    return Post(researcher, Affiliation(employer), start, end, _text(career, "job"), _text(career, "section"))
 
 
 def _bound(value: object) -> str | None:

@@ -33,13 +33,33 @@ _OWNER_ROLES: dict[str, Literal["principal", "member", "subject"]] = {
     "others": "member",
     "other_than_myself": "subject",
 }
+_CONTRIBUTIONS = {
+    "single_work": "author",
+    "joint_work": "author",
+    "contributor": "author",
+    "single_translation": "translator",
+    "joint_translation": "translator",
+    "editor": "editor",
+    "joint_editor": "editor",
+    "supervisor": "supervisor",
+}
+_FLAGS = {
+    "true": True,
+    "有り": True,
+    "あり": True,
+    "有": True,
+    "false": False,
+    "無し": False,
+    "なし": False,
+    "無": False,
+}
 _NEEDED = {"titles": "title", "creator_names": "creators", "original_names": "creators"}
 _IMPRINT = r"(?:\[[^][]+\]|東京|京都|大阪|[^][:;]+(?= : [^:;]+ ; [0-9]{4}-)) : ([^:;]+?)(?: ; [0-9]{4}-[0-9]*)?"
 """Before the colon may also stand a parent body or a co-publisher, so it is dropped only where it is surely a place."""
 _LONGEST_IMPRINT = 500
-_ASSEMBLED = frozenset(("first_page", "last_page", "links", "attachment", "projects", "owner_role", "host")) | {
-    f"grant.{name}" for name in Grant.__struct_fields__
-}
+_ASSEMBLED = frozenset(
+    ("first_page", "last_page", "links", "attachment", "projects", "owner_role", "host", "e_issns")
+) | {f"grant.{name}" for name in Grant.__struct_fields__}
 
 
 def work_of(record_type: str, fields: Json) -> Work:
@@ -60,6 +80,12 @@ def work_of(record_type: str, fields: Json) -> Work:
     parts = {name: found.pop(name) for name in _ASSEMBLED.intersection(found)}
     if "language" in found:
         found["language"] = word(found["language"][0])
+    if "subtype" in found:
+        found["subtype"] = word(found["subtype"])
+    if "refereed" in found:
+        found["refereed"] = _FLAGS.get(found["refereed"])
+    if "contribution" in found:
+        found["contribution"] = _CONTRIBUTIONS.get(word(found["contribution"]), "")
     if "publisher" in found:
         found["publisher"] = {slot: _publisher(each) for slot, each in found["publisher"].items()}
     work = Work("", record_type, findings=findings, **found)
@@ -129,6 +155,7 @@ _READERS: dict[str, Callable[[object], Any]] = {
     "date": _written_date,
     "month": _written_date,
     "value": string,
+    "flag": lambda value: word(str(value)),
     "list": strings,
     "links": _links,
     "attachment": _attachments,
@@ -170,7 +197,9 @@ def _assemble(work: Work, parts: dict[str, Any]) -> None:
         _add_link(work, word(link.get("label")), string(link["@id"]))
     for file in parts.get("attachment", ()):
         role: Literal["manuscript", "file"] = "manuscript" if word(file.get("dataset_type")) == "preprint" else "file"
-        work.links.append(Link(string(file["access_url"]), role, string(file.get("rm:media_type"))))
+        media_type, name = string(file.get("rm:media_type")), string(file.get("dataset_name"))
+        work.links.append(Link(string(file["access_url"]), role, media_type, name))
+    work.issns += parts.get("e_issns", ())
     if "projects" in parts:
         work.projects = _keys(PROJECT, parts["projects"])
     if "owner_role" in parts:

@@ -1,0 +1,24 @@
+"""A fault in our own code blocks one record, not the run, and is never blamed on the data."""
+
+import logging
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from jalcbridge.model.findings import Finding, finding
+
+_T = TypeVar("_T")
+_log = logging.getLogger(__name__)
+
+
+def own_fault(key: str, error: Exception) -> Finding:
+    """Log the traceback, and return the finding that says that jalcbridge is at fault."""
+    _log.debug("%s could not be converted", key, exc_info=error)
+    return finding("not-converted", cause=type(error).__name__)
+
+
+def attempt(key: str, stage: Callable[..., _T], *values: Any) -> _T | Finding:
+    """Return the stage's result, or the finding of its fault."""
+    try:
+        return stage(*values)
+    except (LookupError, ValueError) as error:
+        return own_fault(key, error)
