@@ -10,6 +10,11 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """Run the crash trials last. Wine spins on the sockets of a killed process, which slows every later test."""
+    items.sort(key=lambda item: item.path.name == "test_crashes.py")
+
+
 @pytest.fixture(scope="session")
 def shared():
     """The reference data beside the checkout."""
