@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from jalcbridge.api.cataloguing import add, handed_in, take_back
     from jalcbridge.api.converting import Conversion, convert
     from jalcbridge.api.depositing import DepositResult, SyncResult, deposit, sync
     from jalcbridge.api.site import write_site
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
     from jalcbridge.formats.jalc.writer import document_bytes
     from jalcbridge.model.entry import Entry, State
     from jalcbridge.model.findings import Finding, Outcome
+    from jalcbridge.model.intake import HandedIn, IntakeResult, ItemChange, TakenBack
     from jalcbridge.model.record import Record
     from jalcbridge.model.resource import Resource
     from jalcbridge.register.jalc.client import AsyncJalcClient, Credentials, JalcClient
@@ -54,7 +56,10 @@ __all__ = [
     "Entry",
     "Fault",
     "Finding",
+    "HandedIn",
     "InputError",
+    "IntakeResult",
+    "ItemChange",
     "JalcBridgeError",
     "JalcClient",
     "KakenClient",
@@ -75,16 +80,20 @@ __all__ = [
     "SettingsError",
     "State",
     "SyncResult",
+    "TakenBack",
     "UncertainError",
     "Verification",
+    "add",
     "convert",
     "deposit",
     "document_bytes",
+    "handed_in",
     "load_settings",
     "open_ledger",
     "read_contents",
     "serve",
     "sync",
+    "take_back",
     "validate",
     "verify",
     "write_back",
@@ -93,6 +102,8 @@ __all__ = [
 ]
 
 _HOMES = {
+    "api.cataloguing": "add handed_in take_back",
+    "model.intake": "HandedIn IntakeResult ItemChange TakenBack",
     "api.converting": "Conversion convert",
     "api.depositing": "DepositResult SyncResult deposit sync",
     "api.site": "write_site",

@@ -1,7 +1,7 @@
 """Dates as databases, Excel and people write them. One that could mean two days is never guessed."""
 
 import re
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from functools import lru_cache
 from unicodedata import normalize
 
@@ -108,3 +108,8 @@ def _iso(year: int, month: int | None = None, day: int | None = None) -> str | N
     if year not in _YEARS or (day and _YEARS_SHOWN_AS_DAYS[0] <= text <= _YEARS_SHOWN_AS_DAYS[1]):
         return None
     return text if day else text[: 7 if month else 4]
+
+
+def utc_time(seconds: float) -> str:
+    """Return a clock's reading in ISO 8601. `fromtimestamp` would refuse a time before 1970 on Windows."""
+    return (datetime(1970, 1, 1) + timedelta(seconds=seconds)).strftime("%Y-%m-%dT%H:%M:%SZ")

@@ -1,12 +1,15 @@
 """`convert`: from any inputs to records, each with its outcome."""
 
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack
-from itertools import chain, islice
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing
+from functools import cached_property
+from itertools import chain
 from os import PathLike
 from pathlib import Path
 from typing import Any, Self, TypeAlias
 
+from jalcbridge.api.intake import Input, OpenStore
 from jalcbridge.decisions.loading import load_corrections, remember_sources
 from jalcbridge.errors import OutputError
 from jalcbridge.files import atomic_write, working_space
@@ -14,23 +17,21 @@ from jalcbridge.formats.jalc.faults import InvalidXmlError
 from jalcbridge.formats.jalc.model import Content
 from jalcbridge.formats.jalc.validated import write_validated
 from jalcbridge.formats.jalc.validator import name_faults
-from jalcbridge.ledger.reading import production_registry
 from jalcbridge.model.decisions import Corrections, source_values
+from jalcbridge.model.destination import PRODUCTION
 from jalcbridge.model.findings import Finding, finding
+from jalcbridge.model.intake import IntakeResult
 from jalcbridge.model.record import Record
 from jalcbridge.model.work import Omitted, Work
 from jalcbridge.register.holds import holds_of
-from jalcbridge.register.records import can_register, records_of
-from jalcbridge.resolve.registry import Registry
+from jalcbridge.register.records import records_of
 from jalcbridge.resolve.run import Resolver
 from jalcbridge.settings import Settings
 from jalcbridge.sources.options import Password
-from jalcbridge.sources.read import read_inputs
+from jalcbridge.store import opening
 
 Progress: TypeAlias = Callable[[str, int, int | None], None]
 """Told the stage, how many records are done, and how many there are if that is known."""
-
-_READ_TOGETHER = 50
 
 
 class Conversion:
@@ -41,18 +42,35 @@ class Conversion:
 
     def __init__(
         self,
+        store: OpenStore,
         resolver: Resolver,
         settings: Settings,
+        corrections: Corrections,
         progress: Progress | None,
-        opened: ExitStack,
-        registry: Registry | None,
+        intake: IntakeResult | None,
+        *,
+        stores_corrections: bool,
     ) -> None:
-        self._is_registered = registry.by_doi if registry else lambda _: None
-        self._resolver, self._settings, self._progress, self._opened = resolver, settings, progress, opened
-        self.count = resolver.spool.count
-        """How many records there are."""
-        self.notices: list[Finding] = resolver.notices
+        self._resolver, self._settings, self._progress = resolver, settings, progress
+        self._catalogue, self._database = store.catalogue, store.database
+        self._is_registered = store.registry.by_doi if store.registry else lambda _: None
+        self._close: Callable[[], object] = lambda: None
+        self.intake = intake
+        """What the input changes in the catalogue, or None if there is no input."""
+        self.notices: list[Finding] = [*(intake.notices if intake else ()), *corrections.findings]
         """What is said of whole files, and not of one record."""
+        with self._database.reading():
+            keys, items = sorted(corrections.handed_in), self._catalogue.items
+            self.notices += [finding("correction-unknown-key", "key", key=key) for key in keys if not items.has(key)]
+            sources = {work.key: source_values(work) for work in map(items.work, keys) if work}
+        if stores_corrections:
+            remember_sources(settings, sources)
+
+    @cached_property
+    def count(self) -> int:
+        """How many records there are."""
+        with self._database.reading():
+            return len(self._catalogue.selection)
 
     def __enter__(self) -> Self:
         return self
@@ -61,7 +79,7 @@ class Conversion:
         self.close()
 
     def close(self) -> None:
-        self._opened.close()
+        self._close()
 
     def records(self) -> Iterator[Record]:
         """Every record once, in the order of the input. It may be called again."""
@@ -69,13 +87,19 @@ class Conversion:
 
     def _pages(self) -> Iterator[list[Record]]:
         """Each step does a page of records before the next step starts, which keeps its code in the CPU's cache."""
-        done = 0
-        with working_space():
-            for page in self._resolver.spool.pages():
-                yield self._records(page)
-                done += len(page)
-                if self._progress:
-                    self._progress("converting", done, self.count)
+        done, pages = 0, self._catalogue.selection.pages()
+        while True:
+            with working_space(), self._database.reading():
+                if (page := next(pages, None)) is None:
+                    return
+                records = self._records([each.source for each in page])
+            for record, (_, remarks, change) in zip(records, page, strict=True):
+                record.change = change
+                if remarks:
+                    record.findings = [*record.findings, *remarks]
+            yield records
+            if self._progress:
+                self._progress("converting", done := done + len(page), self.count)
 
     def _records(self, sources: list[Work | Omitted]) -> list[Record]:
         records = records_of(self._resolver, sources)
@@ -84,16 +108,21 @@ class Conversion:
         return records
 
     def record(self, key: str) -> Record | None:
-        source = self._resolver.spool.get(key)
-        return self._records([source])[0] if source else None
+        """Return the record of any key in the input or the catalogue."""
+        with self._database.reading():
+            source = self._catalogue.selection.refused(key) or self._catalogue.items.get(key)
+            return self._records([source])[0] if source else None
 
     def source(self, key: str) -> Work | None:
-        """A public record as its source has it, before it is merged with its copies or corrected."""
-        return self._resolver.spool.work(key)
+        """Return a public record as its source has it, before it is merged with its copies or corrected."""
+        with self._database.reading():
+            work = self._catalogue.items.work(key)
+            return work and self._catalogue.items.with_raw(work)
 
     def update(self, corrections: Corrections) -> set[str] | None:
         """Use other corrections. Returns the keys whose records may have changed, or `None` if any may."""
-        return self._resolver.correct(corrections)
+        with self._database.reading():
+            return self._resolver.correct(corrections)
 
     def write_xml(self, path: str | PathLike[str], each: Callable[[Record], object] | None = None) -> int:
         """Validate and write the records that are ready, and return how many. With none, no file is written.
@@ -122,50 +151,40 @@ class Conversion:
 
 
 def convert(
-    inputs: Any, settings: Settings, *, password: Password = None, progress: Progress | None = None
-) -> Conversion:
-    """Read files, folders, dicts from researchmap or KAKEN, or `Work`s, in any mixture. It never uses the network.
-
-    `password` opens zips: a string, or a function of the zip's name.
-    """
-    return convert_against(None, inputs, settings, password=password, progress=progress)
-
-
-def convert_against(
-    registry: Registry | None,
     inputs: Any,
     settings: Settings,
     *,
+    complete: bool = False,
     password: Password = None,
     progress: Progress | None = None,
-    store_corrections: bool = True,
 ) -> Conversion:
-    """`convert`, keeping the DOIs of one destination: with no `registry`, production's."""
-    corrections = load_corrections(settings, store=store_corrections)
-    with ExitStack() as opened:
-        registry = registry or opened.enter_context(production_registry(settings.ledger))
-        resolver = Resolver(settings, registry, can_register)
-        opened.callback(resolver.close)
-        with working_space():
-            items = read_inputs(inputs, assume_public=settings.assume_public, password=password)
-            done = 0
-            while batch := list(islice(items, _READ_TOGETHER)):
-                resolver.add(batch)
-                done += len(batch)
-                if progress:
-                    progress("reading", done, None)
-            resolver.settle()
-            resolver.correct(corrections)
-        resolver.notices += (*corrections.findings, *_unknown_keys(corrections.handed_in, resolver))
-        if store_corrections and corrections.handed_in:
-            works = filter(None, map(resolver.spool.work, corrections.handed_in))
-            remember_sources(settings, {work.key: source_values(work) for work in works})
-        return Conversion(resolver, settings, progress, opened.pop_all(), registry)
+    """Read files, folders, dicts from researchmap or KAKEN, or `Work`s, in any mixture. It never uses the network.
+
+    The records are what they would be after `add`, but the catalogue is not written. With `None` for `inputs`, they are
+    the whole catalogue's. `complete` is as for `add`. `password` opens zips: a string, or a function of the zip's name.
+    """
+    return convert_against(PRODUCTION.name, inputs, settings, complete=complete, password=password, progress=progress)
+
+
+def convert_against(
+    destination: str,
+    inputs: Any,
+    settings: Settings,
+    *,
+    complete: bool = False,
+    password: Password = None,
+    progress: Progress | None = None,
+) -> Conversion:
+    """`convert`, keeping the DOIs of one destination."""
+    corrections = load_corrections(settings)
+    with working_space(), ExitStack() as opened:
+        database = opened.enter_context(opening.copied(settings.ledger))
+        store = opened.enter_context(closing(OpenStore(database, destination, time.time, is_kept=False)))
+        resolver, intake = store.begin(Input(inputs, complete, password=password), settings, corrections, progress)
+        conversion = Conversion(store, resolver, settings, corrections, progress, intake, stores_corrections=True)
+        conversion._close = opened.pop_all().close
+        return conversion
 
 
 def _name_warnings(path: Path) -> list[Finding]:
     return [finding("file-name", **dict(fault.params)) for fault in name_faults(path.name)]
-
-
-def _unknown_keys(keys: Iterable[str], resolver: Resolver) -> list[Finding]:
-    return [finding("correction-unknown-key", "key", key=key) for key in sorted(keys) if not resolver.spool.has(key)]

@@ -4,8 +4,7 @@ import time
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import ExitStack, closing
-from dataclasses import dataclass, field
-from functools import partial
+from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 from os import PathLike
 from pathlib import Path
@@ -13,15 +12,18 @@ from typing import Any, TypeAlias
 
 import httpx
 
-from jalcbridge.api.converting import Conversion, Progress, convert_against
+from jalcbridge.api.converting import Conversion, Progress
+from jalcbridge.api.intake import Input, OpenStore
+from jalcbridge.decisions.loading import load_corrections
 from jalcbridge.errors import JalcBridgeError, ServiceError, SettingsError
 from jalcbridge.files import working_space
 from jalcbridge.formats.jalc.model import Content
 from jalcbridge.ledger.journal import Journal
 from jalcbridge.ledger.ledger import Ledger
+from jalcbridge.model.decisions import Corrections
 from jalcbridge.model.destination import Destination
 from jalcbridge.model.entry import State
-from jalcbridge.model.findings import Finding, Outcome
+from jalcbridge.model.findings import Outcome
 from jalcbridge.model.record import Record
 from jalcbridge.register.collecting import Collector, look_up
 from jalcbridge.register.embedded import transport_to
@@ -36,6 +38,7 @@ from jalcbridge.register.worklist import Worklist
 from jalcbridge.register.xml_input import record_of, records_in, xml_files
 from jalcbridge.settings import Settings
 from jalcbridge.sources.options import Password
+from jalcbridge.store import opening
 
 _Add: TypeAlias = Callable[[Iterable[Record]], None]
 
@@ -85,6 +88,7 @@ def deposit(
     keys: Collection[str] | None = None,
     adopt: bool = False,
     complete: bool = False,
+    insist: bool | Collection[str] = False,
     max_new: int | None = None,
     wait: float = 0,
     confirm: Callable[[Plan], bool] | None = None,
@@ -95,10 +99,12 @@ def deposit(
     clock: Callable[[], float] = time.time,
     sleep: Callable[[float], object] = time.sleep,
 ) -> DepositResult:
-    """Send what is new or changed. `inputs` are those of `convert`, JaLC XML (files or bytes) and `Content`s, mixed.
+    """Add `inputs` to the catalogue, and send what is new or changed of their works and of any others that they change.
+
+    `inputs` are those of `convert`, JaLC XML (files or bytes) and `Content`s, mixed; `None` is the whole catalogue.
 
     `keys` limits it to those records; the others are neither sent nor told of. `adopt` takes over DOIs that exist but
-    are not the ledger's for these records. `complete` says that the input is everything, so what it lacks has vanished.
+    are not the ledger's for these records. `complete` and `insist` are as for `add`.
     If another run has the ledger, this one waits up to `wait` seconds for its turn. `as_production` makes a
     rehearsal hold back what production would hold for approval; it asks no outside service.
 
@@ -111,10 +117,12 @@ def deposit(
     if max_new is None and confirm is None and destination.is_production:
         max_new = settings.max_new
     chosen = None if keys is None else frozenset([keys] if isinstance(keys, str) else keys)
-    options = Options(dry_run, adopt, complete, max_new, chosen, as_production or destination.is_production)
+    options = Options(dry_run, adopt, max_new, chosen, as_production or destination.is_production)
     login = None if dry_run else _login(destination, credentials)
     with working_space(), ExitStack() as stack:
-        ledger = stack.enter_context(Ledger.read(settings.ledger) if dry_run else Ledger.write(settings.ledger, wait))
+        opened = opening.copied(settings.ledger) if dry_run else opening.writing(settings.ledger, wait)
+        ledger = Ledger(stack.enter_context(opened))
+        store = stack.enter_context(closing(OpenStore(ledger.database, destination.name, clock, is_kept=True)))
         unless_finished = stack.enter_context(ExitStack())
         worklist = unless_finished.enter_context(closing(Worklist()))
         route = stack.enter_context(transport_to(destination, None if dry_run else settings.ledger, transport))
@@ -125,14 +133,10 @@ def deposit(
             journal = Journal(ledger, destination.name, clock)
             sender = Sender(worklist, journal, client, settings.site_id, asynchronous, batch_size, sleep)
             Collector(journal, client, sleep, problems=sender.problems).collect()
-        run = Run(worklist, ledger, plan, settings, options, progress or (lambda *_: None))
-        registry = ledger.registry(destination.name)
-        convert = partial(
-            convert_against, registry, password=password, progress=progress, store_corrections=not dry_run
-        )
-        plan.notices += _read(inputs, settings, run.add, convert)
+        run = Run(worklist, ledger, plan, settings, options, progress or (lambda *_: None), store.is_private)
+        _read(Input(inputs, complete, insist, password), settings, store, run, plan, progress, dry_run=dry_run)
         with run.telling(each):
-            run.note_absences(sender.journal if sender else None)
+            run.note_absences()
             run.make_plan(lookup)
             if sender and (confirm is None or confirm(plan)):
                 run.send(sender)
@@ -155,16 +159,37 @@ def _empty_plan(destination: Destination, settings: Settings, batch_size: int, *
     return plan
 
 
-def _read(inputs: Any, settings: Settings, add: _Add, convert: Callable[..., Conversion]) -> list[Finding]:
-    """Hand every record to `add`, and return what is said of whole files."""
-    sources = _sources(inputs, settings, add)
-    if not (first := list(islice(sources, 1))):
-        return []
-    # Given a list of files, `convert` refuses a bad one before it reads any.
-    are_files = isinstance(inputs, list | tuple) and all(isinstance(each, str | PathLike) for each in inputs)
-    with convert([*first, *sources] if are_files else chain(first, sources), settings) as conversion:
-        add(conversion.records())
-        return conversion.notices
+def _read(
+    given: Input,
+    settings: Settings,
+    store: OpenStore,
+    run: Run,
+    plan: Plan,
+    progress: Progress | None,
+    *,
+    dry_run: bool,
+) -> None:
+    """Hand every record to the run. Ready-made ones go there at once, and the catalogue keeps only a trace of them."""
+    inputs, is_from_sources = given.sources, given.sources is None
+    if inputs is not None:
+        sources = _sources(inputs, settings, run.add)
+        first = list(islice(sources, 1))
+        is_from_sources = bool(first)
+        # Given a list of files, the reader refuses a bad one before it reads any.
+        are_files = isinstance(inputs, list | tuple) and all(isinstance(each, str | PathLike) for each in inputs)
+        given = replace(given, sources=[*first, *sources] if are_files else chain(first, sources))
+    if not is_from_sources and next(run.traces(), None) is None:
+        return
+    corrections = load_corrections(settings, store=not dry_run) if is_from_sources else Corrections()
+    resolver, intake = store.begin(given, settings, corrections, progress, run.traces)
+    if is_from_sources:
+        store.choose_registered(resolver, corrections.handed_in)
+        conversion = Conversion(
+            store, resolver, settings, corrections, progress, intake, stores_corrections=not dry_run
+        )
+        run.add(conversion.records(), resolver)
+        plan.intake = intake
+        plan.notices += conversion.notices
 
 
 def _sources(inputs: Any, settings: Settings, add: _Add) -> Iterator[object]:

@@ -9,7 +9,7 @@ from jalcbridge.api.converting import convert
 from jalcbridge.cli import options, terminal
 from jalcbridge.cli.outputs import STANDARD_OUTPUT, check_outputs, file_for, report_writer
 from jalcbridge.cli.progress import progress_bar
-from jalcbridge.cli.summary import Summary
+from jalcbridge.cli.summary import Summary, intake_lines
 from jalcbridge.cli.terminal import text
 from jalcbridge.model.findings import Outcome
 from jalcbridge.model.record import Record
@@ -17,7 +17,7 @@ from jalcbridge.settings import Settings
 
 
 @click.command(help="convert.help")
-@options.inputs
+@options.optional_inputs
 @click.option("-o", "--output", type=options.OUTPUT, metavar="OUT.xml", required=True, help="convert.output")
 @options.report
 @click.option("--workbook", type=options.FILE, metavar="FILE.xlsx", help="convert.workbook")
@@ -31,7 +31,7 @@ def command(
     summary = Summary()
     with (
         progress_bar() as progress,
-        convert(inputs, settings, password=options.zip_password, progress=progress) as conversion,
+        convert(inputs or None, settings, password=options.zip_password, progress=progress) as conversion,
         report_writer(report) as write_line,
     ):
         if workbook:
@@ -42,7 +42,10 @@ def command(
             written = conversion.write_xml(path, _both(summary.add, write_line))
     summary.show(
         conversion.notices,
-        done=_written(written, summary.held, output, report, workbook),
+        done=[
+            *intake_lines(conversion.intake, is_written=False),
+            *_written(written, summary.held, output, report, workbook),
+        ],
         next_step=_next_step(summary, workbook),
         err=STANDARD_OUTPUT in (output, report),
     )

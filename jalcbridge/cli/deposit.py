@@ -13,7 +13,7 @@ from jalcbridge.cli import exits, options, terminal
 from jalcbridge.cli.login import credentials_for
 from jalcbridge.cli.outputs import check_outputs, report_writer
 from jalcbridge.cli.progress import progress_bar
-from jalcbridge.cli.summary import Summary
+from jalcbridge.cli.summary import Summary, intake_lines
 from jalcbridge.cli.terminal import text
 from jalcbridge.cli.xmlinputs import piped_xml_saved
 from jalcbridge.configuration import Configuration
@@ -24,7 +24,7 @@ from jalcbridge.model.record import Record
 
 
 @click.command(help="deposit.help")
-@options.inputs
+@options.optional_inputs
 @click.option("--to", metavar="sandbox|production|URL", default="sandbox", help="deposit.to")
 @click.option("-y", "--yes", is_flag=True, help="deposit.yes")
 @click.option("--dry-run", is_flag=True, help="deposit.dry-run")
@@ -33,7 +33,8 @@ from jalcbridge.model.record import Record
 @click.option("--batch-size", type=click.IntRange(1), metavar="N", default=BATCH_SIZE, help="deposit.batch-size")
 @click.option("--max-new", metavar="N", help="deposit.max-new")
 @click.option("--adopt", is_flag=True, help="deposit.adopt")
-@click.option("--complete", is_flag=True, help="deposit.complete")
+@click.option("--complete", is_flag=True, help="catalogue.complete")
+@click.option("--insist", is_flag=True, help="catalogue.insist")
 @options.report
 @options.configuration
 def command(
@@ -46,6 +47,7 @@ def command(
     batch_size: int,
     adopt: bool,
     complete: bool,
+    insist: bool,
     report: Path | None,
     configuration: Configuration,
 ) -> int:
@@ -70,7 +72,7 @@ def command(
 
             try:
                 result = deposit(
-                    given,
+                    given or None,
                     settings,
                     to=destination,
                     credentials=credentials,
@@ -80,6 +82,7 @@ def command(
                     batch_size=batch_size,
                     adopt=adopt,
                     complete=complete,
+                    insist=insist,
                     max_new=settings.max_new if is_limited else None,
                     confirm=screen.confirm,
                     each=each,
@@ -139,6 +142,7 @@ class _Screen:
 
     def _done(self) -> Iterator[str]:
         destination = self.plan.destination
+        yield from intake_lines(self.plan.intake, is_written=not self.dry_run)
         for obstacle in self.plan.obstacles:
             yield text("deposit.would-stop", cause=obstacle.message(terminal.language()))
         if self.report:

@@ -29,6 +29,8 @@ from jalcbridge.cli.translation import Context, language_option, translate_click
 COMMANDS = (
     "review",
     "init",
+    "add",
+    "inputs",
     "convert",
     "validate",
     "deposit",

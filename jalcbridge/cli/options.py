@@ -53,6 +53,9 @@ _SETTINGS = (
 inputs = click.argument("inputs", metavar="INPUT...", nargs=-1, required=True)
 """`inputs: tuple[str, ...]`: files, folders or `-`. The readers say what is wrong with one."""
 
+optional_inputs = click.argument("inputs", metavar="[INPUT]...", nargs=-1)
+"""The same, where none stands for the whole catalogue."""
+
 report = click.option("--report", type=OUTPUT, metavar="FILE.jsonl", help="options.report")
 """`report: Path | None`, for `outputs.report_writer`."""
 

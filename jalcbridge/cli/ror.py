@@ -31,7 +31,7 @@ def import_dump(file: Path, ledger: Path) -> None:
 @options.ledger
 def search(words: tuple[str, ...], limit: int, ledger: Path) -> None:
     text = " ".join(words)
-    sure, found = organisations.search(text, ledger.parent, limit)
+    sure, found = organisations.search(text, ledger, limit)
     for each in found:
         terminal.echo(f"{'*' if each == sure else ' '} {_line(each)}")
     terminal.tell("ror.sure" if sure else "ror.unsure" if found else "ror.none", err=True, text=text)
@@ -47,10 +47,10 @@ def alias(name: str, ror: str | None, remove: bool, ledger: Path) -> None:
     if not fold(name) or remove == bool(ror):
         raise InputError("ror.alias-usage")
     if ror:
-        known = organisations.add_alias(name, ror, ledger.parent)
+        known = organisations.add_alias(name, ror, ledger)
         terminal.tell("ror.aliased" if known else "ror.aliased-unknown", name=name, to=_line(known) if known else ror)
     else:
-        organisations.remove_alias(name, ledger.parent)
+        organisations.remove_alias(name, ledger)
         terminal.tell("ror.removed", name=name)
 
 

@@ -22,7 +22,7 @@ _FOLDER = click.Path(path_type=Path, file_okay=False, readable=False)
 
 
 @click.command(help="site.help")
-@options.inputs
+@options.optional_inputs
 @click.option("-o", "--output", type=_FOLDER, metavar="FOLDER", required=True, help="site.output")
 @click.option("--complete", is_flag=True, help="site.complete")
 @options.report
@@ -34,7 +34,7 @@ def command(inputs: tuple[str, ...], output: Path, complete: bool, report: Path 
     summary = Summary()
     with (
         progress_bar() as progress,
-        convert(inputs, settings, password=options.zip_password, progress=progress) as conversion,
+        convert(inputs or None, settings, password=options.zip_password, progress=progress) as conversion,
         report_writer(report) as write_line,
     ):
 

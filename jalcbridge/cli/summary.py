@@ -9,6 +9,7 @@ from itertools import islice
 from jalcbridge.cli import exits, terminal
 from jalcbridge.cli.terminal import text
 from jalcbridge.model.findings import Finding, Outcome
+from jalcbridge.model.intake import IntakeResult, ItemChange
 from jalcbridge.model.record import Record
 
 _NAMED_RECORDS = 10
@@ -109,6 +110,19 @@ def _grouped(outcome: Outcome, ids: tuple[str, ...]) -> list[tuple[tuple[str, st
         return [(("skips", findings[place].code), place)]
     groups = {(_HEADINGS[each.severity], each.code): place for place, each in enumerate(findings)}
     return list(groups.items())
+
+
+def intake_lines(intake: IntakeResult | None, *, is_written: bool) -> Iterator[str]:
+    """Yield what an input changed in the catalogue. A run that writes nothing tells only of records that it had."""
+    if intake and (is_written or intake.counts.keys() - {ItemChange.NEW, ItemChange.REFUSED}):
+        yield text("catalogue.added" if is_written else "catalogue.compared", counts=change_counts(intake.counts))
+    if intake and intake.left:
+        yield text("catalogue.left", count=intake.left)
+
+
+def change_counts(counts: Counter[ItemChange]) -> str:
+    parts = [text(f"catalogue.change-{change}", count=counts[change]) for change in ItemChange if counts[change]]
+    return text("catalogue.separator").join(parts) or text("catalogue.no-records")
 
 
 def _named(record: Record) -> str:

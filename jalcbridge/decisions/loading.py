@@ -1,7 +1,6 @@
 """The corrections that a run applies: those in the store, and those in the sheet handed in."""
 
 from collections.abc import Mapping
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from msgspec.structs import replace
@@ -12,25 +11,18 @@ from jalcbridge.settings import Settings
 if TYPE_CHECKING:
     from jalcbridge.decisions.store import CorrectionStore
 
-STORE_NAME = "jalcbridge-corrections.sqlite"
-
-
-def store_path(settings: Settings) -> Path | None:
-    return settings.ledger.parent / STORE_NAME if settings.ledger else None
-
 
 def open_store(settings: Settings) -> "CorrectionStore":
-    """Return the store beside the ledger, or one in memory if there is no ledger."""
+    """Return the decisions in the ledger's file, or temporary ones if there is no ledger."""
     from jalcbridge.decisions.store import CorrectionStore
 
-    return CorrectionStore(store_path(settings))
+    return CorrectionStore(settings.ledger)
 
 
 def load_corrections(settings: Settings, *, store: bool = True) -> Corrections:
     """Return the corrections, after merging any sheet into the store (with `store=False`, into a copy of it)."""
     if settings.corrections is None:
-        path = store_path(settings)
-        return open_store(settings).load() if path and path.exists() else Corrections()
+        return open_store(settings).load() if settings.ledger else Corrections()
     from jalcbridge.decisions.sheet import read_hand_in
 
     hand_in = read_hand_in(settings.corrections)

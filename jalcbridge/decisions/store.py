@@ -19,7 +19,7 @@ from jalcbridge.model.work import Person
 if TYPE_CHECKING:
     from jalcbridge.decisions.sheet import Edit
 
-_Table: TypeAlias = Literal["records", "names", "institutions"]
+_Table: TypeAlias = Literal["correction", "name_fix", "institution_alias"]
 _Value = TypeVar("_Value")
 
 
@@ -43,7 +43,7 @@ class CorrectionStore:
 
     def _load(self, connection: Connection) -> Corrections:
         self._database.check(connection)
-        return _with_the_rest(connection, _all(connection, "records", Correction))
+        return _with_the_rest(connection, _all(connection, "correction", Correction))
 
     def reload(self, before: Corrections, keys: Iterable[str] = ()) -> Corrections:
         """Return the corrections, reading only these records again and taking the others from `before`."""
@@ -51,12 +51,12 @@ class CorrectionStore:
         with self._database.reading() as connection:
             for key in keys:
                 records.pop(key, None)
-                if correction := _one(connection, "records", key, Correction):
+                if correction := _one(connection, "correction", key, Correction):
                     records[key] = correction
             return _with_the_rest(connection, records)
 
     def get(self, key: str) -> Correction | None:
-        return self._get("records", key, Correction)
+        return self._get("correction", key, Correction)
 
     def put(self, key: str, correction: Correction) -> None:
         """Replace a record's correction. No older sheet will bring back a value that this changes."""
@@ -68,7 +68,7 @@ class CorrectionStore:
         with self._database.writing() as connection:
             for key in keys:
                 _overrule(
-                    connection, key, replace(_one(connection, "records", key, Correction) or Correction(), **flags)
+                    connection, key, replace(_one(connection, "correction", key, Correction) or Correction(), **flags)
                 )
 
     def delete(self, key: str) -> None:
@@ -76,28 +76,28 @@ class CorrectionStore:
             self.put(key, Correction())
 
     def get_name(self, label: str) -> Person | None:
-        return self._get("names", label, Person)
+        return self._get("name_fix", label, Person)
 
     def put_name(self, label: str, person: Person) -> None:
         """In every record, give the creator whose `name_label` is `label` this person's names."""
-        self._put("names", label, person)
+        self._put("name_fix", label, person)
 
     def delete_name(self, label: str) -> None:
         if self.get_name(label):
-            self._put("names", label, None)
+            self._put("name_fix", label, None)
 
     def get_institution(self, name: str) -> str | None:
-        return self._get("institutions", name, str)
+        return self._get("institution_alias", name, str)
 
     def put_institution(self, name: str, ror: str) -> None:
         """In every record, take an institution written as `name` to be the one with this ROR ID."""
         if not (checked := normalize_ror(ror)):
             raise InputError("corrections.not-ror", value=ror)
-        self._put("institutions", name, checked)
+        self._put("institution_alias", name, checked)
 
     def delete_institution(self, name: str) -> None:
         if self.get_institution(name):
-            self._put("institutions", name, None)
+            self._put("institution_alias", name, None)
 
     def merge(self, edits: Mapping[tuple[str, str], "Edit"]) -> list[Finding]:
         """Take a sheet's cells, all or none, and tell of those that the page has since overruled."""
@@ -132,32 +132,33 @@ class CorrectionStore:
 
 
 def _with_the_rest(connection: Connection, records: dict[str, Correction]) -> Corrections:
-    names, institutions = _all(connection, "names", Person), _all(connection, "institutions", str)
+    names, institutions = _all(connection, "name_fix", Person), _all(connection, "institution_alias", str)
     return Corrections(records, names, institutions, revision=_revision(connection))
 
 
 def _overrule(connection: Connection, key: str, correction: Correction) -> None:
-    before = _one(connection, "records", key, Correction) or Correction()
-    connection.execute("UPDATE revision SET number = number + 1")
-    revision = _revision(connection)
+    before = _one(connection, "correction", key, Correction) or Correction()
+    revision = _revision(connection) + 1
+    connection.execute("DELETE FROM correction_revision")
+    connection.execute("INSERT INTO correction_revision VALUES (?)", (revision,))
     for name in COLUMNS:
         if (cell := cell_of(before, name)) == cell_of(correction, name):
             continue
         if cell:
             _note(connection, key, name, cell)
-        connection.execute("UPDATE history SET overruled = ? WHERE key = ? AND name = ?", (revision, key, name))
+        connection.execute("UPDATE cell_history SET overruled = ? WHERE key = ? AND name = ?", (revision, key, name))
     _set_record(connection, key, correction)
 
 
 def _take(connection: Connection, key: str, name: str, edit: "Edit") -> bool:
     """Return whether the store now agrees with the cell."""
-    correction = _one(connection, "records", key, Correction) or Correction()
+    correction = _one(connection, "correction", key, Correction) or Correction()
     cell, standing = format_cell(name, edit.value), cell_of(correction, name)
     _note(connection, key, name, cell)
     # Saving as Shift_JIS turns what it lacks into `?`, which is no edit.
     if cell == standing or ("?" in cell and cell == standing.encode("cp932", "replace").decode("cp932")):
         return True
-    query = "SELECT overruled FROM history WHERE key = ? AND name = ? AND cell = ?"
+    query = "SELECT overruled FROM cell_history WHERE key = ? AND name = ? AND cell = ?"
     if connection.execute(query, (key, name, cell)).fetchone()[0] > edit.revision:
         return False
     field = COLUMNS[name].field
@@ -169,7 +170,7 @@ def _take(connection: Connection, key: str, name: str, edit: "Edit") -> bool:
 
 
 def _stamped(connection: Connection, key: str, source: Mapping[str, str]) -> Correction | None:
-    if not (correction := _one(connection, "records", key, Correction)):
+    if not (correction := _one(connection, "correction", key, Correction)):
         return None
     corrected = (column.field for name, column in COLUMNS.items() if cell_of(correction, name))
     lacking = {field: source[field] for field in corrected if field in source and field not in correction.was}
@@ -177,11 +178,11 @@ def _stamped(connection: Connection, key: str, source: Mapping[str, str]) -> Cor
 
 
 def _note(connection: Connection, key: str, name: str, cell: str) -> None:
-    connection.execute("INSERT OR IGNORE INTO history VALUES (?, ?, ?, 0)", (key, name, cell))
+    connection.execute("INSERT OR IGNORE INTO cell_history VALUES (?, ?, ?, 0)", (key, name, cell))
 
 
 def _revision(connection: Connection) -> int:
-    return int(connection.execute("SELECT total(number) FROM revision").fetchone()[0])
+    return int(connection.execute("SELECT total(number) FROM correction_revision").fetchone()[0])
 
 
 def _all(connection: Connection, table: _Table, kind: type[_Value]) -> dict[str, _Value]:
@@ -194,7 +195,7 @@ def _one(connection: Connection, table: _Table, key: str, kind: type[_Value]) ->
 
 
 def _set_record(connection: Connection, key: str, correction: Correction) -> None:
-    _set(connection, "records", key, None if replace(correction, was={}) == Correction() else correction)
+    _set(connection, "correction", key, None if replace(correction, was={}) == Correction() else correction)
 
 
 def _set(connection: Connection, table: _Table, key: str, value: object) -> None:

@@ -13,7 +13,6 @@ from msgspec.structs import replace
 from jalcbridge.api.converting import Conversion, convert_against
 from jalcbridge.api.corrections import CorrectionStore, hand_in, open_store
 from jalcbridge.api.organisations import Organisations
-from jalcbridge.api.stored import open_ledger
 from jalcbridge.configuration import Configuration
 from jalcbridge.desk.index import Index, Query
 from jalcbridge.desk.inputs import Inputs
@@ -156,8 +155,7 @@ class Session:
 
     def _convert(self) -> None:
         settings, self._fingerprint = self.settings, self.inputs.fingerprint()
-        registry = self._loaded.enter_context(open_ledger(settings.ledger)).registry(self.destination.name)
-        conversion = convert_against(registry, self.items(keep_raw=True), settings, progress=self.progress)
+        conversion = convert_against(self.destination.name, self.items(keep_raw=True), settings, progress=self.progress)
         self.conversion = self._loaded.enter_context(conversion)
         self.corrections, self.notices = self._stored(), list(conversion.notices)
         if self.misread:

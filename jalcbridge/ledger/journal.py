@@ -2,17 +2,16 @@
 
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from datetime import UTC, datetime, timedelta
 from sqlite3 import Connection
 from typing import NamedTuple
 
 from msgspec import Struct, json
 
+from jalcbridge.dates import utc_time
 from jalcbridge.ledger.ledger import Ledger
 from jalcbridge.ledger.registry import strings
 from jalcbridge.model.entry import Entry, State, digest_of
 
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _QUEUE_SECONDS = 3600
 """JaLC runs its queue every 30 minutes, so a lost queued request may still land for about this long."""
 _OVERDUE_SECONDS = 3 * 24 * 3600
@@ -31,7 +30,7 @@ class Filing(Struct, frozen=True, array_like=True, gc=False):
         return (
             (self.keys[0], self.signature, self.marks) == (entry.key, entry.signature, entry.marks)
             and set(self.keys) <= set(entry.keys)
-            and set(self.researchers) <= set(entry.researchers)
+            and set(self.researchers) == set(entry.researchers)
         )
 
 
@@ -138,22 +137,18 @@ class Journal:
         with self._database.transaction() as connection:
             connection.execute(
                 """UPDATE doi SET state = 'registered', message = '', digest = NULL,
+                title = iif(absence = 'not-public', '', title),
                 (registered_at, accepted_at, updated_at) = (?1, ?1, ?1), accepted = (SELECT version FROM attempt
                     WHERE attempt.doi = ?2 AND attempt.state = 'unknown' ORDER BY batch DESC) WHERE id = ?2""",
                 (self._time(), entry.id),
             )
 
-    def refile(self, filings: Iterable[Filing]) -> None:
+    def refile(self, outgoing: Iterable[Outgoing]) -> None:
         """Bring keys, signatures and researchers up to date where the XML has not changed."""
         with self._database.transaction() as connection:
-            for filing in filings:
-                _file(connection, self._destination(connection), filing, self._time())
-
-    def note_absences(self, absences: Iterable[tuple[Entry, str]]) -> None:
-        """Why the source no longer offers each work, or `""` if it does again."""
-        with self._database.transaction() as connection:
-            for entry, absence in absences:
-                connection.execute("UPDATE doi SET absence = ? WHERE id = ?", (str(absence), entry.id))
+            for item in outgoing:
+                doi = _file(connection, self._destination(connection), item.filing, self._time())
+                connection.execute("UPDATE doi SET title = ? WHERE id = ? AND title = ''", (item.title, doi))
 
     def queued(self) -> Iterator[Queued]:
         """Yield the batches whose results have not been collected."""
@@ -173,8 +168,7 @@ class Journal:
         return int(connection.execute("SELECT id FROM destination WHERE name = ?", (self._name,)).fetchone()[0])
 
     def _time(self, offset: float = 0) -> str:
-        # `fromtimestamp` refuses a time before 1970 on Windows.
-        return (_EPOCH + timedelta(seconds=self._clock() + offset)).strftime("%Y-%m-%dT%H:%M:%SZ")
+        return utc_time(self._clock() + offset)
 
 
 def _insert(connection: Connection, sql: str, parameters: Sequence[object]) -> int:
@@ -182,9 +176,9 @@ def _insert(connection: Connection, sql: str, parameters: Sequence[object]) -> i
 
 
 def _file(connection: Connection, destination: int, filing: Filing, now: str) -> int:
-    """Return the DOI's row. Keys and researchers only accumulate, since a run may see only some copies of a work."""
+    """Return the DOI's row. Its keys only accumulate."""
     row = connection.execute(
-        "SELECT id, may_exist, marks, researchers FROM doi WHERE destination = ? AND doi = ?", (destination, filing.doi)
+        "SELECT id, may_exist, marks FROM doi WHERE destination = ? AND doi = ?", (destination, filing.doi)
     ).fetchone()
     own = (filing.keys[0], filing.signature, _json(filing.marks))
     if row is None:
@@ -195,19 +189,19 @@ def _file(connection: Connection, destination: int, filing: Filing, now: str) ->
             (*own, _json(filing.researchers), destination, filing.doi, now),
         )
     else:
-        doi, may_exist, marks, researchers = row
+        doi, may_exist, marks = row
         connection.executemany("DELETE FROM mark WHERE mark = ? AND doi = ?", [(mark, doi) for mark in strings(marks)])
         if not may_exist:
             connection.execute("DELETE FROM source_key WHERE doi = ?", (doi,))
         connection.execute(
             "UPDATE doi SET key = ?, signature = ?, marks = ?, researchers = ? WHERE id = ?",
-            (*own, _json((*filing.researchers, *(strings(researchers) if may_exist else ()))), doi),
+            (*own, _json(filing.researchers), doi),
         )
     connection.executemany("INSERT OR IGNORE INTO mark VALUES (?, ?)", [(mark, doi) for mark in filing.marks])
     # A key stays with a DOI that may exist, unless its record has been split off as a work of its own.
     connection.executemany(
         """INSERT INTO source_key VALUES (?1, ?2, ?3) ON CONFLICT (destination, key) DO UPDATE SET doi = ?3
-        WHERE (SELECT NOT may_exist OR (?4 AND doi.key != ?2) FROM doi WHERE id = source_key.doi)""",
+        WHERE ?4 OR (SELECT NOT may_exist FROM doi WHERE id = source_key.doi)""",
         [(destination, key, doi, key == filing.keys[0]) for key in filing.keys],
     )
     return int(doi)
@@ -220,6 +214,7 @@ def _version(connection: Connection, doi: int, item: Outgoing) -> int:
         "SELECT sent FROM doi JOIN version ON version.id = sent WHERE doi.id = ? AND version.digest = ?", (doi, digest)
     ).fetchone()
     if row:
+        connection.execute("UPDATE version SET title = ? WHERE id = ? AND title = ''", (item.title, row[0]))
         return int(row[0])
     return _insert(
         connection,

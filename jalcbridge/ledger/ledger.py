@@ -1,10 +1,9 @@
 """The ledger: opening it, and asking it things. `Journal` writes to it."""
 
-import os
 import zlib
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, Self
@@ -13,12 +12,13 @@ from unicodedata import normalize
 from msgspec import json
 
 from jalcbridge.authority.identifiers import normalize_doi
-from jalcbridge.errors import JalcBridgeError, LedgerError
+from jalcbridge.errors import JalcBridgeError
 from jalcbridge.formats.jalc.model import Content
 from jalcbridge.ledger.registry import KEYS_OF_DOI, LedgerRegistry, strings
 from jalcbridge.model.destination import Destination
 from jalcbridge.model.entry import Absence, Attempt, Entry, State
 from jalcbridge.resolve.registry import Registry
+from jalcbridge.store import opening
 from jalcbridge.store.database import UNDECODABLE, Database
 
 ABSENT = "absent"
@@ -44,27 +44,14 @@ class Ledger:
     @contextmanager
     def read(cls, path: Path | None) -> Iterator[Self]:
         """Open it only to read, even while a deposit runs. Nothing is created: a missing ledger reads as empty."""
-        with ExitStack() as stack:
-            database = stack.enter_context(closing(Database(path if path and os.path.lexists(path) else None)))
-            if database.version() == 0:
-                database = stack.enter_context(closing(Database(None)))
-                database.migrate()
-            database.rows("PRAGMA query_only = ON")
+        with opening.reading(path) as database:
             yield cls(database)
 
     @classmethod
     @contextmanager
     def write(cls, path: Path | None, wait: float = 0) -> Iterator[Self]:
         """Open or create it for one run, waiting up to `wait` seconds for another. With no path, nothing is kept."""
-        with ExitStack() as stack:
-            if path:
-                with cls.read(path):  # a file that is refused doesn't even get a lock beside it
-                    stack.enter_context(_run_lock(path, wait))
-            database = stack.enter_context(closing(Database(path, create=True)))
-            database.check()
-            database.rows("PRAGMA synchronous = EXTRA")
-            database.rows("PRAGMA cache_size = -16000")
-            database.migrate()
+        with opening.writing(path, wait) as database:
             yield cls(database)
 
     def destinations(self) -> list[str]:
@@ -164,24 +151,6 @@ class Ledger:
             return _entry(row)
         except UNDECODABLE as error:
             raise self.database.damaged(error, row[2]) from error
-
-
-@contextmanager
-def _run_lock(path: Path, wait: float) -> Iterator[None]:
-    """Hold the lock of a run. The system holds it, so it ends with the process, however that ends."""
-    from filelock import FileLock, Timeout
-
-    lock = FileLock(os.path.realpath(path) + ".lock", timeout=max(0, wait))
-    try:
-        lock.acquire()
-    except Timeout as error:
-        raise LedgerError("ledger.in-use", path=path) from error
-    except OSError as error:
-        raise LedgerError("ledger.unwritable", path=path, cause=error.strerror or error) from error
-    try:
-        yield
-    finally:
-        lock.release()
 
 
 @lru_cache(maxsize=16)

@@ -1,16 +1,50 @@
-"""The ledger's answers to the crosswalk, which asks several for every record."""
+"""The ledger's answers to the resolver and the catalogue, which ask several for every record."""
 
-from collections.abc import Sequence
+import zlib
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 from msgspec import json
 
 from jalcbridge.catalogue.copies.traits import signed_work
+from jalcbridge.errors import InputError
+from jalcbridge.model.destination import PRODUCTION
+from jalcbridge.model.keys import OWN_KEY
+from jalcbridge.model.work import Work
 from jalcbridge.resolve.registry import Registered
 from jalcbridge.store.database import UNDECODABLE, Database
 
 KEYS_OF_DOI = "(SELECT json_group_array(known.key) FROM source_key AS known WHERE known.doi = doi.id)"
+REGISTERED = f"doi.doi, doi.key, {KEYS_OF_DOI}, signature, coalesce(accepted, sent)"
+"""What `registered_of` needs of a row of `doi`."""
 
 strings = json.Decoder(tuple[str, ...]).decode
+
+_MOST_FOR_A_MARK = 60
+_PAGE = 1000
+
+
+def registered_of(database: Database, row: Any) -> Registered:
+    doi, key, keys, signature, version = row
+    try:
+        signed_work(signature)
+        return Registered(doi, tuple(dict.fromkeys((key, *strings(keys)))), signature, version)
+    except UNDECODABLE as error:
+        raise database.damaged(error, doi) from error
+
+
+def _description(database: Database, entry: Registered) -> Work | None:
+    """Return the work as its signature has it, or as its XML does if the signature was forgotten."""
+    if entry.signature or entry.keys[0].startswith(OWN_KEY) or not entry.version:
+        return signed_work(entry.signature)
+    from jalcbridge.formats.jalc.identity import work_of
+    from jalcbridge.formats.jalc.reader import parse_content
+
+    try:
+        xml = zlib.decompress(database.value("SELECT xml FROM version WHERE id = ?", (entry.version,))).decode()
+        return work_of(parse_content(xml), entry.keys[0])
+    except (*UNDECODABLE, InputError) as error:
+        raise database.damaged(error, entry.doi) from error
 
 
 class LedgerRegistry:
@@ -29,21 +63,48 @@ class LedgerRegistry:
         return found[0] if found else None
 
     def by_mark(self, mark: str) -> Sequence[Registered]:
-        return self._find("doi.id IN (SELECT doi FROM mark WHERE mark = ?2)", mark, scope="+destination")
+        newest = f"SELECT doi FROM mark WHERE mark = ?2 ORDER BY doi DESC LIMIT {_MOST_FOR_A_MARK}"
+        return self._find(f"doi.id IN ({newest})", mark, scope="+destination")
+
+    def last_sent_from(self, key: str) -> Sequence[Registered]:
+        return self._find("key = ?2", key, scope="+destination")
+
+    def description(self, entry: Registered) -> Work | None:
+        return _description(self._database, entry)
 
     def _find(self, condition: str, value: str, scope: str = "destination") -> list[Registered]:
         """`+destination` keeps SQLite from walking the whole destination by its index."""
         if self._destination is None:
             return []
         rows = self._database.rows(
-            f"SELECT doi, key, {KEYS_OF_DOI}, signature FROM doi WHERE {scope} = ?1 AND may_exist AND {condition}",
-            (self._destination, value),
+            f"SELECT {REGISTERED} FROM doi WHERE {scope} = ?1 AND may_exist AND {condition}", (self._destination, value)
         )
-        return [self._registered(*row) for row in rows]
+        return [registered_of(self._database, row) for row in rows]
 
-    def _registered(self, doi: str, key: str, keys: str, signature: str) -> Registered:
-        try:
-            signed_work(signature)
-            return Registered(doi, tuple(dict.fromkeys((key, *strings(keys)))), signature)
-        except UNDECODABLE as error:
-            raise self._database.damaged(error, doi) from error
+
+class LedgerMemory:
+    """What the ledger knows of works at any destination. Production's word comes first."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def _destinations(self) -> list[tuple[int, str]]:
+        return self._database.rows("SELECT id, name FROM destination ORDER BY name != ?, id", (PRODUCTION.name,))
+
+    def description(self, key: str) -> Work | None:
+        entries = (LedgerRegistry(self._database, name).by_key(key) for _, name in self._destinations())
+        entry = next(filter(None, entries), None)
+        if work := entry and _description(self._database, entry):
+            work.key = key
+        return work or None
+
+    def descriptions(self) -> Iterator[tuple[Sequence[str], Work | None]]:
+        query = f"""SELECT id, absence, {REGISTERED} FROM doi WHERE +destination = ? AND may_exist AND id > ?
+            ORDER BY id LIMIT {_PAGE}"""
+        for destination, _ in self._destinations():
+            last = 0
+            while rows := self._database.rows(query, (destination, last)):
+                last = rows[-1][0]
+                for entry in (registered_of(self._database, row[2:]) for row in rows):
+                    if keys := [key for key in entry.keys if not key.startswith(OWN_KEY)]:
+                        yield keys, _description(self._database, entry)

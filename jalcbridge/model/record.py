@@ -38,6 +38,8 @@ class Record(Struct, gc=False):
     """The warnings for which production holds back its new DOI, until staff approve them."""
     effect: Literal["created", "updated"] | None = None
     """What a deposit did to its DOI. Only a `registered` record has one."""
+    change: str | None = None
+    """What the run's input changed of it in the catalogue: an `ItemChange`, or None if the input does not have it."""
 
     def as_dict(self, lang: Lang = "en") -> dict[str, object]:
         """One line of the report."""
@@ -47,6 +49,8 @@ class Record(Struct, gc=False):
             "doi": self.doi,
             "findings": [finding.as_dict(lang) for finding in self.findings],
         }
+        if self.change:
+            line["change"] = self.change
         if self.work:
             line["title"] = next(iter(self.work.titles.values()), None)
             line["origin"] = self.work.origin

@@ -98,7 +98,7 @@ class Degree(_Data):
 
 
 class Work(_Data):
-    """A public record that may get a DOI. The same key may come more than once: its copies are merged."""
+    """A public record that may get a DOI. Of several versions of one key, the newest stands."""
 
     key: str
     """`source:type:id`. The DOI follows from it, so it must never change."""
@@ -168,6 +168,12 @@ class Work(_Data):
     """The DOI to register, in place of the one that follows from the key. A registered work keeps the one it has."""
     landing_url: str = ""
     """The landing page, in place of the one that follows from the URL template."""
+    found_in: str = ""
+    """The key of the record that it came inside, if others may hold it too. Each one's account is kept and merged."""
+    unstated: tuple[str, ...] = ()
+    """The fields that its form can't carry. Where they are empty, the catalogue keeps what it knew."""
+    presumed_owner: str = ""
+    """The researcher that the catalogue takes it to be from, where its file does not say."""
 
 
 class Researcher(_Data):
@@ -180,6 +186,10 @@ class Researcher(_Data):
     ids: dict[str, str] = {}
     affiliations: list[Affiliation] = []
     """Where they are now."""
+    modified: str = ""
+    found_in: str = ""
+    unstated: tuple[str, ...] = ()
+    """These three are as a `Work`'s."""
 
 
 class Post(_Data):
@@ -193,6 +203,10 @@ class Post(_Data):
     """Empty while the post is held."""
     job: Text = {}
     department: Text = {}
+    key: str = ""
+    """Its own key. A researcher's posts with none are one list, which a later list replaces."""
+    modified: str = ""
+    found_in: str = ""
 
 
 class Omitted(_Data):
@@ -200,6 +214,16 @@ class Omitted(_Data):
 
     key: str
     finding: Finding
+    is_record: bool = False
+    """`key` is the record's own, and not a place in a file, so the catalogue may keep it."""
+    owner: str = ""
+    modified: str = ""
+
+
+class Trace(_Data):
+    """A work that is known only from JaLC XML that was made of it."""
+
+    work: Work
 
 
 Item: TypeAlias = Work | Researcher | Post | Omitted | Finding

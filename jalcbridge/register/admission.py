@@ -1,7 +1,8 @@
 """Each record against the ledger: is it new, changed or unchanged, and may it have its DOI?"""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from itertools import islice
+from typing import Protocol
 
 from msgspec.structs import replace
 
@@ -14,16 +15,25 @@ from jalcbridge.model.entry import Absence, Entry, State, digest_of
 from jalcbridge.model.findings import Finding, Outcome, finding
 from jalcbridge.model.keys import OWN_KEY
 from jalcbridge.model.record import Record
-from jalcbridge.register.absences import Attendance
+from jalcbridge.register.absences import Absences
 from jalcbridge.register.holds import holds_of, waiting_for_approval
 from jalcbridge.register.lookalikes import Lookalikes
 from jalcbridge.register.worklist import Action, Task, Worklist
+from jalcbridge.resolve.registry import Registered
 
 _PAGE = 100
 _NAMED = 10
 
 
-class Intake:
+class Sources(Protocol):
+    """What the catalogue says of the records' works."""
+
+    def absence_of(self, entry: Registered) -> str | None: ...
+    def is_extra(self, key: str) -> bool: ...
+    def is_unseen(self, key: str) -> bool: ...
+
+
+class Admission:
     def __init__(
         self,
         worklist: Worklist,
@@ -34,32 +44,38 @@ class Intake:
         applies_holds: bool,
         adopt: bool,
         chosen: Collection[str] | None,
+        is_private: Callable[[str], bool],
     ) -> None:
         self._worklist, self._ledger, self._name = worklist, ledger, destination.name
         self._approve, self._adopt, self._chosen = approve, adopt, chosen
         self._applies_holds = applies_holds
         self._read_again = (Action.CHANGED, Action.NEW) if destination.is_production else (Action.CHANGED,)
         self._is_first_run = self._name not in ledger.destinations()
-        self._lookalikes = Lookalikes(worklist.connection, ledger.registry(self._name))
+        self._registry = ledger.registry(self._name)
+        self.lookalikes = Lookalikes(worklist.connection, self._registry)
         self._unmet_keys = set(chosen or ())
         self._second_dois: list[Finding] = []
-        self.attendance = Attendance(worklist.connection)
+        self._is_private = is_private
+        self._sources: Sources | None = None
+        self.absences = Absences()
 
     @property
     def notices(self) -> list[Finding]:
         """What staff must hear, although it holds no record back."""
         unmet = sorted(self._unmet_keys)[:_NAMED]
-        return [*self._second_dois[:_NAMED], *(finding("key-not-in-input", key=key) for key in unmet)]
+        unmet_notices = (finding("key-not-in-input", key=key) for key in unmet)
+        return [*self.absences.notices(), *self._second_dois[:_NAMED], *unmet_notices]
 
-    def add(self, records: Iterable[Record]) -> None:
-        """The records of one input. Each step does a page of them before the next starts, which is far quicker."""
-        self._lookalikes.next_input()
+    def add(self, records: Iterable[Record], sources: Sources | None = None) -> None:
+        """Take the records of one input; `sources` is for those from the catalogue. Each step does a page at a time."""
+        self._sources = sources
+        self.lookalikes.next_input()
         rest = iter(records)
         while page := list(islice(rest, _PAGE)):
-            entries = list(map(self._entry, page))
             xmls = [content_xml(record.content) if record.content else "" for record in page]
-            for record, entry, xml in zip(page, entries, xmls, strict=True):
-                self._add(record, entry, xml)
+            with self._ledger.database.reading():
+                for record, entry, xml in zip(page, list(map(self._entry, page)), xmls, strict=True):
+                    self._add(record, entry, xml)
 
     def _add(self, record: Record, entry: Entry | None, xml: str) -> None:
         action = Action.BLOCKED if record.outcome is Outcome.BLOCKED else Action.SKIPPED
@@ -73,13 +89,22 @@ class Intake:
                 self._second_dois += (each for each in record.findings if each.id == "second-doi")
         outgoing = self._plan(task, record, record.content, xml, entry) if record.content else None
         self._unmet_keys.discard(record.key)
+        task.is_extra = bool(entry and self._sources and self._sources.is_extra(record.key))
         if self._chosen is not None and record.key not in self._chosen:
             task.action = Action.UNCHOSEN
-        if not self._is_first_run:
-            self.attendance.note(record, task.entry)
+        if entry and task.entry and entry.may_exist and self._sources and (entry.absence or not record.content):
+            self._note_absence(task, record, entry, self._sources)
         self._worklist.add(task, record, outgoing)
         if record.content and task.action in self._read_again:
             self._worklist.keep(task, record.content)
+
+    def _note_absence(self, task: Task, record: Record, entry: Entry, sources: Sources) -> None:
+        registered = self._registry.by_doi(entry.doi)
+        absence = sources.absence_of(registered) if registered else None
+        task.absence = entry.absence if absence is None else absence
+        self.absences.note(entry.id, entry.key, entry.doi, entry.absence, task.absence)
+        if task.absence and any(each.code == Absence.NOT_PUBLIC for each in record.findings):
+            task.absence = Absence.NOT_PUBLIC
 
     def _entry(self, record: Record) -> Entry | None:
         if self._is_first_run:
@@ -90,7 +115,7 @@ class Intake:
 
     def _plan(self, task: Task, record: Record, content: Content, xml: str, entry: Entry | None) -> Outgoing | None:
         held = entry if entry and entry.may_exist else None
-        outgoing = Outgoing(_filing(record, content, held), content.titles[0].title, content.url, xml)
+        outgoing = Outgoing(self._filing(record, content, held), content.titles[0].title, content.url, xml)
         if (claimant := self._worklist.claimant(content.doi)) and claimant.outcome is not Outcome.BLOCKED:
             self._repeat(task, outgoing, claimant)
         elif refusal := self._refusal(record, outgoing, held):
@@ -124,6 +149,8 @@ class Intake:
 
     def _refusal(self, record: Record, outgoing: Outgoing, held: Entry | None) -> Finding | None:
         is_ready_made = record.work is None
+        if is_ready_made and self._is_private(record.key) and not (held and held.holds(digest_of(outgoing.xml))):
+            return finding("turned-private", key=record.key)
         if not held:
             other = self._other_doi(record.key) if is_ready_made else None
             return finding("work-has-doi", "doi", key=record.key, doi=other.doi) if other else None
@@ -141,7 +168,7 @@ class Intake:
 
     def _objections(self, task: Task, record: Record) -> list[Finding]:
         """Return the errors that stand against a new DOI. Warnings go on the task, and holds on the record."""
-        found = self._lookalikes.findings(record)
+        found = self.lookalikes.findings(record)
         if any(each.severity == "error" for each in found):
             return found
         if record.work is None and not record.key.startswith(OWN_KEY):
@@ -149,6 +176,22 @@ class Intake:
         task.findings += found
         record.holds = holds_of(record, self._approve, lambda _: False, found)
         return waiting_for_approval(record.holds) if self._applies_holds else []
+
+    def _filing(self, record: Record, content: Content, held: Entry | None) -> Filing:
+        """Return what the ledger is to know of the work. It keeps what it knew of copies that this run can't see."""
+        keys = tuple(dict.fromkeys((record.key, *record.keys)))
+        filing = Filing(content.doi, keys, record.signature, record.marks, record.researchers)
+        if not held:
+            return filing
+        is_losing = not set(held.researchers).issubset(record.researchers)
+        if is_losing and (not self._sources or any(map(self._sources.is_unseen, held.keys))):
+            filing = replace(filing, researchers=(*record.researchers, *held.researchers))
+        if record.work is None:
+            keys = (held.key,) if record.key.startswith(OWN_KEY) else keys
+            filing = replace(filing, keys=(*keys, record.key))
+            if set(record.marks) <= set(held.marks) or held.absence == Absence.NOT_PUBLIC:
+                return replace(filing, signature=held.signature, marks=held.marks)
+        return filing
 
     def _twins(self, record: Record, held: Entry) -> list[Finding]:
         others = filter(None, map(self._other_doi, set(record.keys).difference(held.keys)))
@@ -163,15 +206,3 @@ def compare(task: Task, xml: str, entry: Entry | None) -> None:
         task.action, task.outcome = Action.UNCHANGED, Outcome.UNCHANGED
     else:
         task.action, task.outcome = Action.CHANGED if task.was_accepted else Action.NEW, Outcome.READY
-
-
-def _filing(record: Record, content: Content, held: Entry | None) -> Filing:
-    """A ready-made record knows less of its work than the ledger may."""
-    keys = tuple(dict.fromkeys((record.key, *record.keys)))
-    filing = Filing(content.doi, keys, record.signature, record.marks, record.researchers)
-    if held and record.work is None:
-        keys = (held.key,) if record.key.startswith(OWN_KEY) else keys
-        filing = replace(filing, keys=(*keys, record.key))
-        if set(record.marks) <= set(held.marks):
-            return replace(filing, signature=held.signature, marks=held.marks)
-    return filing

@@ -8,6 +8,7 @@ from jalcbridge.catalogue.copies.resemblance import roster
 from jalcbridge.catalogue.copies.traits import signed_work, traits_of
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.record import Record
+from jalcbridge.model.work import Trace
 from jalcbridge.resolve.registry import Registry
 
 _COMPARED_FOR_A_MARK = 30
@@ -40,6 +41,11 @@ class Lookalikes:
             self._remember(record)
         near = [doi for doi, verdict in verdicts.items() if verdict is Likeness.NEAR]
         return [finding("near-duplicate.xml", "title", doi=doi) for doi in near[:1]]
+
+    def traces(self) -> Iterator[Trace]:
+        """Yield the works of the ready-made records that are about to get new DOIs."""
+        works = (signed_work(signature) for (signature,) in self._db.execute("SELECT signature FROM signatures"))
+        return (Trace(work) for work in works if work)
 
     def _candidates(self, record: Record) -> Iterator[tuple[str, str]]:
         """Each one's DOI and signature."""

@@ -17,6 +17,7 @@ from jalcbridge.ledger.ledger import Ledger
 from jalcbridge.messages import Lang
 from jalcbridge.model.destination import Destination
 from jalcbridge.model.findings import Finding, finding
+from jalcbridge.model.intake import IntakeResult
 from jalcbridge.register.admission import compare
 from jalcbridge.register.changes import Difference, changed_finding, differences, fields_of, told
 from jalcbridge.register.preflight import OUTAGES, Preflight
@@ -67,6 +68,8 @@ class Plan:
     """In a dry run, what would have stopped a real one."""
     removals: int = 0
     """How many of the changed records lose a registered value."""
+    intake: IntakeResult | None = None
+    """What the input changed in the catalogue, or in a dry run would change."""
 
 
 @dataclass

@@ -1,13 +1,13 @@
 """A resolution joined with what JaLC is told of it, as a `Record`."""
 
 from jalcbridge.catalogue.copies.traits import signature_and_marks
+from jalcbridge.catalogue.faults import attempt
 from jalcbridge.formats.jalc.content import content_of
 from jalcbridge.formats.jalc.model import Content
 from jalcbridge.model.findings import Finding, Outcome
 from jalcbridge.model.record import Record
 from jalcbridge.model.resource import Resource
 from jalcbridge.model.work import Omitted, Work
-from jalcbridge.resolve.faults import attempt
 from jalcbridge.resolve.run import Resolution, Resolver
 
 

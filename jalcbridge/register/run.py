@@ -6,13 +6,14 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
 from jalcbridge.errors import JalcBridgeError, ServiceError, SettingsError
+from jalcbridge.ledger import following
 from jalcbridge.ledger.journal import Journal
 from jalcbridge.ledger.ledger import Ledger
-from jalcbridge.model.entry import Absence, Entry, State
+from jalcbridge.model.entry import Entry, State
 from jalcbridge.model.findings import Finding, Outcome, finding
 from jalcbridge.model.record import Record
-from jalcbridge.register.absences import Absences, absence_finding
-from jalcbridge.register.admission import Intake
+from jalcbridge.register.absences import absence_finding
+from jalcbridge.register.admission import Admission
 from jalcbridge.register.collecting import look_up
 from jalcbridge.register.jalc.lookup import Lookup
 from jalcbridge.register.planning import Plan, Planner
@@ -26,7 +27,6 @@ from jalcbridge.settings import Settings
 class Options:
     dry_run: bool
     adopt: bool
-    complete: bool
     max_new: int | None
     keys: Collection[str] | None
     applies_holds: bool
@@ -43,10 +43,11 @@ class Run:
         settings: Settings,
         options: Options,
         progress: Callable[[str, int, int | None], None],
+        is_private: Callable[[str], bool],
     ) -> None:
         self._worklist, self._ledger, self._plan, self._options = worklist, ledger, plan, options
         self._settings, self._progress = settings, progress
-        self._intake = Intake(
+        self._admission = Admission(
             worklist,
             ledger,
             plan.destination,
@@ -54,9 +55,10 @@ class Run:
             applies_holds=options.applies_holds,
             adopt=options.adopt,
             chosen=options.keys,
+            is_private=is_private,
         )
         self._planner = Planner(worklist, ledger, plan, settings, progress)
-        self.add = self._intake.add
+        self.add, self.traces = self._admission.add, self._admission.lookalikes.traces
 
     @property
     def problems(self) -> list[JalcBridgeError]:
@@ -88,29 +90,29 @@ class Run:
         if (count := sum(not task.may_exist for task in self._worklist.tasks(Action.NEW))) > limit:
             raise SettingsError("deposit.too-many-new", count=count, limit=limit)
 
-    def note_absences(self, journal: Journal | None) -> None:
-        """Tell staff of them and, given a journal, the ledger."""
-        attendance = self._intake.attendance
-        is_whole = not attendance.has_gaps and all(notice.severity != "error" for notice in self._plan.notices)
-        absences = Absences(attendance, complete=self._options.complete and is_whole)
-        # Ready-made records show no work to be absent, so a publish hook need not read the whole ledger.
-        states = () if attendance.has_sources or self._options.complete else [State.UNKNOWN]
-        changes = absences.changes(self._ledger.entries(self._plan.destination.name, states=states))
-        if journal:
-            journal.note_absences(changes)
-        else:
-            deque(changes, maxlen=0)
-        self._plan.notices += (*absences.notices, *self._intake.notices)
+    def note_absences(self) -> None:
+        """Tell staff of them and, unless this is a dry run, the ledger."""
+        database = self._ledger.database
+        if (changes := self._admission.absences.changes) and not self._options.dry_run:
+            following.note_absences(database, changes.items())
+            database.wipe_forgotten()
+        self._plan.notices += self._admission.notices
+        unknown = self._ledger.entries(self._plan.destination.name, states=[State.UNKNOWN])
+        if count := sum(not self._worklist.claimant(entry.doi) for entry in unknown):
+            self._plan.notices.append(finding("unsettled-elsewhere", count=f"{count:,}"))
 
     def send(self, sender: Sender) -> None:
         stale = (task for task in self._worklist.tasks(Action.UNCHANGED, Action.QUEUED) if task.is_stale)
-        sender.journal.refile(self._worklist.outgoing(task).filing for task in stale)
+        sender.journal.refile(map(self._worklist.outgoing, stale))
         for done in sender.send(self._worklist.to_send()):
             self._progress("sending", done, self._plan.new + self._plan.changed)
         # A target that was rejected after all, or accepted at last, changes the records that point to it.
         settled = (Outcome.REGISTERED, Outcome.UNCHANGED)
         for done in sender.send(task for task in self._planner.settle_relations() if task.outcome in settled):
             self._progress("sending", done, None)
+        tasks = self._worklist.tasks(Action.NEW, Action.CHANGED, Action.UNCHANGED, Action.SKIPPED)
+        done_with = (task.entry for task in tasks if task.entry and (task.outcome in settled or task.absence))
+        following.clear_due(self._ledger.database, done_with)
 
     def look_up_the_rest(self, journal: Journal, lookup: Lookup) -> None:
         with suppress(ServiceError):  # They stay unknown, and a notice has said so.
@@ -153,9 +155,8 @@ class Run:
             yield finding("not-sent")
         if task.dropped:
             yield finding("relation-deferred", "relations", dois=", ".join(task.dropped))
-        if task.may_exist and (absence := self._intake.attendance.withdrawal(task.entry)):
-            is_private = any(each.code == Absence.NOT_PUBLIC for each in record.findings)
-            yield absence_finding(Absence.NOT_PUBLIC if is_private else absence, record.key, task.entry_doi)
+        if task.absence:
+            yield absence_finding(task.absence, record.key, task.entry_doi)
 
 
 @contextmanager

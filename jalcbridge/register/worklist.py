@@ -9,13 +9,13 @@ from enum import StrEnum
 from msgspec import Struct, msgpack
 from msgspec.structs import replace
 
-from jalcbridge.catalogue.spool import temporary_database
 from jalcbridge.formats.jalc.model import Content
 from jalcbridge.formats.jalc.reader import parse_content
 from jalcbridge.ledger.journal import Outgoing
 from jalcbridge.model.findings import Finding, Outcome
 from jalcbridge.model.record import Record
 from jalcbridge.model.work import Work
+from jalcbridge.store.database import temporary_database
 
 _PAGE = 100
 
@@ -55,6 +55,15 @@ class Task(Struct, array_like=True, gc=False):
     """Those of them that are left out of its XML."""
     change: Finding | None = None
     """What has changed since JaLC last accepted it."""
+    absence: str = ""
+    """Why the source no longer offers its registered work."""
+    is_extra: bool = False
+    """It is not in the input, so it is told of only if there is something to do for it."""
+
+    @property
+    def is_told(self) -> bool:
+        is_idle = self.outcome in (Outcome.UNCHANGED, Outcome.SKIPPED) or self.action is Action.QUEUED
+        return self.action is not Action.UNCHOSEN and not (self.is_extra and is_idle)
 
     def block(self, *findings: Finding) -> None:
         self.action, self.outcome = Action.BLOCKED, Outcome.BLOCKED
@@ -68,6 +77,7 @@ class _Stored(Struct, array_like=True, gc=False):
     researchers: tuple[str, ...]
     approved: bool
     holds: tuple[Finding, ...]
+    change: str | None
 
 
 _encode = msgpack.Encoder().encode
@@ -81,7 +91,7 @@ class Worklist:
         self.connection: sqlite3.Connection = temporary_database()
         self.connection.executescript("""
             PRAGMA cache_size = -6000;
-            CREATE TABLE tasks (place INTEGER PRIMARY KEY, action TEXT, outcome TEXT, turn INTEGER, task BLOB);
+            CREATE TABLE tasks (place INTEGER PRIMARY KEY, action TEXT, outcome TEXT, turn INTEGER, is_told, task BLOB);
             CREATE TABLE records (place INTEGER PRIMARY KEY, key TEXT, record BLOB, outgoing BLOB);
             CREATE TABLE contents (place INTEGER PRIMARY KEY, content BLOB);
             CREATE TABLE claims (doi TEXT PRIMARY KEY, place INTEGER) WITHOUT ROWID;
@@ -93,7 +103,9 @@ class Worklist:
 
     def add(self, task: Task, record: Record, outgoing: Outgoing | None) -> None:
         self.size = task.place = self.size + 1
-        stored = _Stored(record.findings, record.work, record.keys, record.researchers, record.approved, record.holds)
+        stored = _Stored(
+            record.findings, record.work, record.keys, record.researchers, record.approved, record.holds, record.change
+        )
         row = (task.place, record.key, _encode(stored), outgoing and _encode(outgoing))
         self.connection.execute("INSERT INTO records VALUES (?, ?, ?, ?)", row)
         self.save(task)
@@ -103,8 +115,8 @@ class Worklist:
 
     def save(self, task: Task) -> None:
         turn = 2 * task.was_rejected + bool(task.targets)
-        row = (task.place, task.action.value, task.outcome.value, turn, _encode(task))
-        self.connection.execute("REPLACE INTO tasks VALUES (?, ?, ?, ?, ?)", row)
+        row = (task.place, task.action.value, task.outcome.value, turn, task.is_told, _encode(task))
+        self.connection.execute("REPLACE INTO tasks VALUES (?, ?, ?, ?, ?, ?)", row)
 
     def claimant(self, doi: str) -> Task | None:
         """The record of the run that has this DOI. One that is blocked gives way to one that is not."""
@@ -118,7 +130,7 @@ class Worklist:
 
     def chosen(self) -> Iterator[Task]:
         """Return those that the run is about, in the order of the input."""
-        return self.tasks(*(action for action in Action if action is not Action.UNCHOSEN))
+        return self._tasks(tuple(Action), "is_told")
 
     def task(self, place: int) -> Task:
         return _task(self.connection.execute("SELECT task FROM tasks WHERE place = ?", (place,)).fetchone()[0])
@@ -146,7 +158,9 @@ class Worklist:
         key, packed = self.connection.execute(query, (task.place,)).fetchone()
         stored = _stored(packed)
         record = Record(key, task.outcome, stored.findings, task.doi or None, None, stored.work, stored.keys)
-        return replace(record, researchers=stored.researchers, approved=stored.approved, holds=stored.holds)
+        return replace(
+            record, researchers=stored.researchers, approved=stored.approved, holds=stored.holds, change=stored.change
+        )
 
     def outgoing(self, task: Task) -> Outgoing:
         """With all of its relations."""
@@ -163,9 +177,9 @@ class Worklist:
         return pickle.loads(row[0]) if row else parse_content(self.outgoing(task).xml)
 
     def actions(self) -> Counter[Action]:
-        rows = self.connection.execute("SELECT action, count(*) FROM tasks GROUP BY 1")
+        rows = self.connection.execute("SELECT action, count(*) FROM tasks WHERE is_told GROUP BY 1")
         return Counter({Action(action): count for action, count in rows})
 
     def outcomes(self) -> Counter[Outcome]:
-        rows = self.connection.execute("SELECT outcome, count(*) FROM tasks WHERE action != 'unchosen' GROUP BY 1")
+        rows = self.connection.execute("SELECT outcome, count(*) FROM tasks WHERE is_told GROUP BY 1")
         return Counter({Outcome(outcome): count for outcome, count in rows})

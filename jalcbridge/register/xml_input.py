@@ -5,14 +5,14 @@ from os import PathLike
 from pathlib import Path
 
 from jalcbridge.catalogue.copies.traits import signature_and_marks
+from jalcbridge.formats.jalc.identity import work_of
 from jalcbridge.formats.jalc.model import Content
 from jalcbridge.formats.jalc.reader import is_jalc_xml, read_entries
 from jalcbridge.formats.jalc.scanning import name_of
 from jalcbridge.model.findings import Outcome, finding
 from jalcbridge.model.keys import OWN_KEY
 from jalcbridge.model.record import Record
-from jalcbridge.model.work import Grant, Name, Person, Work
-from jalcbridge.sources.keys import is_key_of, type_of
+from jalcbridge.sources.keys import is_key_of
 
 
 def xml_files(given: object) -> list[Path]:
@@ -37,30 +37,9 @@ def record_of(content: Content) -> Record:
     key = named or OWN_KEY + content.doi.lower()
     record = Record(key, Outcome.READY, doi=content.doi, content=content, keys=(key,))
     if named:
-        work = _work_of(content, key)
+        work = work_of(content, key)
         record.signature, record.marks = signature_and_marks(work)
     return record
-
-
-def _work_of(content: Content, key: str) -> Work:
-    """Return as much of what identifies a work as its XML still tells."""
-    date = content.publication_date
-    return Work(
-        key,
-        type_of(key),
-        titles={title.lang or "": title.title for title in content.titles},
-        date="-".join(f"{part:02}" for part in (date.year, date.month, date.day) if part),
-        creators=[
-            Person({name.lang or "": Name(name.last_name or "", name.first_name) for name in creator.names})
-            for creator in content.creators
-        ],
-        isbns=[related.value for related in content.relations if related.type == "ISBN"],
-        grants=[
-            Grant({fund.lang or "": fund.name}, number=group[0].value)
-            for fund in content.funds
-            for group in fund.award_groups
-        ],
-    )
 
 
 def records_in(source: Path | bytes, site_id: str) -> Iterator[Record]:

@@ -1,11 +1,10 @@
 """DOIs that works bring with them. One is used only where it can be no other work's."""
 
-import sqlite3
-from collections.abc import Sequence
-
 from msgspec.structs import replace
 
 from jalcbridge.authority.identifiers import normalize_doi
+from jalcbridge.catalogue.groups import Group
+from jalcbridge.catalogue.items import Items
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.work import Work
 from jalcbridge.resolve.doi_assignment import Assignment, Assignments
@@ -13,23 +12,14 @@ from jalcbridge.resolve.registry import Registry
 
 
 class OwnDois:
-    def __init__(
-        self, connection: sqlite3.Connection, assignments: Assignments, registry: Registry | None, prefix: str
-    ) -> None:
-        self._db, self._assignments, self._registry, self._prefix = connection, assignments, registry, prefix
-        self._db.execute("CREATE TABLE own_dois (doi TEXT COLLATE NOCASE, key, PRIMARY KEY (doi, key)) WITHOUT ROWID")
-        self._has_any = False
+    def __init__(self, items: Items, assignments: Assignments, registry: Registry | None, prefix: str) -> None:
+        self._items, self._assignments, self._registry, self._prefix = items, assignments, registry, prefix
 
-    def add(self, work: Work) -> None:
-        if work.own_doi and (doi := normalize_doi(work.own_doi)):
-            self._db.execute("INSERT OR IGNORE INTO own_dois VALUES (?, ?)", (doi, work.key))
-            self._has_any = True
-
-    def assign(self, work: Work, keys: Sequence[str], *, is_separate: bool) -> tuple[Assignment, list[Finding]]:
+    def assign(self, work: Work, group: Group, *, is_separate: bool) -> tuple[Assignment, list[Finding]]:
         """Return a work's DOI: the registered one, else its own, else the one that follows from its key."""
         own = (work.own_doi and normalize_doi(work.own_doi)) or ""
         citing = replace(work, dois=[*work.dois, own]) if own else work
-        found = self._assignments.of(citing, keys, is_separate=is_separate)
+        found = self._assignments.of(citing, group, is_separate=is_separate)
         if found.registered:
             differs = work.own_doi and own.lower() != found.doi.lower()
             return found, [finding("own-doi-ignored", "doi", doi=found.doi, own=work.own_doi[:300])] if differs else []
@@ -37,8 +27,7 @@ class OwnDois:
             if own.partition("/")[0] != self._prefix:
                 return found, [finding("own-doi-unusable", "doi", own=work.own_doi[:300], prefix=self._prefix)]
             entry = self._registry.by_doi(own) if self._registry else None
-            found = Assignment(own, None, next(iter(entry.keys), entry.doi) if entry else "", found.near)
-        if self._has_any and not found.holder:
-            rivals = self._db.execute("SELECT key FROM own_dois WHERE doi = ?", (found.doi,)).fetchall()
-            found = found._replace(holder=next((key for (key,) in rivals if key not in keys), ""))
+            found = Assignment(own, None, next(iter(entry.keys), entry.doi) if entry else "")
+        if not found.holder and (rivals := self._items.bringing(found.doi)):
+            found = found._replace(holder=next((key for key in rivals if key not in group.keys), ""))
         return found, []

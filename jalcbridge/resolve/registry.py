@@ -3,11 +3,15 @@
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
+from jalcbridge.model.work import Work
+
 
 class Registered(NamedTuple):
     doi: str
     keys: tuple[str, ...]
     signature: str
+    version: int | None = None
+    """The ledger's number for its XML."""
 
 
 class Registry(Protocol):
@@ -19,3 +23,9 @@ class Registry(Protocol):
         """Regardless of case."""
 
     def by_mark(self, mark: str) -> Sequence[Registered]: ...
+
+    def last_sent_from(self, key: str) -> Sequence[Registered]:
+        """Return the DOIs that were last deposited from this key, even if the key has since gone to another."""
+
+    def description(self, entry: Registered) -> Work | None:
+        """Return the work as it was last deposited, or None for a record that names no source."""

@@ -1,28 +1,27 @@
-"""One run's way from items to resources: take in every item, then resolve each record."""
+"""Resolves the catalogue's records into resources, and relates them to each other."""
 
 from collections.abc import Callable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from msgspec import Struct, ValidationError, msgpack
+from msgspec import Struct
 from msgspec.structs import replace
 
 from jalcbridge.authority.organisations import Organisations
-from jalcbridge.catalogue.spool import Spool, malformed, temporary_database
-from jalcbridge.catalogue.tidy import tidy
+from jalcbridge.catalogue.catalogue import Catalogue
+from jalcbridge.catalogue.faults import attempt
+from jalcbridge.catalogue.groups import Group
 from jalcbridge.model.decisions import Corrections
+from jalcbridge.model.entry import Absence
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.resource import Relation, Resource
-from jalcbridge.model.work import PROJECT, Item, Omitted, Post, Researcher, Work
+from jalcbridge.model.work import PROJECT, Omitted, Work
 from jalcbridge.resolve import policy
 from jalcbridge.resolve.describing import Describer, Description
-from jalcbridge.resolve.faults import attempt, own_fault
-from jalcbridge.resolve.registry import Registry
+from jalcbridge.resolve.registry import Registered, Registry
 from jalcbridge.resolve.relations import connection, distinct, own_relations
 from jalcbridge.resolve.selection import Selection, Selector
 from jalcbridge.settings import Settings
-
-_WRONG_VALUE = (AttributeError, TypeError, ValueError, ValidationError)
 
 
 class Resolution(Struct, frozen=True, gc=False):
@@ -51,56 +50,30 @@ class _Target(NamedTuple):
 
 
 class Resolver:
-    """`add` every item, in any order, then `settle`, `correct` and `resolve`.
+    """Resolves the catalogue as it is when this is made. Call `correct` first.
 
     `can_register` tells whether a resource will get its DOI, so that no relation points to one that never exists.
     """
 
-    def __init__(self, settings: Settings, registry: Registry | None, can_register: Callable[[Resource], bool]) -> None:
-        self._settings, self._can_register = settings, can_register
-        self._db = temporary_database()
-        self._db.execute("CREATE TABLE targets (key TEXT PRIMARY KEY, doi, had_doi, page) WITHOUT ROWID")
-        self.spool = Spool(self._db)
+    def __init__(
+        self,
+        settings: Settings,
+        catalogue: Catalogue,
+        registry: Registry | None,
+        can_register: Callable[[Resource], bool],
+    ) -> None:
+        self._settings, self._can_register, self._catalogue = settings, can_register, catalogue
+        self._db, self._items = catalogue.database.connection, catalogue.items
+        self._db.execute(
+            "CREATE TEMP TABLE IF NOT EXISTS targets (key TEXT PRIMARY KEY, doi, had_doi, page) WITHOUT ROWID"
+        )
         self.has_registry = registry is not None
-        self._selector = Selector(self._db, self.spool, settings, registry)
-        self._duplicates = self._selector.duplicates
+        self._selector = Selector(catalogue, settings, registry)
+        self.groups, self.holder = self._selector.groups, self._selector.assignments.holder
+        self.is_extra = catalogue.selection.is_extra
         self._target = lru_cache(maxsize=1024)(self._find_target)
         self._organisations: Organisations | None = None
         self._corrections = Corrections()
-        self.notices: list[Finding] = []
-
-    def add(self, items: list[Item]) -> None:
-        tidied = [self._tidied(item) if isinstance(item, Work) else item for item in items]
-        for item in tidied:
-            self._add(item)
-
-    def _tidied(self, work: Work) -> Work | Omitted:
-        try:
-            return tidy(work)
-        except _WRONG_VALUE as error:
-            return _refused(work, error)
-
-    def _add(self, item: Item) -> None:
-        if isinstance(item, Finding):
-            self.notices.append(item)
-        elif isinstance(item, Omitted):
-            self.spool.add(item)
-        elif isinstance(item, Work):
-            try:
-                self._selector.creators.learn(item)
-                self._selector.own_dois.add(item)
-                self._duplicates.add(item, self.spool.add(item))
-            except _WRONG_VALUE as error:
-                self.spool.add(_refused(item, error))
-        elif wrong := _malformed(item):
-            self.notices.append(wrong.finding)
-        else:
-            self._selector.creators.learn(item)
-
-    def settle(self) -> None:
-        self.spool.settle()
-        self._selector.creators.settle()
-        self._duplicates.settle()
 
     def correct(self, corrections: Corrections) -> set[str] | None:
         """Use these corrections from now on. Return the keys whose records may differ, or `None` if any may."""
@@ -110,17 +83,31 @@ class Resolver:
         assert self._organisations
         keys = before.records.keys() | corrections.records.keys()
         changed = sorted(key for key in keys if before.records.get(key) != corrections.records.get(key))
-        touched = self._duplicates.alike([*changed, *before.blocked, *corrections.blocked])
+        is_first = not hasattr(self, "_describer")
+        asked = [*changed, *before.blocked, *corrections.blocked]
+        touched = [] if is_first else self._catalogue.around(asked)
         self._selector.use(corrections)
         self._describer = Describer(self._settings, corrections, self._selector, self._organisations)
-        self._duplicates.reconsider(changed)
+        self.groups.reconsider(changed)
         self._db.execute("DELETE FROM targets")
         self._target.cache_clear()
-        if (before.names, before.institutions) != (corrections.names, corrections.institutions):
+        if is_first or (before.names, before.institutions) != (corrections.names, corrections.institutions):
             return None
-        touched = self._duplicates.alike(touched)
-        touched = self._duplicates.alike([*touched, *self.spool.projects_of(touched), *self.spool.outputs_of(touched)])
-        return set(filter(self.spool.has, touched))
+        return set(filter(self._items.has, (*touched, *self._catalogue.around(asked))))
+
+    def absence_of(self, entry: Registered) -> str | None:
+        """Return why a DOI's work is no longer offered: `""` if it is, and None if no source has spoken of it."""
+        return self.absence(self.holder(entry))
+
+    def absence(self, group: Group) -> str | None:
+        """Return the same of a work. What the sources say comes before staff's exclusion."""
+        if withdrawal := self.groups.withdrawal(group):
+            return withdrawal
+        return Absence.EXCLUDED if self._selector.is_excluded(group) else "" if group.keys else None
+
+    def is_unseen(self, key: str) -> bool:
+        """Return whether only the ledger knows the key."""
+        return not self._items.has(self._items.main_key(key))
 
     def _open_organisations(self) -> None:
         if self._organisations:
@@ -131,13 +118,10 @@ class Resolver:
     def close(self) -> None:
         if self._organisations:
             self._organisations.close()
-        self._db.close()
 
     def resolve(self, sources: list[Work | Omitted]) -> list[Resolution]:
-        """Return what each of these records of the spool comes to."""
-        firsts = [
-            each for each in sources if isinstance(each, Work) and self._duplicates.first_of(each.key) == each.key
-        ]
+        """Return what each of these records of the catalogue comes to."""
+        firsts = [each for each in sources if isinstance(each, Work) and self.groups.first_of(each.key) == each.key]
         found = {selection.work.key: (selection, described) for selection, described in self._describe(firsts)}
         for selection, described in found.values():
             is_linked = selection.projects or selection.group.related or selection.work.type == PROJECT
@@ -159,7 +143,7 @@ class Resolver:
         key = source.key
         if isinstance(source, Omitted):
             return Resolution(key, (key,), [source.finding])
-        first = self._duplicates.first_of(key)
+        first = self.groups.first_of(key)
         reasons = [finding("duplicate", key=first)]
         if (target := self._target(first)).had_doi:
             reasons.insert(0, finding("has-doi", "doi", doi=target.doi))
@@ -189,7 +173,7 @@ class Resolver:
             if target := project.doi or project.page:
                 yield connection("project", target)
         if work.type == PROJECT:
-            outputs = [self._target_doi(key) for key in self.spool.outputs_of(selection.known_keys)]
+            outputs = [self._target_doi(key) for key in self._items.outputs_of(selection.keys)]
             yield from (connection("output", doi) for doi in sorted({*outputs, *work.output_dois}) if doi)
         for doi in sorted(filter(None, map(self._target_doi, related))) if related else ():
             yield connection("proceedings" if work.type == "presentations" else "talk", doi)
@@ -197,35 +181,27 @@ class Resolver:
             yield from own_relations(work, is_manuscript=resource.is_manuscript)
 
     def _target_doi(self, key: str) -> str:
-        return self._target(self._duplicates.first_of(key)).doi
+        return self._target(self.groups.first_of(key)).doi
 
     def _find_target(self, key: str) -> _Target:
         if row := self._db.execute("SELECT doi, had_doi, page FROM targets WHERE key = ?", (key,)).fetchone():
             return _Target(*row)
-        source = self.spool.get(key)
+        source = self._items.get(key)
         if not isinstance(source, Work):
             return _Target() if source else _Target(self._selector.assignments.registered_doi(key))
         return self._remember(*self._describe([source])[0])
 
     def _remember(self, selection: Selection, described: Description | Finding) -> _Target:
-        work = selection.work
+        """A registered DOI is pointed to whatever this run does with its work; a new one only if this run has it."""
+        work, assignment = selection.work, selection.doi_assignment
         doi = work.dois[0] if work.dois else ""
-        if not (doi or selection.reasons_to_skip or isinstance(described, Finding)):
-            doi = described.resource.doi if self._can_register(described.resource) else ""
-        target = _Target(doi, bool(work.dois), next((link.url for link in work.links if link.role == "record"), ""))
+        page = next((link.url for link in work.links if link.role == "record"), "")
+        if not doi and assignment.registered and not selection.correction.exclude:
+            doi = assignment.doi
+        elif not (doi or selection.reasons_to_skip or isinstance(described, Finding)) and self._can_register(
+            described.resource
+        ):
+            doi, page = described.resource.doi if self._catalogue.selection.has(work.key) else "", ""
+        target = _Target(doi, bool(work.dois), page)
         self._db.execute("INSERT OR IGNORE INTO targets VALUES (?, ?, ?, ?)", (work.key, *target))
         return target
-
-
-def _malformed(item: Work | Researcher | Post) -> Omitted | None:
-    """Return the refusal of an item that holds a value of the wrong type, or `None` if it is well formed."""
-    try:
-        msgpack.decode(msgpack.encode(item), type=type(item))
-    except (TypeError, UnicodeError, OverflowError, ValidationError) as error:
-        return malformed(item.researcher if isinstance(item, Post) else item.key, error)
-    return None
-
-
-def _refused(work: Work, error: Exception) -> Omitted:
-    """Return the refusal of a work that raised an error. If the work is well formed, the fault is ours."""
-    return _malformed(work) or Omitted(work.key, own_fault(work.key, error))

@@ -1,6 +1,5 @@
 """What the rest of the run says of one work: its copies, its DOI, its projects, and whether it is skipped."""
 
-import sqlite3
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
@@ -8,18 +7,14 @@ from typing import NamedTuple
 from msgspec import Struct
 from msgspec.structs import replace
 
-from jalcbridge.catalogue.copies.groups import Duplicates, Group, Rules
+from jalcbridge.catalogue.catalogue import Catalogue
 from jalcbridge.catalogue.copies.merge import merged
-from jalcbridge.catalogue.copies.resemblance import Roster, roster
-from jalcbridge.catalogue.people.creators import CreatorResolver
-from jalcbridge.catalogue.people.directory import Directory
-from jalcbridge.catalogue.spool import Spool
+from jalcbridge.catalogue.groups import Group, Groups, Rules
 from jalcbridge.model.decisions import Correction, Corrections
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.work import PROJECT, Work
 from jalcbridge.resolve import correcting, policy
 from jalcbridge.resolve.doi_assignment import Assignment, Assignments
-from jalcbridge.resolve.faults import attempt
 from jalcbridge.resolve.own_dois import OwnDois
 from jalcbridge.resolve.registry import Registry
 from jalcbridge.settings import Settings
@@ -44,16 +39,15 @@ class Selection(Struct, frozen=True, gc=False):
 
     @property
     def known_keys(self) -> tuple[str, ...]:
-        """With the keys that it was registered under, unless it is skipped."""
-        registered = None if self.reasons_to_skip else self.doi_assignment.registered
-        return tuple(dict.fromkeys((*self.keys, *registered.keys))) if registered else self.keys
+        """With the keys of its copies that are gone, and those that it was registered under."""
+        assignment, silent = self.doi_assignment, self.group.silent
+        registered = assignment.registered.keys if assignment.registered and not assignment.holder else ()
+        return tuple(dict.fromkeys((*self.keys, *silent, *registered))) if silent or registered else self.keys
 
 
 class Rank(NamedTuple):
     """The copy with the lowest rank represents the work."""
 
-    seniority: int
-    is_type_left_out: bool
     needs_approval: bool
     is_second_hand: bool
     is_misc: bool
@@ -61,16 +55,13 @@ class Rank(NamedTuple):
 
 
 class Selector:
-    def __init__(
-        self, connection: sqlite3.Connection, spool: Spool, settings: Settings, registry: Registry | None
-    ) -> None:
-        self._spool, self._settings = spool, settings
-        self.directory = Directory(connection)
-        self.creators = CreatorResolver(self.directory)
-        rules = Rules(self._people, self._as_corrected, self._is_separate, self._rank)
-        self.duplicates = Duplicates(connection, spool, rules)
-        self.assignments = Assignments(connection, spool, registry, settings.prefix, self._people)
-        self.own_dois = OwnDois(connection, self.assignments, registry, settings.prefix)
+    def __init__(self, catalogue: Catalogue, settings: Settings, registry: Registry | None) -> None:
+        self._items, self._settings = catalogue.items, settings
+        self.creators, self.directory = catalogue.creators, catalogue.creators.directory
+        rules = Rules(catalogue.people, self._as_corrected, self._is_separate, self._ordered)
+        self.groups = Groups(catalogue.database.connection, self._items, rules)
+        self.assignments = Assignments(catalogue, self.groups, registry, settings.prefix)
+        self.own_dois = OwnDois(self._items, self.assignments, registry, settings.prefix)
         self._corrections = Corrections()
         self._last_labels: tuple[list[str], tuple[str, ...]] = [], ()
         self.project = lru_cache(maxsize=1024)(self._project)
@@ -80,11 +71,6 @@ class Selector:
         self.project.cache_clear()
         self.assignments.forget()
 
-    def _people(self, work: Work) -> Roster:
-        """Return a work's creators for comparing. A fault here is reported when the work itself is described."""
-        resolved = attempt(work.key, self.creators.resolve, work)
-        return roster([] if isinstance(resolved, Finding) else resolved[0])
-
     def _as_corrected(self, work: Work) -> Work:
         said = self._corrections.records.get(work.key)
         return correcting.corrected(work, said) if said and (said.date or said.title_ja or said.title_en) else work
@@ -92,33 +78,40 @@ class Selector:
     def _is_separate(self, key: str) -> bool:
         return self._corrections.records.get(key, correcting.NO_CORRECTION).not_duplicate
 
-    def _rank(self, work: Work) -> Rank:
-        """Return the sort key that picks which copy represents the work."""
-        source, _, number = work.key.rpartition(":")
-        return Rank(
-            seniority=self.assignments.seniority(work.key),
-            is_type_left_out=work.type not in self._settings.types,
-            needs_approval=any(each.needs_approval for each in work.findings),
-            is_second_hand=is_second_hand(work),
-            is_misc=work.type == "misc",
-            key_order=(source, len(number), number),
-        )
+    def _ordered(self, copies: list[Work]) -> list[Work]:
+        """Return the copy that represents the work, then the others, whose order no run's history or filter changes."""
+        ranks = {work.key: _rank(work) for work in copies}
+        seniority, types = self.assignments.seniority, self._settings.types
+        first = min(copies, key=lambda work: (seniority(work.key), work.type not in types, ranks[work.key]))
+        return sorted(copies, key=lambda work: (work is not first, ranks[work.key]))
 
     def select(self, first: Work) -> Selection:
         """Return the selection of the work that `first` represents."""
-        group = self.duplicates.group(first.key)
-        copies = [first, *filter(None, map(self._spool.work, group.keys[1:]))]
-        work, correction = self._corrected(copies)
+        group = self.groups.group(first.key, is_public=True)
+        copies = [first, *filter(None, map(self._items.work, group.keys[1:]))]
+        work, correction = self._corrected(copies, group)
         keys = tuple(dict.fromkeys((*group.keys, *work.other_keys)))
-        assignment, said = self.own_dois.assign(work, keys, is_separate=correction.not_duplicate)
+        assignment, said = self.own_dois.assign(work, group, is_separate=correction.not_duplicate)
+        entry = assignment.registered
+        if (
+            entry
+            and not assignment.holder
+            and not correction.date
+            and self.assignments.would_change_work(entry, copies)
+        ):
+            said = [*said, finding("another-work.registered", "key", doi=entry.doi)]
         if work.dois or said:
             others = [doi for doi in work.dois if doi.lower() != assignment.doi.lower()]
             work = replace(work, dois=others, findings=[*work.findings, *said])
         researchers = self._labels(work)
         reasons = self._reasons_to_skip(work, researchers, correction, assignment)
-        linked = self._spool.projects_of(keys)
-        projects = sorted(set(map(self.duplicates.first_of, linked)) - {work.key}) if linked else []
+        linked = self._items.projects_of(keys)
+        projects = sorted(set(map(self.groups.first_of, linked)) - {work.key}) if linked else []
         return Selection(work, copies, group, correction, assignment, keys, researchers, reasons, projects)
+
+    def is_excluded(self, group: Group) -> bool:
+        said = self._corrections.records
+        return any(said[key].exclude for key in (*group.keys, *group.silent) if key in said)
 
     def _labels(self, work: Work) -> tuple[str, ...]:
         """Return what staff may call its researchers. Works come owner by owner, so the last answer is kept."""
@@ -128,19 +121,22 @@ class Selector:
             self._last_labels = work.owners, policy.researcher_labels(work, self.directory.owners(work))
         return self._last_labels[1]
 
-    def _copies(self, key: str) -> list[Work]:
-        return list(filter(None, map(self._spool.work, self.duplicates.group(key).keys)))
-
-    def _corrected(self, copies: list[Work]) -> tuple[Work, Correction]:
-        """Return the copies merged and corrected, and their corrections as one."""
+    def _corrected(self, copies: list[Work], group: Group) -> tuple[Work, Correction]:
+        """Return the copies merged and corrected, and the corrections under any of the work's keys as one."""
         work, said = merged(copies), self._corrections.records
-        own = [(copy, said[copy.key]) for copy in copies if copy.key in said] if said else []
+        own = [said[key] for key in (*group.keys, *group.silent) if key in said] if said else []
         if not own:
             return work, correcting.NO_CORRECTION
-        correction = correcting.combined([each for _, each in own])
+        correction = correcting.combined(own)
         work = correcting.corrected(work, correction)
-        stale = [warning for copy, each in own for warning in correcting.stale(copy, each)]
+        stale = [warning for copy in copies if copy.key in said for warning in correcting.stale(copy, said[copy.key])]
         return replace(work, findings=[*work.findings, *stale]), correction
+
+    def _work_of(self, key: str) -> tuple[Work, Correction] | None:
+        """Return the merged and corrected work that has this key, unless no copy of it is public."""
+        group = self.groups.group(key)
+        copies = list(filter(None, map(self._items.work, group.keys)))
+        return self._corrected(copies, group) if copies else None
 
     def _reasons_to_skip(
         self, work: Work, researchers: Sequence[str], correction: Correction, assignment: Assignment
@@ -158,25 +154,38 @@ class Selector:
 
     def _project(self, key: str) -> Work | None:
         """Return a project with the grants that staff gave it, or `None` if it is absent or not public."""
-        copies = self._copies(key)
-        if not copies or copies[0].type != PROJECT:
+        found = self._work_of(key) if self._items.work(key) else None
+        if not found or found[0].type != PROJECT:
             return None
-        work, correction = self._corrected(copies)
+        work, correction = found
         return work if correction.grants is None else replace(work, grants=correction.grants)
 
     def lookalikes(self, selection: Selection) -> list[Finding]:
         """Return the warnings that a work with no DOI yet may be a copy of another."""
         group, assignment = selection.group, selection.doi_assignment
-        if not (group.near or assignment.near) or assignment.registered or selection.correction.not_duplicate:
+        if not group.near or assignment.registered or selection.correction.not_duplicate:
             return []
-        registered = assignment.near[:_NAMED_LOOKALIKES]
-        findings = [finding("near-duplicate.registered", "title", doi=doi) for doi in registered]
-        for key in dict.fromkeys(map(self.duplicates.first_of, group.near)):
+        findings: list[Finding] = []
+        for key in dict.fromkeys(self.groups.group(each).name for each in group.near):
             if len(findings) >= _NAMED_LOOKALIKES:
                 break
-            other, correction = self._corrected(self._copies(key))
-            if other.dois:
-                findings.append(finding("near-duplicate.with-doi", "title", key=key, doi=other.dois[0]))
-            elif not correction.exclude:
+            if not (found := self._work_of(key)):
+                silent = self.groups.group(key).silent
+                if doi := next(filter(None, map(self.assignments.registered_doi, silent)), ""):
+                    findings.append(finding("near-duplicate.registered", "title", doi=doi))
+            elif found[0].dois:
+                findings.append(finding("near-duplicate.with-doi", "title", key=key, doi=found[0].dois[0]))
+            elif not found[1].exclude or self.assignments.registered_doi(key):
                 findings.append(finding("near-duplicate", "title", key=key))
         return findings
+
+
+def _rank(work: Work) -> Rank:
+    """Return the sort key that picks which copy represents the work, where none is registered."""
+    source, _, number = work.key.rpartition(":")
+    return Rank(
+        needs_approval=any(each.needs_approval for each in work.findings),
+        is_second_hand=is_second_hand(work),
+        is_misc=work.type == "misc",
+        key_order=(source, len(number), number),
+    )

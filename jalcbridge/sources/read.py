@@ -7,14 +7,16 @@ from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from contextlib import closing
 from functools import cache, partial
 from pathlib import Path, PurePosixPath
-from typing import IO, TYPE_CHECKING, Any, TypeAlias
+from stat import S_ISREG
+from typing import IO, TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from jalcbridge.errors import InputError
 from jalcbridge.model.findings import Finding
-from jalcbridge.model.work import Item
+from jalcbridge.model.work import Item, Work
 from jalcbridge.sources.forms import read_file, read_tables
 from jalcbridge.sources.jsonfiles import read_value
 from jalcbridge.sources.options import Options, Password
+from jalcbridge.sources.people import with_owner_in_doubt
 from jalcbridge.sources.refusals import ForeignFileError, PackingLimitError, reported
 from jalcbridge.streams import as_utf8, blocks_of, peek, stream_of
 from jalcbridge.tables import OLD_OFFICE_MARK, WORKBOOK_PART, ZIP_MARKS, rewound
@@ -34,6 +36,28 @@ _VERSION_1_FILES = (
 )
 
 
+class SourceFile(NamedTuple):
+    """Where the items that follow come from. Items in memory have no name; a pipe has no path and no date."""
+
+    name: str
+    path: Path | None = None
+    dated: float | None = None
+
+    def digest(self) -> bytes | None:
+        from hashlib import file_digest
+
+        if self.path is None:
+            return None
+        try:
+            with self.path.open("rb") as file:
+                return file_digest(file, "sha256").digest()
+        except OSError as error:
+            raise InputError("inputs.unreadable", name=self.name, cause=error.strerror or error) from error
+
+
+_MEMORY = SourceFile("")
+
+
 def read_inputs(
     inputs: Inputs, *, assume_public: bool = False, keep_raw: bool = False, password: Password = None
 ) -> Iterator[Item]:
@@ -42,12 +66,24 @@ def read_inputs(
     A file named in a list is an `InputError` before anything is yielded if it is missing, empty or foreign. Inside a
     folder or zip, such a file is only reported.
     """
+    items = read_files(inputs, assume_public=assume_public, keep_raw=keep_raw, password=password)
+    yield from (item for item in items if not isinstance(item, SourceFile))
+
+
+def read_files(
+    inputs: Inputs, *, assume_public: bool = False, keep_raw: bool = False, password: Password = None
+) -> Iterator[Item | SourceFile]:
+    """Read as `read_inputs` does, and yield a `SourceFile` before the items of each file."""
     reader = _Reader(Options(assume_public, keep_raw), password)
     if isinstance(inputs, list | tuple):
         for each in inputs[1:]:
             if isinstance(each, str | os.PathLike) and each != STDIN:
                 reader.check(Path(each))
-    yield from reader.read(inputs)
+    told = None
+    for item in reader.read(inputs):
+        if reader.source is not told:
+            yield (told := reader.source)
+        yield item
 
 
 class _Reader:
@@ -55,14 +91,18 @@ class _Reader:
         self._options = options
         self._password = cache(password if callable(password) else lambda _: password or "")
         self._in_memory = 0
+        self.source = _MEMORY
+        """The file that is being read."""
 
     def read(self, source: Inputs) -> Iterator[Item]:
+        self.source = _MEMORY
         if isinstance(source, Item):
-            yield source
+            yield with_owner_in_doubt(source) if isinstance(source, Work) else source
         elif isinstance(source, Mapping):
             self._in_memory += 1
             yield from read_value(source, f"input#{self._in_memory}", self._options)
         elif source == STDIN:
+            self.source = SourceFile("stdin")
             yield from _to_the_end(self._stream(_standard_input(), "stdin"), "stdin")
         elif isinstance(source, str | os.PathLike):
             if not os.fspath(source):
@@ -91,6 +131,8 @@ class _Reader:
         name = _printable(path)
         try:
             with path.open("rb") as file:
+                status = os.fstat(file.fileno())
+                self.source = SourceFile(name, path, status.st_mtime) if S_ISREG(status.st_mode) else SourceFile(name)
                 yield from self._stream(file, name)
         except FileNotFoundError:
             raise InputError("inputs.missing", name=name) from None

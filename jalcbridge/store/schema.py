@@ -1,4 +1,4 @@
-"""The ledger's stored format. A change to it is a new step at the end of `MIGRATIONS`; no step is ever edited."""
+"""The store's format. A change to it is a new step at the end of `MIGRATIONS`; no step is ever edited."""
 
 APPLICATION_ID = 0x4A424C47  # "JBLG"
 
@@ -74,6 +74,88 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             PRIMARY KEY (batch, sequence)
         ) WITHOUT ROWID""",
         "CREATE INDEX attempt_of_doi ON attempt (doi)",
+    ),
+    (
+        "CREATE TABLE setting (name TEXT PRIMARY KEY, value) WITHOUT ROWID",
+        # The ledger
+        "ALTER TABLE doi ADD is_due INTEGER NOT NULL DEFAULT 0",
+        "ALTER TABLE doi ADD floor INTEGER REFERENCES version",
+        "UPDATE doi SET floor = coalesce(accepted, sent) WHERE may_exist",
+        "UPDATE doi SET absence = '' WHERE absence = 'missing'",
+        "CREATE INDEX doi_due ON doi (destination) WHERE is_due",
+        "CREATE INDEX doi_by_key ON doi (key)",
+        # The decisions
+        "CREATE TABLE correction (key TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID",
+        "CREATE TABLE name_fix (key TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID",
+        "CREATE TABLE institution_alias (key TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID",
+        # Each value that a cell has had, and the revision at which the page last overruled it (0 if it never did).
+        """CREATE TABLE cell_history (
+            key TEXT, name TEXT, cell TEXT, overruled INTEGER NOT NULL, PRIMARY KEY (key, name, cell)
+        )""",
+        "CREATE TABLE correction_revision (number INTEGER NOT NULL)",
+        # The catalogue
+        "CREATE TABLE intake (id INTEGER PRIMARY KEY, at TEXT NOT NULL)",
+        """CREATE TABLE delivery (
+            id INTEGER PRIMARY KEY AUTOINCREMENT,
+            name TEXT NOT NULL,
+            digest BLOB,
+            dated REAL NOT NULL,
+            first_intake INTEGER NOT NULL REFERENCES intake,
+            last_intake INTEGER NOT NULL REFERENCES intake,
+            counts BLOB,
+            notices BLOB
+        )""",
+        "CREATE INDEX delivery_by_digest ON delivery (digest)",
+        """CREATE TABLE item (
+            id INTEGER PRIMARY KEY,
+            key TEXT NOT NULL,
+            kind INTEGER NOT NULL DEFAULT 0,
+            found_in TEXT NOT NULL DEFAULT '',
+            presence INTEGER NOT NULL,
+            is_former INTEGER NOT NULL DEFAULT 0,
+            is_confirmed INTEGER NOT NULL DEFAULT 0,
+            is_trimmed INTEGER NOT NULL DEFAULT 0,
+            owner TEXT NOT NULL DEFAULT '',
+            modified TEXT NOT NULL DEFAULT '',
+            deliveries TEXT NOT NULL DEFAULT '[]',
+            first_intake INTEGER NOT NULL DEFAULT 0,
+            last_intake INTEGER NOT NULL DEFAULT 0,
+            edited INTEGER NOT NULL DEFAULT 0,
+            origin TEXT NOT NULL DEFAULT '',
+            dispute BLOB,
+            data BLOB,
+            raw BLOB
+        )""",
+        "CREATE INDEX item_by_key ON item (key)",
+        "CREATE INDEX posts_by_owner ON item (owner) WHERE kind = 2",
+        """CREATE TABLE pair (
+            key TEXT, other TEXT, likeness INTEGER NOT NULL, tie INTEGER NOT NULL, PRIMARY KEY (key, other)
+        ) WITHOUT ROWID""",
+        "CREATE TABLE leaver (owner TEXT PRIMARY KEY, delivery INTEGER NOT NULL REFERENCES delivery) WITHOUT ROWID",
+        "CREATE TABLE touch (key TEXT PRIMARY KEY, intake INTEGER NOT NULL REFERENCES intake) WITHOUT ROWID",
+        "CREATE INDEX touch_by_intake ON touch (intake)",
+        # What is derived from the catalogue's items, and can be made again
+        "CREATE TABLE tidied (id INTEGER PRIMARY KEY REFERENCES item, date TEXT NOT NULL, data BLOB)",
+        "CREATE TABLE blocking (mark INTEGER, item INTEGER, PRIMARY KEY (mark, item)) WITHOUT ROWID",
+        "CREATE TABLE dependency (label INTEGER, item INTEGER, PRIMARY KEY (label, item)) WITHOUT ROWID",
+        "CREATE TABLE alias (item INTEGER, alias TEXT, key TEXT, PRIMARY KEY (item, alias)) WITHOUT ROWID",
+        "CREATE INDEX alias_by_alias ON alias (alias, key)",
+        "CREATE INDEX alias_by_key ON alias (key, alias)",
+        """CREATE TABLE output (
+            item INTEGER, project TEXT, output TEXT, PRIMARY KEY (item, project, output)
+        ) WITHOUT ROWID""",
+        "CREATE INDEX output_by_project ON output (project)",
+        "CREATE INDEX output_by_output ON output (output)",
+        "CREATE TABLE own_doi (doi TEXT COLLATE NOCASE, key TEXT, item INTEGER PRIMARY KEY)",
+        "CREATE INDEX own_doi_by_doi ON own_doi (doi)",
+        """CREATE TABLE name_division (
+            name TEXT, rank INTEGER, family TEXT, person TEXT, works INTEGER, PRIMARY KEY (name, rank, family, person)
+        ) WITHOUT ROWID""",
+        "CREATE INDEX name_division_by_person ON name_division (person) WHERE person != ''",
+        "CREATE TABLE person_alias (alias TEXT, key TEXT, PRIMARY KEY (alias, key)) WITHOUT ROWID",
+        "CREATE INDEX person_alias_by_key ON person_alias (key)",
+        "CREATE TABLE person_label (label TEXT, key TEXT, PRIMARY KEY (label, key)) WITHOUT ROWID",
+        "CREATE INDEX person_label_by_key ON person_label (key)",
     ),
 )
 

@@ -3,11 +3,11 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
+from jalcbridge.ledger.reading import production_registry
 
 from jalcbridge.errors import LedgerError
 from jalcbridge.ledger.journal import Filing, Journal, Outgoing, Verdict
 from jalcbridge.ledger.ledger import Ledger
-from jalcbridge.ledger.reading import production_registry
 from jalcbridge.model.entry import State, digest_of
 
 PATH = Path("台帳 #1%20.sqlite")

@@ -1,14 +1,20 @@
 """Run the creator resolver on a few items, and write its people in one short line."""
 
-import sqlite3
+import weakref
+from collections import deque
 from itertools import count
 
-from jalcbridge.catalogue.people.creators import CreatorResolver
-from jalcbridge.catalogue.people.directory import Directory
+from jalcbridge.catalogue.catalogue import Catalogue
+from jalcbridge.ledger.registry import LedgerMemory
 from jalcbridge.model.work import Affiliation, Name, Researcher, Work
+from jalcbridge.sources.read import read_files
+from jalcbridge.store.database import Database
+from jalcbridge.store.migrating import migrate
 
 ORCID = "0000-0002-1825-0097"
 OTHER_ORCID = "0000-0001-5109-3700"
+_open = deque(maxlen=8)
+"""The last few catalogues stay open for their resolvers."""
 _numbers = count(1)
 
 
@@ -35,12 +41,23 @@ def work(*entries, by=(), en=None, **fields):
 
 
 def settled(*items):
-    directory = Directory(sqlite3.connect(":memory:"))
-    resolver = CreatorResolver(directory)
-    for item in items:
-        resolver.learn(item)
-    resolver.settle()
-    return resolver, directory
+    """Return the resolver and directory of a catalogue that was given the items."""
+    catalogue = catalogue_of(*items)
+    return catalogue.creators, catalogue.creators.directory
+
+
+def catalogue_of(*items):
+    database = Database(None)
+    weakref.finalize(database, database.connection.close)
+    migrate(database, None)
+    catalogue = Catalogue(database, LedgerMemory(database), is_kept=False)
+    catalogue.take_in(catalogue.stage(read_files(items), _quiet), "", _quiet, complete=False, insist=False)
+    _open.append(database)
+    return catalogue
+
+
+def _quiet(*_):
+    pass
 
 
 def resolved(one, *others):

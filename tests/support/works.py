@@ -1,6 +1,6 @@
 """Small researchmap records, and their conversion."""
 
-from jalcbridge.api.converting import convert_against
+from jalcbridge.api.converting import convert
 from jalcbridge.settings import Settings
 
 FIRST, SECOND = "R000000001", "R000000002"
@@ -88,9 +88,9 @@ def link(url):
     return [{"label": "url", "@id": url}]
 
 
-def converted(*items, corrections=None, registry=None, **changes):
+def converted(*items, corrections=None, **changes):
     """The records by the last part of their keys."""
-    with convert_against(registry, list(items), settings(**changes)) as conversion:
+    with convert(list(items), settings(**changes)) as conversion:
         if corrections:
             conversion.update(corrections)
         return {record.key.rpartition(":")[2]: record for record in conversion.records()}

@@ -43,8 +43,8 @@ def likeness(first: Traits, second: Traits, people: People) -> Likeness:
     same_title = not set(first.titles).isdisjoint(second.titles)
     if first.numbers and second.numbers and one.type == other.type:
         if shared := first.numbers & second.numbers:
-            is_sure = same_title or one.type != PROJECT or any(number.startswith("kakenhi:") for number in shared)
-            return Likeness.SAME if is_sure else _under_one_award(one, other, people)
+            is_sure = same_title or one.type != PROJECT
+            return Likeness.SAME if is_sure else _under_one_award(first, second, people, shared)
         if one.type != PROJECT and is_application(one) == is_application(other):
             return Likeness.DIFFERENT
     same_doi = _dois_agree(one, other)
@@ -70,13 +70,21 @@ def contradict(first: Traits, second: Traits) -> bool:
     return not same_doi if same_doi is not None else _by_occasion(first, second) is Likeness.DIFFERENT
 
 
-def _under_one_award(one: Work, other: Work, people: People) -> Likeness:
-    """Outside KAKENHI, a number may be a whole programme's, which many teams cite."""
-    are_strangers = _people_shared(one, other, people) == 0 and set(one.owners).isdisjoint(other.owners)
-    return Likeness.NEAR if are_strangers else Likeness.SAME
+def _under_one_award(first: Traits, second: Traits, people: People, numbers: frozenset[str]) -> Likeness:
+    """Return how alike two projects with one number and other titles are.
+
+    The number may be a slip; or outside KAKENHI a whole programme's, which many teams cite.
+    """
+    one, other = first.work, second.work
+    shared = people_in_common(one, other, people)
+    if _titles_conflict(first, second) and shared is not None and shared <= 0.5:
+        return Likeness.NEAR
+    is_kakenhi = any(number.startswith("kakenhi:") for number in numbers)
+    are_strangers = shared == 0 and set(one.owners).isdisjoint(other.owners)
+    return Likeness.NEAR if are_strangers and not is_kakenhi else Likeness.SAME
 
 
-def _people_shared(one: Work, other: Work, people: People) -> float | None:
+def people_in_common(one: Work, other: Work, people: People) -> float | None:
     return people_shared(people(one), people(other)) if names_someone(one) and names_someone(other) else None
 
 
@@ -180,7 +188,7 @@ def _talk_and_article(one: Work, other: Work) -> Likeness:
 
 def _most_that_people_allow(first: Traits, second: Traits, people: People, verdict: Likeness) -> Likeness:
     one, other = first.work, second.work
-    shared = _people_shared(one, other, people)
+    shared = people_in_common(one, other, people)
     one_owner = not set(one.owners).isdisjoint(other.owners)
     distinctive = _distinctive(first, second)
     if shared is None:

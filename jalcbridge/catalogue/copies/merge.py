@@ -13,12 +13,17 @@ _T = TypeVar("_T")
 _WEIGHED = Work.__struct_fields__.index("subtype")
 
 
-def one_version(versions: Sequence[Work]) -> Work:
-    """The copies of one key. An outdated version gives only its DOIs and connections: the rest may be withdrawn."""
+def one_version(versions: Sequence[Work], edited: Sequence[int] = ()) -> Work:
+    """Return the accounts of one key as one. The one that was `edited` last comes first, and else the fullest.
+
+    An outdated account gives only its DOIs and connections: the rest may be withdrawn.
+    """
     if len(versions) == 1:
         return versions[0]
-    ranked = sorted(versions, key=_version_rank, reverse=True)
-    latest = ranked[0].modified
+    turns = zip(versions, edited or [0] * len(versions), strict=True)
+    ranked = [work for work, _ in sorted(turns, key=lambda each: (each[1], _version_rank(each[0])), reverse=True)]
+    latest = max(each.modified for each in ranked)
+    ranked.sort(key=lambda each: each.modified not in ("", latest))
     return merged([each if each.modified in ("", latest) else _connections(each) for each in ranked])
 
 
@@ -85,7 +90,10 @@ def merged(copies: Sequence[Work]) -> Work:
         rights=_in_all_languages(copy.rights for copy in copies),
         own_doi=_first(copy.own_doi for copy in copies),
         landing_url=_first(copy.landing_url for copy in copies),
-        findings=[each for each in first.findings if not (date and each.field == "date" and each.severity == "error")],
+        findings=[
+            *(each for each in first.findings if not (date and each.field == "date" and each.severity == "error")),
+            *(each for copy in copies[1:] for each in copy.findings if each.code == "versions-disagree"),
+        ],
     )
 
 

@@ -1,51 +1,28 @@
 """A work's creators: told apart, named in each language, and identified where that is certain."""
 
+import sqlite3
 from collections.abc import Iterable, Sequence
-from itertools import islice
-
-from msgspec import json
 
 from jalcbridge.catalogue.people.bylines import Byline, byline_of, bylines_of
-from jalcbridge.catalogue.people.directory import Directory, is_ownerless
+from jalcbridge.catalogue.people.directory import Directory
 from jalcbridge.catalogue.people.identities import find_coauthors, find_owners, identify
 from jalcbridge.catalogue.people.name_divisions import NameDivisions
 from jalcbridge.catalogue.people.name_lists import NameReader
 from jalcbridge.catalogue.people.profiles import Profile, Profiles
 from jalcbridge.model.findings import Finding, finding
-from jalcbridge.model.work import Item, Name, Person, Post, Researcher, Work
+from jalcbridge.model.work import Name, Person, Work
 
 _FIELD = "creators"
 _MOST_QUOTED = 5
 
 
 class CreatorResolver:
-    """`learn` every item in any order, `settle` once, then `resolve` works."""
+    """It caches what it reads, so make a new one after the catalogue has changed."""
 
-    def __init__(self, directory: Directory) -> None:
-        self._directory, self._db = directory, directory.connection
-        self._db.execute("CREATE TABLE ownerless_names (key TEXT, names BLOB, PRIMARY KEY (key, names)) WITHOUT ROWID")
-        self._divisions = NameDivisions(self._db)
-        self._profiles = Profiles(directory)
-        self._reader = NameReader(self._divisions.family_of)
-
-    def learn(self, item: Item) -> None:
-        if isinstance(item, Work):
-            self._divisions.learn_work(item)
-            if not item.owners and is_ownerless(item) and item.creator_names:
-                row = item.key, json.encode(item.creator_names, order="sorted")
-                self._db.execute("INSERT OR IGNORE INTO ownerless_names VALUES (?, ?)", row)
-        elif isinstance(item, Researcher | Post):
-            self._directory.add(item)
-
-    def settle(self) -> None:
-        self._directory.settle()
-        self._divisions.flush()
-        for researcher in self._directory.researchers():
-            self._profiles.index(researcher)
-            self._divisions.learn_names(researcher.names.values())
-        first_two = list(islice(self._directory.researchers(), 2))
-        if len(first_two) == 1 and self._is_named_in_ownerless(self._profiles.get(first_two[0].key)):
-            self._directory.adopt(first_two[0].key)
+    def __init__(self, connection: sqlite3.Connection) -> None:
+        self.directory = self._directory = Directory(connection)
+        self._profiles = Profiles(connection, self.directory)
+        self._reader = NameReader(NameDivisions(connection).family_of)
 
     def resolve(self, work: Work) -> tuple[list[Person], list[Finding]]:
         """The creators in order, and what staff should know of them. The work is left as it is."""
@@ -65,12 +42,12 @@ class CreatorResolver:
             findings += _not_divided(whole)
         return people, findings
 
-    def _is_named_in_ownerless(self, profile: Profile) -> bool:
-        """In at least half of those that name anyone."""
-        balance = 0
-        for (names,) in self._db.execute("SELECT names FROM ownerless_names"):
-            if mentions := [each for found in self._reader.lists(json.decode(names)) for each in found.mentions]:
-                balance += 1 if any(map(profile.spellings.match, mentions)) else -1
+    def is_mostly_named(self, researcher: str, works: Iterable[Work]) -> bool:
+        """Return whether the researcher is named in at least half of the works that name anyone."""
+        spellings, balance = self._profiles.get(researcher).spellings, 0
+        for work in works:
+            if mentions := [each for found in self._reader.lists(work.creator_names) for each in found.mentions]:
+                balance += 1 if any(map(spellings.match, mentions)) else -1
         return balance >= 0
 
     def _told_apart(self, creators: Sequence[Person]) -> list[Byline]:

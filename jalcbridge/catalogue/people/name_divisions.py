@@ -1,8 +1,10 @@
-"""Where the input itself shows a name to divide: in a profile, a member list, or written with a space or a comma."""
+"""Where the catalogue shows a name to divide: in a profile, a member list, or written with a space or a comma."""
 
 import re
 import sqlite3
+from collections import Counter
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 
 from jalcbridge.authority.names.keys import is_alphabetic, kanji_key, letters
 from jalcbridge.authority.names.latin import words_of
@@ -12,54 +14,86 @@ from jalcbridge.store.bloom_filter import BloomFilter
 _MOST_WAITING = 10_000
 _SEPARATOR = re.compile("[,，、;；・]")
 _MARKED = re.compile(r"([A-Z][a-z]+), ([A-Z][a-z]+)|([A-Z]{4,}) ([A-Z][a-z]+)")
-_FROM_PROFILE, _FROM_LIST = 0, 1
+_TOLD_APART, _FROM_LIST = 0, 1
 
 
 class NameDivisions:
+    """Each division is kept with the number of works that show it, so that it goes when the last of them does."""
+
     def __init__(self, connection: sqlite3.Connection) -> None:
         self._db = connection
-        self._db.execute(
-            "CREATE TABLE name_divisions (name TEXT, rank INTEGER, family TEXT, PRIMARY KEY (name, rank, family))"
-            " WITHOUT ROWID"
-        )
-        self._waiting: set[str] = set()
-        self._stored = BloomFilter()
+        self._texts: Counter[str] = Counter()
+        self._names: Counter[Name] = Counter()
+        self._is_watching = False
+        self.changed: set[str] = set()
+        """The keys of the names whose division has changed since `watch`."""
 
-    def learn_work(self, work: Work) -> None:
-        for texts in work.creator_names.values():
-            self._waiting.update(text for text in texts if not text.isalpha() and len(text) < 200)
-        if work.creators:
-            self.learn_names(name for person in work.creators for name in person.names.values())
-        if len(self._waiting) > _MOST_WAITING:
+    def watch(self, is_watching: bool) -> None:
+        self._is_watching = is_watching
+
+    def count(self, work: Work, step: int) -> None:
+        """Count the divisions that a work shows: by 1 when it comes, and by -1 when it goes."""
+        texts = self._texts
+        for written in work.creator_names.values():
+            for text in written:
+                if not text.isalpha() and len(text) < 200:
+                    texts[text] += step
+        for person in work.creators:
+            for name in person.names.values():
+                self._names[name] += step
+        if len(texts) + len(self._names) > _MOST_WAITING:
             self.flush()
 
-    def learn_names(self, names: Iterable[Name]) -> None:
-        self._store(names, _FROM_PROFILE)
-
     def flush(self) -> None:
-        self._store([name for text in self._waiting for name in _divided_in(text)], _FROM_LIST)
-        self._waiting.clear()
+        counted = [(name, _TOLD_APART, step) for name, step in self._names.items() if step]
+        counted += [
+            (name, _FROM_LIST, step) for text, step in self._texts.items() if step for name in _divided_in(text)
+        ]
+        self._store("", counted)
+        self._texts.clear()
+        self._names.clear()
+
+    def set_profile(self, key: str, names: Iterable[Name]) -> None:
+        old = self._db.execute("SELECT name FROM name_division WHERE person = ? AND person != ''", (key,)).fetchall()
+        self.changed.update(name for (name,) in old if self._is_watching)
+        self._db.execute("DELETE FROM name_division WHERE person = ? AND person != ''", (key,))
+        self._store(key, [(name, _TOLD_APART, 1) for name in names])
 
     def family_of(self, text: str) -> str:
-        """The letters of this name's family name. Nothing if the input doesn't show it, or shows it in two ways."""
-        query = "SELECT rank, family FROM name_divisions WHERE name = ? ORDER BY rank LIMIT 2"
-        rows = self._db.execute(query, (key,)).fetchall() if self._stored.may_hold(key := _key(text)) else []
+        """Return the letters of this name's family name. Nothing if the catalogue doesn't show it, or shows two."""
+        return self._family(key) if self._stored.may_hold(key := division_key(text)) else ""
+
+    @cached_property
+    def _stored(self) -> BloomFilter:
+        return BloomFilter(name for (name,) in self._db.execute("SELECT name FROM name_division"))
+
+    def _family(self, key: str) -> str:
+        query = "SELECT DISTINCT rank, family FROM name_division WHERE name = ? ORDER BY rank LIMIT 2"
+        rows = self._db.execute(query, (key,)).fetchall()
         return str(rows[0][1]) if rows and (len(rows) == 1 or rows[0][0] < rows[1][0]) else ""
 
-    def _store(self, names: Iterable[Name], rank: int) -> None:
-        whole = (name for name in names if name.family and name.given)
-        rows = [(_key(f"{name.family} {name.given}"), rank, _letters(name.family)) for name in whole]
-        for key, _, _ in rows:
-            self._stored.add(key)
-        self._db.executemany("INSERT OR IGNORE INTO name_divisions VALUES (?, ?, ?)", rows)
+    def _store(self, person: str, counted: list[tuple[Name, int, int]]) -> None:
+        rows = [
+            (division_key(f"{name.family} {name.given}"), rank, _letters(name.family), person, step)
+            for name, rank, step in counted
+            if name.family and name.given
+        ]
+        before = {row[0]: self._family(row[0]) for row in rows} if self._is_watching else {}
+        self._db.executemany(
+            "INSERT INTO name_division VALUES (?, ?, ?, ?, ?) ON CONFLICT DO UPDATE SET works = works + excluded.works",
+            rows,
+        )
+        gone = [row[:1] for row in rows if row[-1] < 0]
+        self._db.executemany("DELETE FROM name_division WHERE name = ? AND works <= 0", gone)
+        self.changed.update(key for key, family in before.items() if self._family(key) != family)
 
 
 def _letters(text: str) -> str:
     return letters(text) if is_alphabetic(text) else kanji_key(text)
 
 
-def _key(text: str) -> str:
-    """The same for a name in letters in either order, and for one in kanji with or without a space."""
+def division_key(text: str) -> str:
+    """Return what is the same for a name in letters in either order, and for one in kanji with or without a space."""
     return " ".join(sorted(map(letters, words_of(text)))) if is_alphabetic(text) else kanji_key(text)
 
 

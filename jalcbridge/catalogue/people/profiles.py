@@ -1,5 +1,6 @@
 """The directory's researchers as people to recognise: by key, by identifier, or by a name that only one of them has."""
 
+import sqlite3
 from collections.abc import Iterator
 from functools import cached_property, lru_cache
 
@@ -45,19 +46,11 @@ class Profile:
 
 
 class Profiles:
-    def __init__(self, directory: Directory) -> None:
-        self._directory, self._db = directory, directory.connection
-        self._db.execute("CREATE TABLE profile_labels (label TEXT, key TEXT, PRIMARY KEY (label, key)) WITHOUT ROWID")
-        self._labels = BloomFilter()
+    def __init__(self, connection: sqlite3.Connection, directory: Directory) -> None:
+        self._directory, self._db = directory, connection
+        self._labels = BloomFilter(label for (label,) in connection.execute("SELECT label FROM person_label"))
         self.get = lru_cache(_CACHED)(self._read)
         self.sole_bearer = lru_cache(_CACHED)(self._sole_bearer)
-
-    def index(self, researcher: Researcher) -> None:
-        labels = [*Spellings(_names_of(researcher)).keys, *map(_id_label, researcher.ids.items())]
-        rows = [(label, researcher.key) for label in labels]
-        for label in labels:
-            self._labels.add(label)
-        self._db.executemany("INSERT OR IGNORE INTO profile_labels VALUES (?, ?)", rows)
 
     def has(self, key: str) -> bool:
         return self._directory.get(key) is not None
@@ -65,12 +58,12 @@ class Profiles:
     def of(self, person: Person) -> Profile | None:
         """The profile that a source's own word or an identifier leads to."""
         known = self._directory.get(person.researcher) if person.researcher else None
-        keys = [known.key] if known else (self.sole_bearer(_id_label(each)) for each in sorted(person.ids.items()))
+        keys = [known.key] if known else (self.sole_bearer(id_label(each)) for each in sorted(person.ids.items()))
         return next((self.get(key) for key in keys if key), None)
 
     def _sole_bearer(self, label: str) -> str:
         """The key of the one researcher who has this name key or identifier."""
-        query = "SELECT key FROM profile_labels WHERE label = ? LIMIT 2"
+        query = "SELECT key FROM person_label WHERE label = ? LIMIT 2"
         rows = self._db.execute(query, (label,)).fetchall() if self._labels.may_hold(label) else []
         return str(rows[0][0]) if len(rows) == 1 else ""
 
@@ -78,7 +71,12 @@ class Profiles:
         return Profile(self._directory.get(key) or Researcher(key), self._directory)
 
 
-def _id_label(identifier: tuple[str, str]) -> str:
+def labels_of(researcher: Researcher) -> set[str]:
+    """Return the name keys and identifiers that a researcher is found by."""
+    return {*Spellings(_names_of(researcher)).keys, *map(id_label, researcher.ids.items())}
+
+
+def id_label(identifier: tuple[str, str]) -> str:
     return ":".join(identifier)
 
 

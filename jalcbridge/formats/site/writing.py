@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from jalcbridge.catalogue.spool import temporary_database
 from jalcbridge.errors import SettingsError
 from jalcbridge.formats.jalc.model import Content
 from jalcbridge.formats.site import citation
@@ -27,6 +26,7 @@ from jalcbridge.model.keys import OWN_KEY
 from jalcbridge.model.record import Record
 from jalcbridge.model.resource import Resource
 from jalcbridge.settings import Settings
+from jalcbridge.store.database import temporary_database
 
 _NAMED_FAULTS = 20
 _LISTED_CREATORS = 5

@@ -11,7 +11,7 @@ from jalcbridge.model.work import PROJECT, Grant, Item, Omitted, Text, Work
 from jalcbridge.sources.kaken.award_members import hosts_of, members_of, profiles_of
 from jalcbridge.sources.kaken.award_products import products_of
 from jalcbridge.sources.kaken.elements import as_raw, language, text, text_at
-from jalcbridge.sources.kaken.projects import add_outputs, fiscal_year_start, grant_of, project_item
+from jalcbridge.sources.kaken.projects import add_outputs, fiscal_year_start, grant_of, inside, project_item
 from jalcbridge.streams import as_utf8, blocks_of, stream_of
 
 if TYPE_CHECKING:
@@ -91,9 +91,7 @@ def _read_award(award: "Element", name: str, keep_raw: bool) -> Iterator[Item]:
     work.owners = [person.researcher for person in work.creators if person.researcher]
     products = list(products_of(award, work, name, keep_raw))
     add_outputs(work, [product for product in products if isinstance(product, Work)])
-    yield from profiles_of(award, work.creators)
-    yield project
-    yield from products
+    yield from inside(project.key, chain(profiles_of(award, work.creators), [project], products))
 
 
 def _ids(award: "Element", project_id: str) -> list[str]:

@@ -91,7 +91,7 @@ def product_item(work: Work, kind: str, main_id: str, ids: list[str]) -> Work | 
     work.key, *work.other_keys = (f"kaken:product:{each}" for each in ids)
     counterpart, work.subtype = _types().get(_plain_kind(kind), (None, ""))
     if counterpart == "":
-        return Omitted(work.key, finding("not-a-work.kaken-partner"))
+        return Omitted(work.key, finding("not-a-work.kaken-partner"), is_record=True)
     if counterpart is None:
         work.findings.append(finding("type-unknown.kaken", "type", kind=kind))
     work.type = counterpart or "others"

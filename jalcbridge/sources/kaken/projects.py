@@ -1,9 +1,10 @@
 """A KAKEN project as a `Work`, the same from either form."""
 
+from collections.abc import Iterable, Iterator
 from urllib.parse import quote
 
 from jalcbridge.model.findings import finding
-from jalcbridge.model.work import PROJECT, Affiliation, Grant, Link, Omitted, Text, Work
+from jalcbridge.model.work import PROJECT, Affiliation, Grant, Item, Link, Omitted, Post, Researcher, Text, Work
 from jalcbridge.sources.kaken.people import Member, creators_of, cut_names
 
 _NOT_YET_GRANTED = ("adopted", "suspended")
@@ -48,7 +49,7 @@ def project_item(
     """Complete a project from what both forms state. Its first id is the key."""
     work.key, work.type = project_key(ids[0]), PROJECT
     if status == "declined":
-        return Omitted(work.key, finding("not-a-work.declined"))
+        return Omitted(work.key, finding("not-a-work.declined"), is_record=True)
     work.other_keys = [project_key(other) for other in dict.fromkeys(ids) if other != ids[0]]
     work.creators = creators_of(members, hosts)
     work.host = hosts[0] if hosts else None
@@ -63,3 +64,11 @@ def project_item(
 def add_outputs(project: Work, products: list[Work]) -> None:
     project.outputs = list(dict.fromkeys(product.key for product in products))
     project.output_dois = list(dict.fromkeys(product.dois[0] for product in products if product.dois))
+
+
+def inside(record: str, items: Iterable[Item]) -> Iterator[Item]:
+    """Yield the items as found in one project or researcher. Another may give another account of the same ones."""
+    for item in items:
+        if isinstance(item, Work | Researcher | Post):
+            item.found_in = record
+        yield item

@@ -6,7 +6,7 @@ from typing import Any, BinaryIO
 
 from jalcbridge.authority.identifiers import normalize_doi
 from jalcbridge.model.findings import finding
-from jalcbridge.model.work import PROJECT, Affiliation, Grant, Item, Link, Omitted, Text, Work
+from jalcbridge.model.work import PROJECT, Affiliation, Grant, Item, Link, Omitted, Researcher, Text, Work
 from jalcbridge.sources.kaken.documents import values_in
 from jalcbridge.sources.kaken.people import Member, first_of_each, institution, researcher_number, split_name
 from jalcbridge.sources.kaken.products import author_strings, dois_of, in_both_languages, product_item, stated
@@ -15,6 +15,7 @@ from jalcbridge.sources.kaken.projects import (
     add_outputs,
     fiscal_year_start,
     grant_of,
+    inside,
     institution_code,
     project_item,
     project_key,
@@ -57,12 +58,17 @@ def _read(value: Any, origin: str, keep_raw: bool) -> Iterator[Item]:
     if not is_researcher(value):
         yield _unreadable(origin)
         return
-    record, owners = dict(value), []
-    if profile := profile_of(record):
+    profile = profile_of(record := dict(value))
+    yield from inside(profile.key if profile else "kaken:researcher:", _items(record, profile, origin, keep_raw))
+
+
+def _items(record: Json, profile: Researcher | None, origin: str, keep_raw: bool) -> Iterator[Item]:
+    owners = []
+    if profile:
         owners.append(profile.key)
         yield profile
         yield from posts_of(record, profile.key)
-    yield Omitted(profile.key if profile else origin, finding("not-a-work.kaken-researcher"))
+    yield Omitted(profile.key if profile else origin, finding("not-a-work.kaken-researcher"), bool(profile))
 
     entries = _entries(record, "work:project", origin)
     grants = {each: _grant(entry) for entry, _ in entries for each in _project_ids(entry)}

@@ -3,6 +3,7 @@
 from datetime import UTC, datetime
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.work import Item, Omitted
@@ -27,6 +28,8 @@ class Record(Struct, gc=False):
     findings: tuple[Finding, ...] = ()
     is_export: bool = False
     """It came in a form that has every field: a line of a JSON Lines export, or an item from the API."""
+    unstated: tuple[str, ...] = ()
+    """The fields of a `Work` or `Researcher` that its form can't carry."""
 
 
 def items_of(record: Record, options: Options) -> list[Item]:
@@ -40,16 +43,16 @@ def items_of(record: Record, options: Options) -> list[Item]:
     if shown == "missing" and (options.assume_public or kind == "profile"):
         shown = "public"
     if shown == "private":
-        return [Omitted(key or _stand_in_key(record), finding("not-public"))]
+        return [_omitted(record, key, owner, finding("not-public"))]
     if record.action == "delete":
-        return [Omitted(key or record.origin, finding("excluded.deleted"))]
+        return [Omitted(key or record.origin, finding("excluded.deleted"), bool(key), owner)]
     if record.action == "update":
         return [Omitted(record.origin, finding("not-a-work.update", origin=record.origin))]
     if kind != "work":
         return _background(record, kind, key, owner, shown)
     if shown != "public":
         unknown = finding(f"visibility-unknown.{shown}", "visibility", origin=record.origin)
-        return [Omitted(key or _stand_in_key(record), unknown)]
+        return [_omitted(record, key, owner, unknown)]
     return [_work(record, key, owner, options)]
 
 
@@ -59,8 +62,9 @@ def _work(record: Record, key: str, owner: str, options: Options) -> Item:
     work.findings += record.findings
     if owner:
         work.owners = [owner]
+    work.unstated = record.unstated if owner else (*record.unstated, "owners")
     if "rm:modified" in record.fields:
-        work.modified = _instant(string(record.fields["rm:modified"]))
+        work.modified = _modified(record)
     if options.keep_raw:
         work.raw = public_fields(record.type, record.fields)
         work.raw_is_complete = bool(record.is_export and owner and is_intact(record.fields, work.raw))
@@ -70,28 +74,32 @@ def _work(record: Record, key: str, owner: str, options: Options) -> Item:
     return work
 
 
-def _instant(written: str) -> str:
-    """In researchmap's own form, so that versions of a record can be compared as text."""
+def _modified(record: Record) -> str:
+    """Return when it was last changed, in researchmap's own form, so that versions can be compared as text."""
     try:
-        moment = datetime.fromisoformat(written)
+        moment = datetime.fromisoformat(string(record.fields.get("rm:modified")))
         return (moment.astimezone(UTC) if moment.tzinfo else moment).isoformat()[:19] + "Z"
     except (ValueError, OverflowError):
         return ""
 
 
 def _background(record: Record, kind: str, key: str, owner: str, shown: Visibility) -> list[Item]:
-    skipped = Omitted(key or _stand_in_key(record), finding("not-a-work.researchmap", type=record.type))
+    skipped = _omitted(record, key, owner, finding("not-a-work.researchmap", type=record.type))
     if kind == "profile" and shown == "public":
-        return [researcher_of(skipped.key, record.fields), skipped]
+        profile = researcher_of(skipped.key, record.fields)
+        return [replace(profile, modified=skipped.modified, unstated=record.unstated), skipped]
     if kind == "career" and shown == "public" and (post := post_of(owner, record.fields)):
-        return [post, skipped]
+        return [replace(post, key=skipped.key, modified=skipped.modified), skipped]
     return [skipped]
 
 
-def _stand_in_key(record: Record) -> str:
-    """A work keeps the key it would have if it were public, so that one made private is known again."""
-    if record_types()[record.type].kind != "work":
-        return digest_key(record.type, [record.origin])
-    work = work_of(record.type, record.fields)
-    work.owners = [owner] if (owner := key_of(PROFILE, record.user)) else []
-    return content_key(work)
+def _omitted(record: Record, key: str, owner: str, reason: Finding) -> Omitted:
+    """A work or career with no ID keeps the key it would have if it were public, so that it is known again."""
+    kind = record_types()[record.type].kind
+    if not key and kind == "work":
+        work = work_of(record.type, record.fields)
+        work.owners = [owner] if owner else []
+        key = content_key(work)
+    elif not key and kind == "career" and (post := post_of(owner, record.fields)):
+        key = digest_key(record.type, [owner, *post.affiliation.names.values(), post.start, *post.job.values()])
+    return Omitted(key or digest_key(record.type, [record.origin]), reason, bool(key), owner, _modified(record))

@@ -82,6 +82,9 @@ class _Table:
         self._columns = [(place, columns[name], slot) for place, (name, slot) in enumerate(headings) if name in columns]
         self._strange = [place for place, heading in enumerate(headings) if heading.name not in columns]
         self._titles = [place for place, field, _ in self._columns if field.work_field == "titles"]
+        self._unstated = (
+            ("ids", "affiliations", "other_names") if self.type == PROFILE else ("links", "outputs", "projects")
+        )
         self._seen: dict[object, tuple[int, int]] = {}
         self._refuse_repeats(header, headings)
 
@@ -162,7 +165,8 @@ class _Table:
         user = cells.user_id(self._cell(row, USER) or (self._cell(row, ID) if self.type == PROFILE else ""))
         record_id = "" if self.type == PROFILE else cells.record_id(self._cell(row, ID))
         action = "delete" if word(self._cell(row, ACTION)) == "delete" else "insert"
-        return Record(self.type, record_id, user, fields, origin, action, tuple(dict.fromkeys(filter(None, findings))))
+        said = tuple(dict.fromkeys(filter(None, findings)))
+        return Record(self.type, record_id, user, fields, origin, action, said, unstated=self._unstated)
 
     def _display(self, row: Row) -> str:
         """A row that is marked private anywhere is private, unless its own column says otherwise."""

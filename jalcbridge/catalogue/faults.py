@@ -20,5 +20,5 @@ def attempt(key: str, stage: Callable[..., _T], *values: Any) -> _T | Finding:
     """Return the stage's result, or the finding of its fault."""
     try:
         return stage(*values)
-    except (LookupError, ValueError) as error:
+    except (AttributeError, LookupError, TypeError, ValueError) as error:
         return own_fault(key, error)

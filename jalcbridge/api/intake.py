@@ -1,0 +1,121 @@
+"""Opens the catalogue for a run, and takes the run's input into it."""
+
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass
+from typing import Any
+
+from jalcbridge.catalogue.catalogue import Catalogue, Progress
+from jalcbridge.catalogue.rows import Presence
+from jalcbridge.dates import utc_time
+from jalcbridge.errors import InputError
+from jalcbridge.ledger import following
+from jalcbridge.ledger.registry import LedgerMemory, LedgerRegistry
+from jalcbridge.model.decisions import Corrections
+from jalcbridge.model.intake import IntakeResult
+from jalcbridge.model.work import Trace
+from jalcbridge.register.records import can_register
+from jalcbridge.resolve.run import Resolver
+from jalcbridge.settings import Settings
+from jalcbridge.sources.options import Password
+from jalcbridge.sources.read import read_files
+from jalcbridge.store.database import Database
+
+
+@dataclass(frozen=True)
+class Input:
+    """What a run was handed, and what staff said of it."""
+
+    sources: Any
+    complete: bool = False
+    insist: bool | Collection[str] = False
+    password: Password = None
+
+
+class OpenStore:
+    """A store, or a copy of one, with its catalogue. DOIs are those of `destination`."""
+
+    def __init__(
+        self,
+        database: Database,
+        destination: str,
+        clock: Callable[[], float],
+        *,
+        is_kept: bool,
+    ) -> None:
+        self.database, self.destination, self._opened, self._clock = database, destination, ExitStack(), clock
+        self.catalogue = Catalogue(database, LedgerMemory(database), is_kept=is_kept)
+        self.catalogue.prepare(self.now())
+        self._is_kept = is_kept
+        has_ledger = is_kept or database.path is not None
+        self.registry = LedgerRegistry(database, destination) if has_ledger else None
+
+    def close(self) -> None:
+        self._opened.close()
+
+    def now(self) -> str:
+        return utc_time(self._clock())
+
+    def is_private(self, key: str) -> bool:
+        seen = self.catalogue.items.sighting(key)
+        return bool(seen and seen.presence is Presence.PRIVATE)
+
+    def resolver(self, settings: Settings, corrections: Corrections) -> Resolver:
+        """Return a resolver of the catalogue as it now is. It is closed with the store."""
+        with self.database.reading():
+            resolver = Resolver(settings, self.catalogue, self.registry, can_register)
+            self._opened.callback(resolver.close)
+            resolver.correct(corrections)
+        return resolver
+
+    def begin(
+        self,
+        given: Input,
+        settings: Settings,
+        corrections: Corrections,
+        progress: Progress | None,
+        traces: Callable[[], Iterable[Trace]] = tuple,
+    ) -> tuple[Resolver, IntakeResult | None]:
+        """Add the input and choose its records, each with the copy that stands for its work; or with none, choose all.
+
+        `traces` is asked, once the input has been read, for the works that came as ready-made XML.
+        """
+        if given.sources is None:
+            if given.complete:
+                raise InputError("catalogue.complete-needs-input")
+            if self.catalogue.is_empty:
+                raise InputError("catalogue.empty", path=settings.ledger or "-")
+            self.catalogue.selection.choose_everything()
+            return self.resolver(settings, corrections), None
+
+        def items() -> Iterator[Any]:
+            keep_raw = not self.database.is_temporary
+            yield from read_files(
+                given.sources, assume_public=settings.assume_public, keep_raw=keep_raw, password=given.password
+            )
+            yield from traces()
+
+        catalogue, tell = self.catalogue, progress or (lambda *_: None)
+        staged = catalogue.stage(items(), tell)
+        with self.database.transaction():
+            result = catalogue.take_in(staged, self.now(), tell, complete=given.complete, insist=given.insist)
+            resolver = self.resolver(settings, corrections)
+            catalogue.selection.add(map(resolver.groups.first_of, catalogue.selection.paired_keys()))
+            self.follow(resolver)
+        self.database.wipe_forgotten()
+        return resolver, result
+
+    def follow(self, resolver: Resolver) -> None:
+        """Have the ledger follow the catalogue's last change."""
+        if self._is_kept:
+            following.follow(self.database, self.catalogue.revision, resolver.absence_of)
+            following.forget_ids(self.database, self.catalogue.hidden_ids)
+
+    def choose_registered(self, resolver: Resolver, also: Iterable[str]) -> None:
+        """Choose the registered works that the input, an earlier one or the corrections of `also` may have changed."""
+        if not self.registry or self.catalogue.selection.is_everything:
+            return
+        with self.database.reading():
+            keys = (*self.catalogue.around(), *self.catalogue.around(also))
+            entries = (*filter(None, map(self.registry.by_key, keys)), *following.due(self.database, self.destination))
+            self.catalogue.selection.add((resolver.holder(entry).name for entry in entries), is_extra=True)

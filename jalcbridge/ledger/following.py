@@ -1,0 +1,75 @@
+"""What the ledger does when the catalogue changes: it notes which DOIs to look at again, and which are withdrawn."""
+
+from collections.abc import Callable, Collection, Iterable, Iterator
+
+from msgspec import json
+
+from jalcbridge.catalogue.rows import Presence
+from jalcbridge.ledger.registry import REGISTERED, registered_of, strings
+from jalcbridge.model.entry import Absence
+from jalcbridge.resolve.registry import Registered
+from jalcbridge.store.database import Database, note_forgetting
+
+_TOUCHED = """SELECT source_key.doi FROM touch CROSS JOIN destination CROSS JOIN source_key
+    ON source_key.destination = destination.id AND source_key.key = touch.key WHERE intake = ?"""
+
+
+def follow(database: Database, revision: int, absence_of: Callable[[Registered], str | None]) -> None:
+    """Bring every destination's DOIs up to date with one change to the catalogue."""
+    with database.transaction() as connection:
+        connection.execute(f"UPDATE doi SET is_due = 1 WHERE id IN ({_TOUCHED}) AND NOT is_due", (revision,))
+        rows = connection.execute(
+            f"""SELECT id, {REGISTERED} FROM doi WHERE id IN ({_TOUCHED}) AND (absence != '' OR NOT EXISTS (
+                SELECT 1 FROM item WHERE item.key = doi.key AND NOT is_former AND presence = {Presence.PUBLIC}))""",
+            (revision,),
+        )
+        found = [(row[0], absence_of(registered_of(database, row[1:]))) for row in rows.fetchall()]
+        note_absences(database, ((doi, absence) for doi, absence in found if absence is not None))
+
+
+def note_absences(database: Database, absences: Iterable[tuple[int, str]]) -> None:
+    """Store why the source no longer offers each DOI's work, or `""` if it does again.
+
+    Of a work that has turned private, the ledger keeps only its keys and the XML that was sent, which JaLC still shows.
+    One that may never have arrived keeps its title too, by which it is looked for there.
+    """
+    with database.transaction() as connection:
+        for doi, absence in absences:
+            marks, before = connection.execute("SELECT marks, absence FROM doi WHERE id = ?", (doi,)).fetchone()
+            connection.execute("UPDATE doi SET absence = ? WHERE id = ?", (str(absence), doi))
+            if absence == Absence.NOT_PUBLIC != before:
+                connection.executemany(
+                    "DELETE FROM mark WHERE mark = ? AND doi = ?", [(m, doi) for m in strings(marks)]
+                )
+                connection.execute(
+                    """UPDATE doi SET title = iif(accepted, '', title), signature = '', marks = '[]', researchers = '[]'
+                    WHERE id = ?""",
+                    (doi,),
+                )
+                connection.execute(
+                    "UPDATE version SET title = '' WHERE id IN (SELECT version FROM attempt WHERE doi = ?)", (doi,)
+                )
+                note_forgetting(connection)
+
+
+def forget_ids(database: Database, hidden: Collection[str]) -> None:
+    """Take identifiers that researchers have hidden out of the names that DOIs are listed under."""
+    query = """SELECT id, researchers FROM doi
+        WHERE EXISTS (SELECT 1 FROM json_each(researchers) WHERE value IN (SELECT value FROM json_each(?)))"""
+    with database.transaction() as connection:
+        for doi, names in connection.execute(query, (json.encode(list(hidden)).decode(),)).fetchall() if hidden else ():
+            kept = json.encode([name for name in strings(names) if name not in hidden]).decode()
+            connection.execute("UPDATE doi SET researchers = ? WHERE id = ?", (kept, doi))
+            note_forgetting(connection)
+
+
+def due(database: Database, destination: str) -> Iterator[Registered]:
+    """Yield the DOIs whose records may have changed since a deposit last looked at them."""
+    query = f"""SELECT {REGISTERED} FROM doi INDEXED BY doi_due WHERE is_due AND may_exist
+        AND destination = (SELECT id FROM destination WHERE name = ?)"""
+    return (registered_of(database, row) for row in database.rows(query, (destination,)))
+
+
+def clear_due(database: Database, dois: Iterable[int]) -> None:
+    with database.transaction() as connection:
+        connection.executemany("UPDATE doi SET is_due = 0 WHERE id = ? AND is_due", zip(dois))

@@ -1,0 +1,99 @@
+"""The ways to open the store: to read it, to work on a copy of it, to edit it, and to hold it for a run."""
+
+import os
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+
+from jalcbridge.errors import LedgerError
+from jalcbridge.store.database import Database
+from jalcbridge.store.migrating import is_current, migrate
+
+
+@contextmanager
+def reading(path: Path | None) -> Iterator[Database]:
+    """Open it only to read, even while a deposit runs. Nothing is created: a missing store reads as empty.
+
+    An older format is not migrated, so only the ledger's tables are sure to be there.
+    """
+    with ExitStack() as stack:
+        database = stack.enter_context(closing(Database(_if_there(path))))
+        if database.version() == 0:
+            database = stack.enter_context(closing(Database(None)))
+            migrate(database, None)
+        database.rows("PRAGMA query_only = ON")
+        yield database
+
+
+@contextmanager
+def copied(path: Path | None) -> Iterator[Database]:
+    """Open a temporary copy in today's format. Whatever is done to it, the store stays as it is."""
+    with closing(Database(None)) as copy:
+        if _if_there(path):
+            with closing(Database(path)) as database:
+                if database.version():
+                    database.copy_to(copy)
+                    copy.path = path
+        migrate(copy, path)
+        yield copy
+
+
+@contextmanager
+def current(path: Path | None) -> Iterator[Database]:
+    """Open it to read any table: the store itself if it is in today's format, else a copy."""
+    if path and _if_there(path):
+        with closing(Database(path)) as database:
+            if is_current(database, path):
+                yield database
+                return
+    with copied(path) as copy:
+        yield copy
+
+
+@contextmanager
+def editing(path: Path, wait: float = 0) -> Iterator[Database]:
+    """Open or create it for short transactions, beside any run. Only a migration waits for the run's lock."""
+    if _if_there(path):
+        with closing(Database(path)) as database:
+            if is_current(database, path):
+                yield database
+                return
+    with writing(path, wait):
+        pass
+    with closing(Database(path)) as database:
+        yield database
+
+
+@contextmanager
+def writing(path: Path | None, wait: float = 0) -> Iterator[Database]:
+    """Open or create it for one run, waiting up to `wait` seconds for another. With no path, nothing is kept."""
+    with ExitStack() as stack:
+        if path:
+            with reading(path):  # A file that is refused doesn't even get a lock beside it.
+                stack.enter_context(_run_lock(path, wait))
+        database = stack.enter_context(closing(Database(path, create=True)))
+        database.check()
+        migrate(database, path)
+        yield database
+
+
+def _if_there(path: Path | None) -> Path | None:
+    return path if path and os.path.lexists(path) else None
+
+
+@contextmanager
+def _run_lock(path: Path, wait: float) -> Iterator[None]:
+    """The system holds it, so it ends with the process, however that ends."""
+    from filelock import FileLock, Timeout
+
+    lock = FileLock(os.path.realpath(path) + ".lock", timeout=max(0, wait))
+    try:
+        lock.acquire()
+    except Timeout as error:
+        raise LedgerError("ledger.in-use", path=path) from error
+    except OSError as error:
+        raise LedgerError("ledger.unwritable", path=path, cause=error.strerror or error) from error
+    try:
+        yield
+    finally:
+        lock.release()
