@@ -1,0 +1,9 @@
+"""A few random histories. `benchmarks/histories.py` plays many more."""
+
+import pytest
+from support.random_histories import play
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_rules_hold_after_every_run(seed, tmp_path):
+    play(seed, tmp_path)
