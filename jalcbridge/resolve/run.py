@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from jalcbridge.authority.organisations import Organisations
 from jalcbridge.catalogue.catalogue import Catalogue
-from jalcbridge.catalogue.faults import attempt
+from jalcbridge.catalogue.faults import attempt, earlier_fault
 from jalcbridge.catalogue.groups import Group
 from jalcbridge.model.decisions import Corrections
 from jalcbridge.model.entry import Absence
@@ -132,7 +132,9 @@ class Resolver:
     def _describe(self, firsts: list[Work]) -> list[tuple[Selection, Description | Finding]]:
         """Take all the works through one stage before the next, which is far quicker than one work at a time."""
         selections = list(map(self._selector.select, firsts))
-        people = [attempt(each.work.key, self._describer.people, each) for each in selections]
+        people = [
+            earlier_fault(each.work) or attempt(each.work.key, self._describer.people, each) for each in selections
+        ]
         describe = self._describer.describe
         return [
             (each, named if isinstance(named, Finding) else attempt(each.work.key, describe, each, *named))

@@ -6,12 +6,12 @@ from pathlib import Path
 import pytest
 from support.corrections import hand_in, settings_with
 
-from jalcbridge.decisions.loading import STORE_NAME, load_corrections, open_store, remember_sources
-from jalcbridge.errors import InputError
+from jalcbridge.decisions.loading import load_corrections, open_store, remember_sources
+from jalcbridge.errors import InputError, LedgerError
 from jalcbridge.model.decisions import Correction, Corrections
 from jalcbridge.model.work import Name, Person
 
-PATH = Path(STORE_NAME)
+PATH = Path("ledger.sqlite")
 
 
 @pytest.fixture
@@ -53,9 +53,9 @@ def _execute(statement):
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (lambda: _execute("PRAGMA user_version = 2"), "Upgrade"),
+        (lambda: _execute("PRAGMA user_version = 99"), "newer version"),
         (lambda: _execute("PRAGMA application_id = 7"), "not a jalcbridge"),
-        (lambda: _execute("UPDATE records SET value = '{'"), "damaged"),
+        (lambda: _execute("UPDATE correction SET value = '{'"), "damaged"),
         (lambda: PATH.write_bytes(PATH.read_bytes()[:6000]), "damaged"),
         (lambda: PATH.write_bytes(b"key,date\n" * 50), "not a jalcbridge"),
         (lambda: PATH.write_bytes(b"\n"), "not a jalcbridge"),
@@ -66,7 +66,7 @@ def test_a_newer_or_damaged_store_is_refused_untouched(store, damage, message):
     damage()
     before = PATH.read_bytes()
     for use in (store.load, lambda: hand_in("key,date\nb,2021\n"), lambda: store.put("a", Correction())):
-        with pytest.raises(InputError, match=message):
+        with pytest.raises(LedgerError, match=message):
             use()
     assert PATH.read_bytes() == before
 

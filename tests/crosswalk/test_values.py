@@ -131,7 +131,7 @@ def test_a_private_project_gives_no_funding_and_no_relation():
 
 @pytest.mark.parametrize("step", [1, -1])
 def test_a_private_copy_of_a_key_outweighs_a_public_one(step):
-    assert codes(converted(*[talk(1), talk(1, display="closed")][::step])["1"]) == ["not-public"]
+    assert codes(converted(*[talk(1), talk(1, display="closed")][::step])["1"]) == ["not-public", "order-unclear"]
 
 
 @pytest.mark.parametrize("step", [1, -1])

@@ -157,14 +157,17 @@ def test_ctrl_c_during_a_request(rig):
 
 
 def test_a_full_disk_lets_no_request_leave_unrecorded(rig, monkeypatch):
-    def on_a_small_disk(self, ledger, *rest):
+    def noting_the_store(self, ledger, *rest):
         original(self, ledger, *rest)
-        ledger.database.rows(f"PRAGMA max_page_count = {ledger.database.value('PRAGMA page_count') + 6}")
+        stores.append(ledger.database)
 
-    original = Journal.__init__
+    def nearly_fill_the_disk(_):
+        return bool(stores[0].rows(f"PRAGMA max_page_count = {stores[0].value('PRAGMA page_count') + 6}"))
+
+    original, stores = Journal.__init__, []
     with monkeypatch.context() as patch, pytest.raises(LedgerError, match="free space") as raised:
-        patch.setattr(Journal, "__init__", on_a_small_disk)
-        rig.deposit(talks(*range(40)), batch_size=4)
+        patch.setattr(Journal, "__init__", noting_the_store)
+        rig.deposit(talks(*range(40)), batch_size=4, confirm=nearly_fill_the_disk)
     assert raised.value.__cause__.sqlite_errorcode == sqlite3.SQLITE_FULL
     assert {entry.doi for entry in entries()} == set(rig.sandbox.dois())
     assert (0 < rig.sandbox.count() < 40, len(rig.told)) == (True, 40)

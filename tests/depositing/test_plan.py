@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 from support.deposits import content
+from support.released import ledger_contents
 from support.runs import LEDGER, doi, entries, talks
 from support.works import SECOND, article, codes, project, settings, talk
 
@@ -13,7 +14,7 @@ from jalcbridge.api.depositing import deposit
 from jalcbridge.errors import InputError, LedgerError
 from jalcbridge.formats.jalc.model import Title
 from jalcbridge.formats.jalc.writer import document_bytes
-from jalcbridge.resolve import doi_assignment as standing
+from jalcbridge.resolve import doi_assignment
 
 
 def notices(result):
@@ -37,12 +38,14 @@ def test_only_what_is_new_or_changed_is_sent(rig):
     assert "改めた題目" in rig.xml(doi(2))
 
 
-def test_a_second_run_sends_nothing_and_writes_nothing(rig):
+def test_a_second_run_sends_nothing_and_leaves_the_dois_as_they_are(rig):
     items = [*talks(1, 2), project(9, talks=[1])]
     rig.deposit(items)
-    before = (rig.requests, LEDGER.read_bytes())
-    assert rig.deposit(items[::-1]).counts == {"unchanged": 3}
-    assert (rig.requests, LEDGER.read_bytes()) == before
+    before = (rig.requests, ledger_contents(LEDGER))
+    rig.now += 86400
+    result = rig.deposit(items[::-1])
+    assert (result.counts, result.plan.intake.counts) == ({"unchanged": 3}, {"unchanged": 3})
+    assert (rig.requests, ledger_contents(LEDGER)) == before
 
 
 def test_a_dry_run_makes_and_changes_no_file():
@@ -105,17 +108,17 @@ def test_a_doi_survives_a_new_key_and_then_a_new_title(rig):
 
 def test_a_doi_survives_a_change_of_the_suffix_rule(rig, monkeypatch):
     rig.deposit(talks(1))
-    monkeypatch.setattr(standing, "doi_of", lambda key, prefix: f"{prefix}/v2-{key[-1]}")
+    monkeypatch.setattr(doi_assignment, "doi_of", lambda key, prefix: f"{prefix}/v2-{key[-1]}")
     rig.deposit(talks(1, 2))
     assert [record.doi for record in rig.told] == [doi(1), "10.5555/v2-2"]
 
 
 def test_a_doi_that_belongs_to_another_key_is_refused_even_with_adopt(rig, monkeypatch):
     rig.deposit(talks(1))
-    monkeypatch.setattr(standing, "doi_of", lambda *_: doi(1).upper().replace("RESEARCHMAP", "Researchmap"))
+    monkeypatch.setattr(doi_assignment, "doi_of", lambda *_: doi(1).upper().replace("RESEARCHMAP", "Researchmap"))
     rig.deposit(talks(2), adopt=True)
     assert (rig.outcomes, rig.requests) == ("blocked", 1)
-    assert "doi-of-another" in codes(rig.records["2"])
+    assert "doi-taken" in codes(rig.records["2"])
 
 
 def test_two_registered_dois_that_turn_out_to_be_one_work_are_reported(rig):
@@ -194,17 +197,22 @@ def test_an_exclusion_is_reported_and_a_filter_is_not(rig):
 
 def test_a_partial_input_does_not_make_other_works_vanish(rig):
     rig.deposit([*talks(1, 2), *talks(3, user=SECOND), article(4)])
-    assert notices(rig.deposit(talks(1))) == ["registered-absent.missing", "not-in-this-run"]
-    assert [(entry.absence, entry.withdrawn) for entry in entries()] == [("", ""), ("missing", ""), ("", ""), ("", "")]
+    assert notices(rig.deposit(talks(1))) == []
+    assert [(entry.absence, entry.withdrawn) for entry in entries()] == [("", "")] * 4
     rig.deposit(talks(1), complete=True)
-    assert [entry.withdrawn for entry in entries()] == ["", "vanished", "vanished", "vanished"]
+    assert [entry.withdrawn for entry in entries()] == [
+        "",
+        "vanished",
+        "",
+        "vanished",
+    ]  # The second researcher has left.
 
 
 def test_an_export_that_was_cut_short_is_not_complete(rig):
     rig.deposit(talks(1, 2))
     Path("cut.jsonl").write_text("\n".join(map(json.dumps, talks(1, 2)))[:-40])
-    rig.deposit("cut.jsonl", complete=True)
-    assert [(entry.absence, entry.withdrawn) for entry in entries()] == [("", ""), ("missing", "")]
+    assert "input-incomplete" in notices(rig.deposit("cut.jsonl", complete=True))
+    assert [(entry.absence, entry.withdrawn) for entry in entries()] == [("", "")] * 2
 
 
 def test_a_relation_to_an_unchosen_record_waits_for_a_later_run(rig):

@@ -3,7 +3,6 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
-from jalcbridge.ledger.reading import production_registry
 
 from jalcbridge.errors import LedgerError
 from jalcbridge.ledger.journal import Filing, Journal, Outgoing, Verdict
@@ -45,7 +44,8 @@ def test_intent_is_on_disk_before_any_reply(ledger):
 def test_a_rehearsal_never_counts_as_registered(ledger):
     record(ledger, outgoing(marks=("m",)), to="sandbox")
     record(ledger, outgoing("10.5555/other", ("source:talk:2",)))
-    with production_registry(PATH) as registry:
+    with Ledger.read(PATH) as reader:
+        registry = reader.registry("production")
         assert (registry.by_key("source:talk:1"), registry.by_doi(DOI), registry.by_mark("m")) == (None, None, [])
     assert ledger.registry("sandbox").by_mark("m")[0].doi == DOI
     assert ledger.entry_of_key("production", "source:talk:1") is None
@@ -101,7 +101,7 @@ def test_keys_accumulate_and_marks_are_replaced(ledger):
     assert (
         registry.by_mark("b")
         == [registry.by_key("source:talk:1")]
-        == [(DOI, ("source:talk:9", "source:talk:1"), SIGNATURE)]
+        == [(DOI, ("source:talk:9", "source:talk:1"), SIGNATURE, 1)]
     )
 
 
@@ -134,8 +134,8 @@ def test_two_runs_cannot_hold_one_ledger(ledger):
 
 
 def test_reading_creates_and_changes_nothing():
-    with Ledger.read(PATH) as reader, production_registry(PATH) as registry:
-        assert (list(reader.entries()), registry, folder()) == ([], None, {})
+    with Ledger.read(PATH) as reader:
+        assert (list(reader.entries()), reader.registry("production").by_doi(DOI), folder()) == ([], None, {})
     with Ledger.write(PATH) as writer:
         record(writer, outgoing())
     before = folder()

@@ -1,7 +1,7 @@
 from itertools import permutations
 
 import pytest
-from support.creators import ORCID, line, name, researcher, settled, work
+from support.creators import ORCID, catalogue_of, line, name, researcher, settled, work
 
 from jalcbridge.model.work import Affiliation, Post, Work
 
@@ -15,6 +15,10 @@ def post(key, place):
 
 def places(directory, key):
     return sorted(each.affiliation.names["ja"] for each in directory.posts(key))
+
+
+def owners(catalogue, given):
+    return catalogue.creators.directory.owners(catalogue.items.work(given.key))
 
 
 def test_profiles_that_share_a_number_are_one_person_in_any_order():
@@ -55,7 +59,8 @@ def test_an_unknown_key():
 def test_a_sole_profile_adopts_if_named_in_half(named_in, adopts):
     works = [work("山田太郎" if number < named_in else "鈴木花子") for number in range(4)]
     nameless = work()
-    resolver, directory = settled(*works, nameless, post("", "甲大学"), TARO, IN_KAKEN)
+    catalogue = catalogue_of(*works, nameless, post("", "甲大学"), TARO, IN_KAKEN)
+    resolver, directory, nameless = catalogue.creators, catalogue.creators.directory, catalogue.items.work(nameless.key)
     assert [each.key for each in directory.owners(nameless)] == [TARO.key] * adopts
     assert places(directory, TARO.key) == ["甲大学"] * adopts
     assert bool(line(resolver.resolve(nameless)[0])) == adopts
@@ -63,10 +68,10 @@ def test_a_sole_profile_adopts_if_named_in_half(named_in, adopts):
 
 def test_one_of_two_profiles_adopts_nothing():
     one = work("山田太郎")
-    assert settled(one, TARO, researcher("R2", "鈴木/花子"))[1].owners(one) == []
+    assert owners(catalogue_of(one, TARO, researcher("R2", "鈴木/花子")), one) == []
 
 
 def test_a_work_of_another_owner_or_of_kaken_is_never_adopted():
     others = [work(by=[researcher("R2")]), Work("kaken:product:1", "misc")]
-    _, directory = settled(TARO, *others)
-    assert [directory.owners(each) for each in others] == [[], []]
+    catalogue = catalogue_of(TARO, *others)
+    assert [owners(catalogue, each) for each in others] == [[], []]

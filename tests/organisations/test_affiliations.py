@@ -1,11 +1,8 @@
-import sqlite3
-from contextlib import closing
-
 import pytest
+from support.creators import settled
 from support.ror import ror_id
 
 from jalcbridge.authority.organisations import Organisations
-from jalcbridge.catalogue.people.directory import Directory
 from jalcbridge.formats.jalc.content import _affiliation
 from jalcbridge.model.work import Affiliation, Name, Person, Post, Researcher
 from jalcbridge.resolve.affiliations import AffiliationResolver
@@ -18,26 +15,21 @@ def post(name, start="", end="", job=""):
     return Post(KEY, Affiliation({"ja": name}), start, end, {"ja": job} if job else {})
 
 
-@pytest.fixture
-def directory():
-    with closing(sqlite3.connect(":memory:")) as connection:
-        directory = Directory(connection)
-        directory.add(Researcher(KEY, affiliations=[Affiliation({"ja": "現職大学"})]))
-        yield directory
+def resolver_with(*posts):
+    profile = Researcher(KEY, affiliations=[Affiliation({"ja": "現職大学"})])
+    return AffiliationResolver(ORGANISATIONS, settled(profile, *posts)[1])
 
 
 @pytest.fixture
-def resolver(directory):
-    return AffiliationResolver(ORGANISATIONS, directory)
+def resolver():
+    return resolver_with()
 
 
 @pytest.fixture
-def held(directory, resolver):
+def held():
     def held(date, *posts):
-        for each in posts:
-            directory.add(each)
         person = Person({"ja": Name("見本", "太郎")}, researcher=KEY)
-        (resolved,), findings = resolver.resolve([person], date)
+        (resolved,), findings = resolver_with(*posts).resolve([person], date)
         assert person.affiliations == []
         codes = {each.code for each in findings if each.message("ja")} - {"institution-unidentified"}
         return [each.names["ja"] for each in resolved.affiliations], codes

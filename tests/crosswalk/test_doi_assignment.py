@@ -1,22 +1,27 @@
 """Once a work is registered, its DOI stands."""
 
 import pytest
-from support.works import SECOND, article, codes, converted, settings, talk
+from support.works import SECOND, article, codes, settings, talk
 
+from jalcbridge.api.converting import convert_against
 from jalcbridge.api.depositing import deposit
-from jalcbridge.ledger.ledger import Ledger
 from jalcbridge.model.decisions import Correction, Corrections
 
 DOI = "10.5555/researchmap.presentations.5"
 
 
 @pytest.fixture
-def later(tmp_path):
-    """Registers talk 5, and gives the means to convert against that ledger."""
-    path = tmp_path / "ledger.sqlite"
-    deposit([talk(5)], settings(ledger=path))
-    with Ledger.read(path) as ledger:
-        yield lambda *items, **more: converted(*items, registry=ledger.registry("sandbox"), **more)
+def later():
+    """Register talk 5 in the sandbox, and return the means to convert against that ledger."""
+    deposit([talk(5)], settings(ledger="ledger.sqlite"))
+
+    def converted(*items, corrections=None, **changes):
+        with convert_against("sandbox", list(items), settings(ledger="ledger.sqlite", **changes)) as conversion:
+            if corrections:
+                conversion.update(corrections)
+            return {record.key.rpartition(":")[2]: record for record in conversion.records()}
+
+    return converted
 
 
 @pytest.mark.parametrize(
