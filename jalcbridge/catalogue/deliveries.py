@@ -82,7 +82,8 @@ class Deliveries:
         tally: Counter[str] = Counter()
         for (key,) in self._db.execute(query, (file.number,)).fetchall():
             tally.update(self._take_back_key(writer.versions(key), file.number, writer))
-        self._db.execute("DELETE FROM leaver WHERE delivery = ?", (file.number,))
+        for table in ("leaver", "refusal"):
+            self._db.execute(f"DELETE FROM {table} WHERE delivery = ?", (file.number,))
         self._db.execute("DELETE FROM delivery WHERE id = ?", (file.number,))
         return TakenBack(file, tally["removed"], tally["restored"], tally["incomplete"])
 

@@ -230,8 +230,8 @@ class Groups:
 
     def _may_replace(self, key: str, other: str) -> bool:
         """Return whether the other has not been seen since this one came, so that it may have been deleted."""
-        ours, theirs = self._items.sighting(key), self._items.sighting(other)
-        return bool(ours and theirs and theirs.presence != Presence.PRIVATE and ours.follows(theirs))
+        theirs = self._items.sighting(other)
+        return bool(theirs and theirs.presence != Presence.PRIVATE and self._items.came_after(key, other))
 
     def _column(self, query: str, value: object) -> list[Any]:
         return [row[0] for row in self._db.execute(query, (value,)).fetchall()]

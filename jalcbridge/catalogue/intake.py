@@ -11,6 +11,7 @@ from jalcbridge.catalogue.copies.continuity import replaces_everything
 from jalcbridge.catalogue.copies.likeness import People
 from jalcbridge.catalogue.deliveries import Deliveries
 from jalcbridge.catalogue.items import Items
+from jalcbridge.catalogue.refusals import Refusals
 from jalcbridge.catalogue.rows import Kind, Presence, Version, decode_finding, encode
 from jalcbridge.catalogue.tidy import tidy
 from jalcbridge.catalogue.versions import combined, disagree, filled, says_the_same, trimmed
@@ -49,6 +50,7 @@ class Intake:
         self._db, self._number, self._writer, self._items = connection, number, writer, items
         self._deliveries, self._order, self._name_of = deliveries, deliveries.order, deliveries.name_of
         self._people, self._insist = people, insist
+        self._refusals = Refusals(connection, deliveries)
         self._held: list[Version] = []
         self._place = 0
         self._changes: list[tuple[ItemChange, int]] = []
@@ -105,6 +107,8 @@ class Intake:
             name = (version.origin or f"{key}#{version.id}") if self._changes else key
             row = (name, ItemChange.REFUSED, version.deliveries[-1], encode([fault]), key)
             self._db.execute("INSERT OR IGNORE INTO taken VALUES (?, ?, ?, ?, ?)", row)
+        for _, delivery in () if self._refused else self._changes:
+            self._refusals.settle(key, delivery, is_insisted=self._is_insisted(key))
         if self._changes:
             change, delivery = max(self._changes, key=lambda each: _WEIGHTS.index(each[0]))
             if change is ItemChange.OLDER:
@@ -251,6 +255,7 @@ class Intake:
                     "another-work", "key", key=key, origin=version.origin or self._name_of(version.deliveries[-1])
                 )
                 self._refused.append((version, fault))
+                self._refusals.note(key, version.deliveries[-1])
             else:
                 work = work or version.work
                 kept.append(version)

@@ -16,6 +16,8 @@ from jalcbridge.store.bloom_filter import BloomFilter
 RECORD_COLUMNS = "kind, presence, coalesce(tidied.data, item.data), owner, origin, edited, dispute, modified"
 """What `record_of` needs of each standing row of a key."""
 _ROWS = f"SELECT {RECORD_COLUMNS} FROM item LEFT JOIN tidied USING (id) WHERE key = ?"
+_ONE_SITTING_SECONDS = 12 * 3600
+"""Files that were saved this close together may be parts of one download, such as a table for each type."""
 _PRIVATE, _DELETED = finding("not-public"), finding("excluded.deleted")
 
 
@@ -110,6 +112,19 @@ class Items:
             WHERE key = ? AND kind = 0 AND NOT is_former"""
         presence, first, last = self._db.execute(query, (key,)).fetchone()
         return None if presence is None else Sighting(Presence(presence), first, last)
+
+    def came_after(self, key: str, other: str) -> bool:
+        """Return whether a record first came after the other was last seen, by the runs or by the files' dates.
+
+        An old file that is handed in later does not show that its records are still there.
+        """
+        ours, theirs = self.sighting(key), self.sighting(other)
+        if not (ours and theirs) or ours.follows(theirs):
+            return bool(ours and theirs)
+        query = """SELECT dated FROM item, json_each(deliveries) JOIN delivery ON delivery.id = value
+            WHERE item.key = ? AND kind = 0 AND presence = 0"""
+        since, until = self._column(query, key), self._column(query, other)
+        return bool(since and until and min(since) > max(until) + _ONE_SITTING_SECONDS)
 
     def has(self, key: str) -> bool:
         """Return whether a source has spoken of the key."""

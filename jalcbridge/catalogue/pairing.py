@@ -120,12 +120,8 @@ class Pairing:
 
     def _before(self, key: str) -> tuple[Traits | None, bool]:
         """Return the record as it was before this intake changed it, and whether it was public."""
-        data, was_public = self._db.execute(
-            "SELECT before, was_public FROM changed WHERE key = ?", (key,)
-        ).fetchone() or (
-            None,
-            False,
-        )
+        query = "SELECT before, was_public FROM changed WHERE key = ?"
+        data, was_public = self._db.execute(query, (key,)).fetchone() or (None, False)
         return traits_of(decode_work(data)) if data else None, bool(was_public)
 
     def _after_edit(self, key: str, other: str) -> tuple[Likeness, Tie]:
@@ -193,11 +189,21 @@ class Pairing:
             self._note(key, other, verdict)
         elif known and known[1] == Tie.PARTED:
             self._note(key, other, continuity.after_parting(first, second, self._people), Tie.PARTED)
+        elif verdict is Likeness.NEAR and self._is_entered_again(first, second):
+            self._note(key, other, Likeness.SAME, Tie.KEPT)
         elif self._has_history and self._matches_former(first, second):
             self._note(key, other, *self._beside_former(first, second))
         else:
             is_twin = continuity.may_have_moved(first, second, self._people)
             self._note(key, other, verdict, Tie.TWIN if is_twin else Tie.NONE)
+
+    def _is_entered_again(self, first: Traits, second: Traits) -> bool:
+        """Return whether one is no longer there, and the other differs from it only in how a name is written.
+
+        What the ledger knows of a work has the names as staff corrected them, while the source still has its own.
+        """
+        are_public = self._is_public(first.work.key) and self._is_public(second.work.key)
+        return not are_public and continuity.differ_only_in_names(first, second, self._people)
 
     def _matches_former(self, first: Traits, second: Traits) -> bool:
         """Return whether either is a copy of what the other said before it was edited."""
@@ -231,7 +237,7 @@ class Pairing:
         query = f"SELECT key, other FROM recheck CROSS JOIN pair USING (key) WHERE tie = {Tie.TWIN}"
         for pair in self._db.execute(query).fetchall():
             for gone, there in (pair, pair[::-1]):
-                old, new = self._items.sighting(gone), self._items.sighting(there)
+                old = self._items.sighting(gone)
                 is_gone = old and old.presence in (Presence.PRIVATE, Presence.VANISHED)
-                if old and new and is_gone and new.presence is Presence.PUBLIC and new.follows(old):
+                if is_gone and self._is_public(there) and self._items.came_after(there, gone):
                     self._note(gone, there, Likeness.SAME, Tie.KEPT)

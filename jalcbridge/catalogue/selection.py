@@ -10,7 +10,7 @@ from typing import NamedTuple
 import msgspec
 
 from jalcbridge.catalogue.items import RECORD_COLUMNS, record_of
-from jalcbridge.catalogue.rows import Kind
+from jalcbridge.catalogue.rows import Kind, decode_finding
 from jalcbridge.model.findings import Finding
 from jalcbridge.model.intake import ItemChange
 from jalcbridge.model.work import Omitted, Work
@@ -134,6 +134,7 @@ class Selection:
         query = f"""SELECT place, selection.key, remarks, change, fault, {RECORD_COLUMNS} FROM selection
             LEFT JOIN item ON item.key = selection.key AND NOT is_former LEFT JOIN tidied USING (id)
             WHERE place > ? ORDER BY place"""
+        waiting: dict[str, bytes] = dict(self._db.execute("SELECT key, warning FROM refusal"))
         last = 0
         while True:
             page, size, cursor = [], 0, self._db.execute(query, (last,))
@@ -141,8 +142,11 @@ class Selection:
                 rows = list(found)
                 _, key, remarks, change, fault = rows[0][:5]
                 source = Omitted(key, _decode_findings(fault)[0]) if fault else record_of(key, [r[5:] for r in rows])
+                remarks = remarks and _decode_findings(remarks)
+                if key in waiting and not fault:
+                    remarks = [*(remarks or ()), decode_finding(waiting[key])]
                 if source:
-                    page.append(Selected(source, remarks and _decode_findings(remarks), change))
+                    page.append(Selected(source, remarks, change))
                 last, size = place, size + 200 + len(rows[0][7] or b"")
                 if size >= _PAGE_BYTES:
                     break

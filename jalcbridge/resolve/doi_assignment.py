@@ -9,6 +9,7 @@ from jalcbridge.catalogue.copies.likeness import Likeness
 from jalcbridge.catalogue.copies.traits import traits_of
 from jalcbridge.catalogue.groups import Group, Groups
 from jalcbridge.catalogue.pairing import Comparer
+from jalcbridge.model.keys import OWN_KEY
 from jalcbridge.model.work import Work
 from jalcbridge.resolve.dois import doi_of
 from jalcbridge.resolve.registry import Registered, Registry
@@ -62,8 +63,18 @@ class Assignments:
         while doi.lower() in lost:  # The DOI that follows from its key stayed with the work that the key once was.
             doi = doi_of(f"{work.key}#{(turn := turn + 1)}", self._prefix)
         other = self._registry.by_doi(doi)
-        holders = self.holder(other).keys if other else ()
-        return Assignment(doi, None, holders[0] if holders else self._other_in_another_case(doi, work.key))
+        holder = self._occupant(other, work) if other else ""
+        return Assignment(doi, None, holder or self._other_in_another_case(doi, work.key))
+
+    def _occupant(self, entry: Registered, work: Work) -> str:
+        """Return the key of the other work that has the DOI which follows from this one's key, even if it is withdrawn.
+
+        A record that was deposited as XML names no key, or only the one that its DOI spells, and is this work's.
+        """
+        if public := self.holder(entry).keys:
+            return public[0]
+        others = (key for key in entry.keys if not key.startswith(OWN_KEY))
+        return next((key for key in others if self._items.has(key) or key.lower() != work.key.lower()), "")
 
     def _entries(self, registry: Registry, keys: tuple[str, ...], parted: tuple[str, ...]) -> list[Registered]:
         entries = list(filter(None, map(registry.by_key, (*keys, *parted))))

@@ -131,6 +131,10 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
         """CREATE TABLE pair (
             key TEXT, other TEXT, likeness INTEGER NOT NULL, tie INTEGER NOT NULL, PRIMARY KEY (key, other)
         ) WITHOUT ROWID""",
+        # The keys under which a file had another work, with the warning that their records carry.
+        """CREATE TABLE refusal (
+            key TEXT PRIMARY KEY, delivery INTEGER NOT NULL REFERENCES delivery, warning BLOB NOT NULL
+        ) WITHOUT ROWID""",
         "CREATE TABLE leaver (owner TEXT PRIMARY KEY, delivery INTEGER NOT NULL REFERENCES delivery) WITHOUT ROWID",
         "CREATE TABLE touch (key TEXT PRIMARY KEY, intake INTEGER NOT NULL REFERENCES intake) WITHOUT ROWID",
         "CREATE INDEX touch_by_intake ON touch (intake)",

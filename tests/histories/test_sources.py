@@ -290,6 +290,80 @@ def test_8_another_work_under_one_id_is_blocked_until_staff_insist(office, suffi
     assert office.titles() == {DOI: OTHER["title"]}
 
 
+@pytest.mark.parametrize("answer", ["insist", "take back", "later file"])
+def test_8_a_refused_work_is_told_of_until_it_is_settled(office, answer):
+    first, second = office.save("law.csv", [talk()]), office.save("arts.csv", [talk(**OTHER)])
+    office.deposit(first)
+    office.deposit(second)
+    for inputs in (None, first, None):
+        record = office.deposit(inputs)[key_of(301)]
+        assert (record.outcome, "another-work-waits" in codes(record)) == (Outcome.UNCHANGED, True)
+        assert "arts.csv" in said([record])
+    if answer == "insist":
+        jalcbridge.add(second, office.settings(), insist=True)
+    elif answer == "take back":
+        jalcbridge.take_back(jalcbridge.handed_in(office.ledger)[-1].number, office.settings())
+    else:
+        office.deposit(office.save("mended.csv", [talk(), talk(2, **OTHER)]))
+    assert "another-work-waits" not in codes(office.deposit(None)[key_of(301)])
+
+
+ANYWHERE = pytest.mark.parametrize("to", ["production", QUEUE], ids=["production", "no holds"])
+
+
+@ANYWHERE
+@pytest.mark.parametrize("order", ["AB", "BA"])
+@pytest.mark.parametrize("parting", "AB")
+def test_7_copies_part_with_one_researchers_file_at_a_time(office, to, order, parting):
+    numbers = {"A": 301, "B": 302}
+    for owner in order:
+        office.deposit(office.save(f"{owner}.jsonl", [profile(owner), talk(numbers[owner], owner)]), to=to)
+    [doi] = office.registered()
+    another = OTHER | {"people": [NAMES[parting], "丁田 四朗"]}
+    office.deposit(office.save("new.jsonl", [profile(parting), talk(numbers[parting], parting, **another)]), to=to)
+    office.deposit(None, to=to)
+    titles = office.titles()
+    assert titles.pop(doi) == TITLE
+    assert list(titles.values()) == [OTHER["title"]]
+
+
+@ANYWHERE
+@pytest.mark.parametrize("people", [["甲野 二郎"], ["Saburo Heiyama"], [NAMES["A"], "丙山 三郎"]])
+def test_8_a_like_name_or_one_common_author_does_not_let_another_work_in(office, to, people):
+    office.deposit(office.save("law.csv", [talk()]), to=to)
+    record = office.deposit(office.save("arts.csv", [talk(**OTHER | {"people": people})]), to=to)[key_of(301)]
+    assert (record.outcome, office.titles()) == (Outcome.BLOCKED, {DOI: TITLE})
+
+
+@ANYWHERE
+def test_10_the_old_title_comes_in_a_later_file_of_the_coauthor(office, to):
+    retitled = "湖の小さな生き物は四季をどう過ごすか"
+    for name, records in enumerate([[talk()], [talk(title=retitled)], [profile("B"), talk(300, "B")]]):
+        office.deposit(office.save(f"{name}.jsonl", records), to=to)
+    assert office.titles() == {DOI: retitled}
+
+
+@pytest.mark.parametrize("complete", [False, True])
+def test_9_a_talk_with_a_corrected_name_is_entered_again_after_an_upgrade(office, upgraded, complete):
+    records, before = upgraded[0], set(office.registered())
+    next(each for each in records if each["insert"]["id"] == "316")["insert"]["id"] = "399"
+    record = office.deposit(office.save("a.jsonl", records), jalcbridge.load_settings(), complete=complete)[key_of(399)]
+    assert record.outcome in (Outcome.REGISTERED, Outcome.UNCHANGED)
+    assert record.doi == f"{PREFIX}/researchmap.presentations.316"
+    assert not any(doi.endswith(".399") for doi in set(office.registered()) - before)
+
+
+@pytest.mark.parametrize("is_public", [True, False])
+def test_a_key_does_not_take_a_doi_that_another_work_brought(office, is_public):
+    people = {"ja": OTHER["people"]}
+    own = Work(key_of(7), "presentations", {"ja": OTHER["title"]}, OTHER["date"], creator_names=people, own_doi=DOI)
+    office.deposit([own], to=QUEUE)
+    if not is_public:
+        office.deposit([talk(7, public=False)], to=QUEUE)
+    record = office.deposit([talk()], to=QUEUE)[key_of(301)]
+    assert (record.outcome, office.titles()) == (Outcome.BLOCKED, {DOI: OTHER["title"]})
+
+
 MOVES = pytest.mark.parametrize(("old", "new"), [("misc", "presentations"), ("presentations", "works")])
 
 
@@ -317,6 +391,14 @@ def test_9_without_proof_that_the_first_is_gone_the_second_is_held(office, old, 
     assert office.sent() == []
     assert office.deposit(after, complete=True)[key_of(305, new)].doi == doi
     assert office.titles() == {doi: TITLE}
+
+
+@MOVES
+def test_9_an_old_file_does_not_show_that_the_first_is_still_there(office, old, new):
+    doi, after = move(office, old, new)
+    for inputs in ([after, office.folder / "downloads/before.jsonl"], None):
+        assert office.deposit(inputs)[key_of(305, new)].outcome == Outcome.BLOCKED
+    assert office.deposit(after, complete=True)[key_of(305, new)].doi == doi
 
 
 @pytest.mark.parametrize(("as_production", "dois"), [(True, 1), (False, 2)])

@@ -429,9 +429,10 @@ def newest_title_stands(history, run):
 
 @rule
 def no_work_is_lost(history, run):
-    """Each public work in the input has a DOI, or the report says that it is blocked."""
+    """Each public work in the input has a DOI, or the report says that it is blocked or waits under a taken key."""
     known = history.known
     blocked = {key for key, record in run.report.items() if record.outcome == jalcbridge.Outcome.BLOCKED}
+    blocked |= {key for key, record in run.report.items() if "another-work-waits" in codes(record)}
     settled = {history.work_in(xml) for xml in run.after.values()}
     settled |= {each.work for each in known.entries() if each.key in blocked}
     for entry in known.entries():

@@ -130,8 +130,11 @@ class Knowledge:
         day = self._first_days.setdefault(download.content, download.day)
         for item in download.items:
             self._values.setdefault(item.key, set()).update(item.values)
-            if day >= self._days.get(item.key, day):
-                self.items[item.key], self._days[item.key] = item, day
+            # Bytes that were handed in before are old, but if they were saved again, what they hide is hidden.
+            hides = not item.public and self.items.get(item.key, item).public
+            item_day = download.day if hides else day
+            if item_day >= self._days.get(item.key, item_day):
+                self.items[item.key], self._days[item.key] = item, item_day
                 if not item.public:
                     self.owned.discard(item.key)
                 elif not download.is_table:

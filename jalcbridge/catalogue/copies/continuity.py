@@ -1,5 +1,7 @@
 """Whether a record that has been edited is still the work that it was."""
 
+from msgspec.structs import replace
+
 from jalcbridge.catalogue.copies.likeness import Likeness, People, likeness, people_in_common
 from jalcbridge.catalogue.copies.merge import names_someone
 from jalcbridge.catalogue.copies.resemblance import dates_agree, titles_close, venues_agree
@@ -53,6 +55,17 @@ def stay_one(first: Traits, second: Traits, people: People, *, are_listed_togeth
     if likeness(first, second, people) >= Likeness.NEAR and "number" not in differences(first, second, people):
         return True
     return not are_listed_together and is_small_edit(first, second, people)
+
+
+def differ_only_in_names(first: Traits, second: Traits, people: People) -> bool:
+    """Return whether two records of one researcher would be copies if some of their creators were spelt alike."""
+    one, other = first.work, second.work
+    if owners_of(one).isdisjoint(owners_of(other)) or not people_in_common(one, other, people):
+        return False
+    if len(people(one).spellings) != len(people(other).spellings):
+        return False
+    respelt = replace(other, creators=one.creators, creator_names=one.creator_names)
+    return likeness(first, traits_of(respelt), people) is Likeness.SAME
 
 
 def after_parting(first: Traits, second: Traits, people: People) -> Likeness:
