@@ -395,7 +395,8 @@ def nothing_private_stays_registered(history, run):
 @rule
 def nothing_private_is_reported(history, run):
     text = said(run.report.values())
-    titles = {title_in(xml) for xml in run.after.values()}  # A finding may name the DOI's record as JaLC shows it.
+    # A finding may name the DOI's record as JaLC shows it, and a change tells the title that it replaces.
+    titles = {title_in(xml) for xml in (*run.before.values(), *run.after.values())}
     yield from (each for each in sorted(history.known.secrets() - titles) if each in text)
 
 
