@@ -59,7 +59,7 @@ class Groups:
         self._comparer = Comparer(items, rules.people)
         for table in ("formed", "corrected_pair", "corrected_mark"):
             self._db.execute(f"DELETE FROM {table}")
-        self._paired = BloomFilter(key for (key,) in self._db.execute("SELECT DISTINCT key FROM pair"))
+        self._paired = BloomFilter(self._db, "SELECT DISTINCT key FROM pair")
 
     def reconsider(self, keys: Iterable[str]) -> None:
         """Compare records again whose corrections have changed. A correction may join records; it never parts them."""

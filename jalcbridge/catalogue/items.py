@@ -154,7 +154,7 @@ class Items:
 
     @cached_property
     def _outputs(self) -> BloomFilter:
-        return BloomFilter(key for (key,) in self._db.execute("SELECT output FROM output"))
+        return BloomFilter(self._db, "SELECT output FROM output")
 
     def _linked(self, query: str, keys: Iterable[str]) -> list[str]:
         others = [other for key in keys for other in self._column(query, key)]

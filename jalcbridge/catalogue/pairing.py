@@ -227,7 +227,7 @@ class Pairing:
     def _aliases(self) -> list[tuple[str, str]]:
         """Return the keys that a source says are one record's."""
         query = """SELECT * FROM (
-                SELECT alias AS one, key AS other FROM alias WHERE alias IN (SELECT key FROM item)
+                SELECT alias AS one, key AS other FROM alias WHERE EXISTS (SELECT 1 FROM item WHERE item.key = alias)
                 UNION SELECT a.key, b.key FROM alias a JOIN alias b ON a.alias = b.alias AND a.key < b.key
             ) WHERE ? OR one IN recheck OR other IN recheck"""
         return self._db.execute(query, (self._is_first,)).fetchall()

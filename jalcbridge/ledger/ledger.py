@@ -81,9 +81,11 @@ class Ledger:
     ) -> Iterator[Entry]:
         """Yield the entries in the order first sent. A researcher is named by key, ID, permalink, number or name."""
         where, parameters = _filter(destination, states, researcher)
-        last = 0
+        tables, last = _TABLES, 0
+        if list(states) == [State.UNKNOWN]:  # Every deposit asks for these, and they have an index.
+            tables, where = _TABLES.replace(" NOT INDEXED", ""), f"state = 'unknown' AND {where}"
         while rows := self.database.rows(
-            f"{_ENTRY} {_TABLES} WHERE {where} AND doi.id > ? ORDER BY doi.id LIMIT {_PAGE}", (*parameters, last)
+            f"{_ENTRY} {tables} WHERE {where} AND doi.id > ? ORDER BY doi.id LIMIT {_PAGE}", (*parameters, last)
         ):
             yield from map(self._entry, rows)
             last = rows[-1][0]

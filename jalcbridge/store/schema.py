@@ -84,6 +84,7 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
         "UPDATE doi SET absence = '' WHERE absence = 'missing'",
         "CREATE INDEX doi_due ON doi (destination) WHERE is_due",
         "CREATE INDEX doi_by_key ON doi (key)",
+        "CREATE INDEX doi_unknown ON doi (id) WHERE state = 'unknown'",
         # The decisions
         "CREATE TABLE correction (key TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID",
         "CREATE TABLE name_fix (key TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID",

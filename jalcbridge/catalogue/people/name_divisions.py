@@ -65,7 +65,7 @@ class NameDivisions:
 
     @cached_property
     def _stored(self) -> BloomFilter:
-        return BloomFilter(name for (name,) in self._db.execute("SELECT name FROM name_division"))
+        return BloomFilter(self._db, "SELECT name FROM name_division")
 
     def _family(self, key: str) -> str:
         query = "SELECT DISTINCT rank, family FROM name_division WHERE name = ? ORDER BY rank LIMIT 2"

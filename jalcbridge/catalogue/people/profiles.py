@@ -48,7 +48,7 @@ class Profile:
 class Profiles:
     def __init__(self, connection: sqlite3.Connection, directory: Directory) -> None:
         self._directory, self._db = directory, connection
-        self._labels = BloomFilter(label for (label,) in connection.execute("SELECT label FROM person_label"))
+        self._labels = BloomFilter(connection, "SELECT label FROM person_label")
         self.get = lru_cache(_CACHED)(self._read)
         self.sole_bearer = lru_cache(_CACHED)(self._sole_bearer)
 
