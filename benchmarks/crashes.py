@@ -3,8 +3,9 @@
     python benchmarks/crashes.py --trials 1000
 
 A trial is up to three nights of a changing source. Each night's deposit runs in a process of its own, meets a fault
-and is struck at a seeded point. One undisturbed run follows. `--first N --trials 1` repeats trial N.
-Every trial meets a server that answers 1 for an update and one that answers 2, unless `--update-status` picks one.
+and is struck at a seeded point of its migration, its intake or its sending. One undisturbed run follows.
+`--first N --trials 1 --update-status S` repeats trial N. Half of the trials meet a server that answers 1 for an
+update and half one that answers 2, unless `--update-status` picks one.
 """
 
 import argparse
@@ -12,28 +13,36 @@ import multiprocessing
 import os
 import re
 import signal
+import sqlite3
 import ssl
 import sys
 import tempfile
 import threading
 import time
 from collections import Counter
-from contextlib import suppress
+from contextlib import ExitStack, closing, suppress
+from functools import cache
 from pathlib import Path
 from random import Random
 from typing import NamedTuple, get_args
+from unittest.mock import patch
 
 import httpx
 
 from jalcbridge.api.depositing import deposit
+from jalcbridge.api.intake import OpenStore
+from jalcbridge.catalogue.catalogue import Catalogue
 from jalcbridge.errors import JalcBridgeError
 from jalcbridge.ledger.ledger import Ledger
 from jalcbridge.register.jalc.client import Credentials
+from jalcbridge.register.run import Run
 from jalcbridge.sandbox.app import Sandbox
 from jalcbridge.sandbox.faults import Kind
 from jalcbridge.sandbox.server import serve
 from jalcbridge.settings import Settings
+from jalcbridge.store import opening
 from jalcbridge.store.database import Database
+from jalcbridge.store.schema import APPLICATION_ID, MIGRATIONS
 
 FAULTS = get_args(Kind)
 # The last three need POSIX signals and limits. Mid-write, the system kills the process inside a commit.
@@ -44,6 +53,9 @@ TALKS, LAST_NIGHT, DAY = 8, 3, 86400
 PREFIX, SUBJECTS = "10.5555", ("水温", "菌類", "砂丘", "星団", "方言", "橋梁", "品種", "料紙")
 PROCESSES = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
 STOPPED = 3
+PHASES = ("migration", "intake", "sending")
+STEPS = ((0, opening, "migrate"), (0, Catalogue, "prepare"), (1, OpenStore, "begin"), (2, Run, "send"))
+"""The functions that make up each phase."""
 
 
 class Night(NamedTuple):
@@ -54,6 +66,8 @@ class Night(NamedTuple):
     asynchronous: bool = False
     blow: str = ""
     point: int = 0
+    """The statement, page or request at which the blow falls."""
+    phase: int = 0
 
 
 def source(night):
@@ -105,38 +119,94 @@ def plain_http():
     return httpx.HTTPTransport(verify=context, limits=httpx.Limits(max_keepalive_connections=0))
 
 
-def doomed_run(night):
-    """The depositing process. Any exit but 0, `STOPPED` or a kill is a fault of ours."""
-    signal.signal(signal.SIGINT, signal.default_int_handler)
-    if night.blow == "statement":
-        die_at_statement(night.point * 15 + night.batch_size)
-    elif night.blow in ("mid-write", "full-disk"):
-        import resource
+def watching(entering, statement):
+    """Return a context in which `entering` is told of each phase, and `statement` of each SQL statement's phase."""
+    stack, phases, connect = ExitStack(), [-1], Database.__init__
 
-        size = 4096 * (night.point + 1) + 100
-        signal.signal(signal.SIGXFSZ, signal.SIG_DFL if night.blow == "mid-write" else signal.SIG_IGN)
-        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
+    def traced(database, *args, **options):
+        connect(database, *args, **options)
+        database.connection.set_trace_callback(lambda _: statement(phases[-1]))
+
+    def marked(phase, step):
+        def call(*args, **options):
+            phases.append(phase)
+            entering(phase)
+            try:
+                return step(*args, **options)
+            finally:
+                phases.pop()
+                entering(phases[-1])
+
+        return call
+
+    stack.enter_context(patch.object(Database, "__init__", traced))
+    for phase, owner, name in STEPS:
+        stack.enter_context(patch.object(owner, name, marked(phase, getattr(owner, name))))
+    return stack
+
+
+def doomed_run(night, reached):
+    """Deposit, noting the phase in `reached`. Any exit but 0, `STOPPED` or a kill is a fault of ours."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    statements = iter(range(night.point))
+
+    def entering(phase):
+        reached.value = phase
+        if phase == night.phase and night.blow in ("mid-write", "full-disk"):
+            limit_files(4096 * (night.point + 1) + 100, kills=night.blow == "mid-write")
+
+    def statement(phase):
+        if phase == night.phase and night.blow == "statement" and next(statements, None) is None:
+            os.kill(os.getpid(), getattr(signal, "SIGKILL", signal.SIGTERM))
+
     try:
-        run(night)
+        with watching(entering, statement):
+            run(night)
     except (JalcBridgeError, KeyboardInterrupt):
         os._exit(STOPPED)
     os._exit(0)
 
 
-def die_at_statement(count):
-    """As the ledger is about to run its statement number `count`."""
-    statements, connect = iter(range(count)), Database.__init__
+def limit_files(size, *, kills):
+    import resource
 
-    def trace(_):
-        if next(statements, None) is None:
-            os.kill(os.getpid(), getattr(signal, "SIGKILL", signal.SIGTERM))
+    signal.signal(signal.SIGXFSZ, signal.SIG_DFL if kills else signal.SIG_IGN)
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
 
-    def traced(database, *args, **options):
-        connect(database, *args, **options)
-        database.connection.set_trace_callback(trace)
 
-    Database.__init__ = traced
+def downgrade(ledger):
+    """Replace the store with a file in format 1 that has its ledger alone, as the first release would have left it."""
+    old = ledger.with_name("old.sqlite")
+    with closing(sqlite3.connect(old, isolation_level=None)) as connection:
+        connection.executescript(";".join(["PRAGMA synchronous = OFF", "BEGIN", *MIGRATIONS[0], "COMMIT"]))
+        connection.executescript(f"PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = 1")
+        connection.execute("ATTACH ? AS new", (str(ledger),))
+        for (table,) in connection.execute("SELECT name FROM new.sqlite_master WHERE type = 'table'").fetchall():
+            if columns := ", ".join(row[1] for row in connection.execute(f"PRAGMA main.table_info({table})")):
+                connection.execute(f"INSERT INTO main.{table} SELECT {columns} FROM new.{table}")
+    old.replace(ledger)
+    ledger.with_name(f"{ledger.name}-journal").unlink(missing_ok=True)
+
+
+@cache
+def extent():
+    """Return the statements in each phase and the pages in the store. It also loads all that a fork will need."""
+    statements = Counter()
+    with tempfile.TemporaryDirectory() as folder, Sandbox() as sandbox, serve(sandbox) as url:
+        ledger = Path(folder, "ledger.sqlite")
+        run(Night(0, url, ledger))
+        downgrade(ledger)
+        with watching(lambda _: None, lambda phase: statements.update([phase])):
+            run(Night(1, url, ledger, batch_size=3))
+        return statements, ledger.stat().st_size // 4096
+
+
+def choose_blow(random):
+    """Return a blow, its point and its phase."""
+    (statements, pages), blow = extent(), random.choice(("statement", *BLOWS))
+    phase = random.randrange(len(PHASES)) if blow in ("statement", "mid-write", "full-disk") else 2
+    return blow, int(random.random() * (statements[phase] if blow == "statement" else pages)), phase
 
 
 class Ambush:
@@ -161,22 +231,24 @@ class Ambush:
                 os.kill(self.victim.pid, signal.SIGINT) if night.blow == "ctrl-c" else self.victim.kill()
 
     def endure(self, night, browser):
-        """Returns the process's exit code, once the server has dealt with all that it sent."""
+        """Return the process's exit code and last phase, once the server has dealt with all that it sent."""
         idle = set(threading.enumerate())
         self.night, self.requests = night, 0
-        self.victim = PROCESSES.Process(target=doomed_run, args=(night,))
+        reached = PROCESSES.RawValue("b", -1)
+        self.victim = PROCESSES.Process(target=doomed_run, args=(night, reached))
         self.victim.start()
         self.victim.join()
         self.night = None
         browser.get(night.url)  # Connections are accepted in order, so every earlier one now has its thread.
         for thread in set(threading.enumerate()) - idle:
             thread.join()
-        return self.victim.exitcode
+        return self.victim.exitcode, (*PHASES, "no phase")[reached.value]
 
 
 def trial(seed, tally, browser, update_status=1):
     """What is wrong after trial number `seed`: nothing, if all is well."""
     random = Random(seed)
+    extent()
     with (
         tempfile.TemporaryDirectory() as folder,
         Sandbox(update_status=update_status) as sandbox,
@@ -186,12 +258,15 @@ def trial(seed, tally, browser, update_status=1):
         for number in range(LAST_NIGHT - random.randint(1, LAST_NIGHT), LAST_NIGHT):
             fault = FAULTS[(seed + number - LAST_NIGHT + 1) % len(FAULTS)]
             order_fault(sandbox, fault, random)
-            blow, point = random.choice(BLOWS), random.randrange(24)
-            night = Night(number, url, ledger, random.randint(1, 4), random.random() < 0.3, blow, point)
-            code = ambush.endure(night, browser)
+            blow, point, phase = choose_blow(random)
+            if PHASES[phase] == "migration":
+                downgrade(ledger)
+            night = Night(number, url, ledger, random.randint(1, 4), random.random() < 0.3, blow, point, phase)
+            code, reached = ambush.endure(night, browser)
             if code == 1:
                 return [f"night {number} ended in a traceback"]
             tally.update(["runs", {0: "finished", STOPPED: "stopped"}.get(code, f"killed {blow}")])
+            tally.update([] if code in (0, STOPPED) else [f"killed in {reached}"])
             sandbox.recover()
         return list(disagreements(Night(LAST_NIGHT, url, ledger), sandbox))
 
@@ -242,20 +317,22 @@ def main():
     parser.add_argument("--update-status", type=int, choices=(1, 2))
     arguments = parser.parse_args()
     seeds = range(arguments.first, arguments.first + arguments.trials)
-    statuses = [arguments.update_status] if arguments.update_status else [1, 2]
-    return 1 if sum(report(seeds, status) for status in statuses) else 0
+    shares = {1: seeds[: (len(seeds) + 1) // 2], 2: seeds[(len(seeds) + 1) // 2 :]}
+    shares = {arguments.update_status: seeds} if arguments.update_status else shares
+    return 1 if sum(report(share, status) for status, share in shares.items() if share) else 0
 
 
 def report(seeds, update_status):
     """Run the trials, print how they went, and return how many failed."""
     print(f"The server answers {update_status} for an update")
-    start = time.monotonic()
+    start, cpu = time.monotonic(), sum(os.times()[:4])
     failures, tally = trials(seeds, update_status)
     for seed, faults in failures.items():
         print(f"trial {seed}: {'; '.join(faults)}")
     for name, count in sorted(tally.items(), key=lambda item: -item[1]):
         print(f"{count:7,}  {name}")
-    print(f"{len(failures)} of {len(seeds):,} trials failed, in {time.monotonic() - start:.0f} s")
+    took = f"{time.monotonic() - start:.0f} s ({(sum(os.times()[:4]) - cpu) / len(seeds):.2f} s of CPU a trial)"
+    print(f"{len(failures)} of {len(seeds):,} trials failed, in {took}")
     return len(failures)
 
 

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
+from jalcbridge.catalogue.pairing import Pairing
 from jalcbridge.ledger.journal import Journal
-from jalcbridge.ledger.registry import LedgerRegistry
 
 BENCHMARKS = Path(__file__).parents[2] / "benchmarks"
 
@@ -25,13 +25,24 @@ def crashes(monkeypatch):
 def test_the_next_run_puts_everything_right_after_each_fault_and_blow(crashes, update_status):
     failures, endings = crashes.trials(range(len(crashes.FAULTS)), update_status)
     assert failures == {}
-    assert all(endings[f"killed {blow}"] for blow in crashes.BLOWS[:4])
+    assert all(endings[f"killed {blow}"] for blow in crashes.BLOWS[:3])
+
+
+@pytest.mark.parametrize("blow", ["statement", "mid-write"])
+@pytest.mark.parametrize("phase", ["migration", "intake", "sending"])
+def test_a_kill_falls_in_each_phase(crashes, monkeypatch, phase, blow):
+    if blow not in crashes.BLOWS:
+        pytest.skip("it needs POSIX's limit on the size of files")
+    monkeypatch.setattr(crashes, "choose_blow", lambda _: (blow, 20, crashes.PHASES.index(phase)))
+    failures, endings = crashes.trials([0])
+    assert (failures, endings[f"killed in {phase}"] > 0) == ({}, True)
 
 
 @pytest.mark.parametrize(
-    ("owner", "method", "words"), [(LedgerRegistry, "by_mark", "two DOIs"), (Journal, "finish", "something to send")]
+    ("owner", "method", "words"), [(Pairing, "settle", "two DOIs"), (Journal, "finish", "something to send")]
 )
 def test_the_trials_notice_a_broken_ledger(crashes, monkeypatch, owner, method, words):
+    crashes.extent()
     monkeypatch.setattr(owner, method, lambda *_: [])
     with crashes.httpx.Client(transport=crashes.plain_http()) as browser:
         assert any(words in fault for seed in range(6, 12) for fault in crashes.trial(seed, Counter(), browser))
