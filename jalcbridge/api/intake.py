@@ -8,6 +8,7 @@ from typing import Any
 from jalcbridge.catalogue.catalogue import Catalogue, Progress
 from jalcbridge.catalogue.rows import Presence
 from jalcbridge.dates import utc_time
+from jalcbridge.decisions.store import forget_sources
 from jalcbridge.errors import InputError
 from jalcbridge.ledger import following
 from jalcbridge.ledger.registry import LedgerMemory, LedgerRegistry
@@ -106,10 +107,11 @@ class OpenStore:
         return resolver, result
 
     def follow(self, resolver: Resolver) -> None:
-        """Have the ledger follow the catalogue's last change."""
+        """Have the ledger and the decisions follow the catalogue's last change."""
         if self._is_kept:
             following.follow(self.database, self.catalogue.revision, resolver.absence_of)
             following.forget_ids(self.database, self.catalogue.hidden_ids)
+            forget_sources(self.database.connection, self.is_private)
 
     def choose_registered(self, resolver: Resolver, also: Iterable[str]) -> None:
         """Choose the registered works that the input, an earlier one or the corrections of `also` may have changed."""

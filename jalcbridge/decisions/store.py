@@ -1,6 +1,6 @@
 """Staff's corrections, kept apart from the sources so that they outlive the next export."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from sqlite3 import Connection
 from typing import TYPE_CHECKING, Literal, Self, TypeAlias, TypeVar
@@ -15,6 +15,7 @@ from jalcbridge.errors import InputError
 from jalcbridge.model.decisions import Correction, Corrections
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.work import Person
+from jalcbridge.store.database import note_forgetting
 
 if TYPE_CHECKING:
     from jalcbridge.decisions.sheet import Edit
@@ -129,6 +130,15 @@ class CorrectionStore:
     def _put(self, table: _Table, key: str, value: object) -> None:
         with self._database.writing() as connection:
             _set(connection, table, key, value)
+
+
+def forget_sources(connection: Connection, is_private: Callable[[str], bool]) -> None:
+    """Drop the source's values that are noted beside the corrections of private records. What staff typed stays."""
+    query = """SELECT key FROM correction WHERE instr(CAST(value AS TEXT), '"was":{"')"""
+    for (key,) in connection.execute(query).fetchall():
+        if is_private(key) and (correction := _one(connection, "correction", key, Correction)):
+            _set_record(connection, key, replace(correction, was={}))
+            note_forgetting(connection)
 
 
 def _with_the_rest(connection: Connection, records: dict[str, Correction]) -> Corrections:

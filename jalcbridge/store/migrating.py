@@ -48,7 +48,7 @@ def migrate(database: Database, path: Path | None) -> None:
         for table, rows in corrections.items():
             for row in rows:
                 connection.execute(f"INSERT OR IGNORE INTO {table} VALUES ({', '.join('?' * len(row))})", row)
-        if corrections:
+        if imports:
             database.set(_IMPORTED, 1)
         connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
         connection.execute(f"PRAGMA user_version = {VERSION}")

@@ -74,6 +74,7 @@ def writing(path: Path | None, wait: float = 0) -> Iterator[Database]:
         database = stack.enter_context(closing(Database(path, create=True)))
         database.check()
         migrate(database, path)
+        database.wipe_forgotten()  # The last run may have been killed before it could.
         yield database
 
 

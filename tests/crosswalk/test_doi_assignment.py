@@ -15,8 +15,9 @@ def later():
     """Register talk 5 in the sandbox, and return the means to convert against that ledger."""
     deposit([talk(5)], settings(ledger="ledger.sqlite"))
 
-    def converted(*items, corrections=None, **changes):
-        with convert_against("sandbox", list(items), settings(ledger="ledger.sqlite", **changes)) as conversion:
+    def converted(*items, corrections=None, complete=False, **changes):
+        kept = settings(ledger="ledger.sqlite", **changes)
+        with convert_against("sandbox", list(items), kept, complete=complete) as conversion:
             if corrections:
                 conversion.update(corrections)
             return {record.key.rpartition(":")[2]: record for record in conversion.records()}
@@ -35,8 +36,13 @@ def later():
     ids=["edited", "co-author's copy", "our DOI comes back", "comes back under a new key"],
 )
 def test_the_doi_stays_with_its_work(later, item):
-    [record] = later(item, prefix="10.9999").values()
+    [record] = [each for each in later(item, prefix="10.9999", complete=True).values() if each.outcome != "skipped"]
     assert (record.outcome, record.doi, record.content.edition) == ("ready", DOI, None)
+
+
+def test_a_new_key_that_cites_our_doi_is_a_duplicate_while_the_old_key_stands(later):
+    record = later(talk(1, "架空の湖における見本の観測と考察", identifiers={"doi": [DOI]}))["1"]
+    assert (record.outcome, codes(record)[0]) == ("skipped", "duplicate")
 
 
 def test_the_registered_copy_stands_for_an_older_one(later):

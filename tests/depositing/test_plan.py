@@ -205,7 +205,7 @@ def test_a_partial_input_does_not_make_other_works_vanish(rig):
         "vanished",
         "",
         "vanished",
-    ]  # The second researcher has left.
+    ]  # The third's owner left.
 
 
 def test_an_export_that_was_cut_short_is_not_complete(rig):
