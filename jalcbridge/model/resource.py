@@ -14,7 +14,7 @@ Texts: TypeAlias = tuple[tuple[str, str], ...]
 """One text as pairs of an ISO 639-1 code (`""` if it is unknown) and the wording. `dict(texts)` looks one up."""
 
 
-class _Value(Struct, frozen=True, repr_omit_defaults=True, gc=False):
+class _Value(Struct, frozen=True, repr_omit_defaults=True, gc=False, cache_hash=True):
     pass
 
 

@@ -147,6 +147,10 @@ class Describer:
         creators = []
         for person in people:
             names, key = person.names, person.researcher
+            is_known = key or stated or person.ids or person.affiliations or person.role or person.is_principal
+            if len(names) == 1 and not (is_known or person.suffix):
+                creators.append(_only_named(*names, *names.values(), person.is_group, usual))
+                continue
             reading = (self._readings(key) | stated if key else stated).get(names.get("ja")) if key or stated else None
             if _READING in names and len(names) > 1:
                 names = {language: name for language, name in names.items() if language != _READING}
@@ -180,6 +184,12 @@ class Describer:
 def _coar_types() -> dict[tuple[str, str], str]:
     rows = mapping_rows("resource-types.csv")
     return {(row["type"], subtype): row["coar_type"] for row in rows for subtype in row["subtypes"].split() or [""]}
+
+
+@lru_cache(maxsize=1024)
+def _only_named(language: str, name: Name, is_group: bool, role: str) -> Creator:
+    """Return a creator of whom only one name is known, as most are. Records share it, so formats find it quickly."""
+    return Creator(((language, name),), is_group, role=role)
 
 
 def _reading(names: dict[str, Name]) -> dict[Name | None, Name]:

@@ -61,6 +61,8 @@ def _in_language(element: Element, found: _Found) -> None:
 
 
 def _translations(forms: Sequence[Element], found: _Found) -> None:
+    if len(forms) == 1:
+        return _in_language(forms[0], found)
     languages = [form.get("lang") for form in forms]
     if len(LANGUAGE_CODES.intersection(languages)) < len(forms):
         for form in forms:
@@ -70,7 +72,7 @@ def _translations(forms: Sequence[Element], found: _Found) -> None:
 
 
 def _children(element: Element, tag: str) -> list[Element]:
-    return [child for child in element if child.tag == tag]
+    return [child for child in element[:] if child.tag == tag]  # A slice is quicker than lxml's iterator.
 
 
 def _titles(element: Element, found: _Found) -> None:
@@ -97,10 +99,11 @@ def _creators(element: Element, found: _Found) -> None:
 def _affiliations(element: Element, found: _Found) -> None:
     """Two may share a sequence only as one institution's names in different languages."""
     languages: dict[int, list[str | None]] = {}
-    for affiliation in _children(element, "affiliation"):
+    affiliations = _children(element, "affiliation")
+    for affiliation in affiliations:
         names = _children(affiliation, "affiliation_name")
         _translations(names, found)
-        if (sequence := number(affiliation.get("sequence"))) is None:
+        if len(affiliations) == 1 or (sequence := number(affiliation.get("sequence"))) is None:
             continue
         earlier = languages.get(sequence, [])
         languages[sequence] = earlier + [name.get("lang") for name in names]
@@ -120,7 +123,7 @@ def _legacy_affiliation(element: Element, found: _Found) -> None:
 
 
 def _date(element: Element, found: _Found) -> None:
-    written = {child.tag: child.text or "" for child in element}
+    written = {child.tag: child.text or "" for child in element[:]}
     year, month, day = number(written.get("year")), number(written.get("month")), number(written.get("day"))
     if month is None and "month" in written:
         day = None

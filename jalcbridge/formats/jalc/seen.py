@@ -1,6 +1,8 @@
 """What must not come twice in a file."""
 
 import sqlite3
+from collections.abc import Sequence
+from itertools import count
 
 from lxml.etree import _Element as Element
 
@@ -31,6 +33,13 @@ class Seen:
         if doi is not None and doi.text and (first := self.earlier(doi.text.strip().lower(), line)):
             found.append(problem("repeated-doi", doi, value=doi.text, first=first))
         return found
+
+    def first_repeat(self, values: Sequence[str], start: int) -> tuple[int, int] | None:
+        """Note values whose lines count from `start`. Return the line of the first repeat, and of what it repeats."""
+        rows = list(zip(values, count(start)))
+        if self._cursor.executemany("INSERT OR IGNORE INTO seen VALUES (?, ?)", rows).rowcount == len(rows):
+            return None
+        return next((line, first) for value, line in rows if (first := self.earlier(value, line) or line) != line)
 
     def earlier(self, value: str, line: int) -> int | None:
         if self._cursor.execute("INSERT OR IGNORE INTO seen VALUES (?, ?)", (value, line)).rowcount:

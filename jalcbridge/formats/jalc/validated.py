@@ -25,11 +25,12 @@ def write_validated(file: BinaryIO, batches: Iterable[Sequence[Content]], *, sit
             body = b"".join([numbered(content_xml(content), at) + b"\n" for at, content in enumerate(batch, count + 1)])
             if not is_clean(document := head + body + CLOSING):
                 raise InvalidXmlError("XML", next(validate(document)))
-            for content in batch:
-                count += 1
-                if first := seen.earlier(content.doi.lower(), count):
-                    params = parameters(value=content.doi, first=first)
-                    raise InvalidXmlError("XML", Fault("repeated-doi", count, "doi", params, doi=content.doi))
+            if repeat := seen.first_repeat([content.doi.lower() for content in batch], count + 1):
+                place, first = repeat
+                doi = batch[place - count - 1].doi
+                params = parameters(value=doi, first=first)
+                raise InvalidXmlError("XML", Fault("repeated-doi", place, "doi", params, doi=doi))
+            count += len(batch)
             file.write(body)
     file.write(CLOSING)
     return count
