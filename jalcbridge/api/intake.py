@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 from jalcbridge.catalogue.catalogue import Catalogue, Progress
@@ -119,5 +120,6 @@ class OpenStore:
             return
         with self.database.reading():
             keys = (*self.catalogue.around(), *self.catalogue.around(also))
-            entries = (*filter(None, map(self.registry.by_key, keys)), *following.due(self.database, self.destination))
+            due = following.due(self.database, self.destination)
+            entries = chain(filter(None, map(self.registry.by_key, keys)), due)
             self.catalogue.selection.add((resolver.holder(entry).name for entry in entries), is_extra=True)

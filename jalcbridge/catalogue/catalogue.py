@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
-from itertools import islice
+from itertools import chain, islice
 
 from jalcbridge.catalogue import scratch
 from jalcbridge.catalogue.copies.likeness import Likeness
@@ -207,7 +207,7 @@ class _Change:
             labels |= index_people(self._db, adopter, index.divisions)
             catalogue.refresh()
         if not is_first:
-            index.note_dependents(labels | index.divisions.changed)
+            index.note_dependents(chain(labels, index.divisions.changed()))
         is_shown = "SELECT 1 FROM person_label WHERE label = ?"
         hidden = (each for each in index.former_ids if not self._db.execute(is_shown, (id_label(each),)).fetchone())
         catalogue.hidden_ids = {value for _, value in hidden}

@@ -150,8 +150,9 @@ class Index:
 
     def note_dependents(self, labels: Iterable[str]) -> None:
         """Have `Pairing` compare again the works that depend on these labels, whose creators may now be others."""
-        query = "SELECT key, id FROM dependency CROSS JOIN item ON id = item WHERE label = ? AND NOT is_former"
-        for number in set(map(number_of, labels)):
+        query = """SELECT key, id FROM dependency CROSS JOIN item ON id = item
+            WHERE label = ? AND NOT is_former AND key NOT IN recheck"""
+        for number in map(number_of, labels):
             for key, item in self._db.execute(query, (number,)).fetchall():
                 if self._db.execute("INSERT OR IGNORE INTO recheck VALUES (?)", (key,)).rowcount:
                     stored = "SELECT coalesce(tidied.data, item.data) FROM item JOIN tidied USING (id) WHERE id = ?"

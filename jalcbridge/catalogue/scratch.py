@@ -8,6 +8,7 @@ _FOR_A_CHANGE = {
     "taken": "key TEXT PRIMARY KEY, change TEXT, delivery INTEGER, remarks BLOB, refused_key TEXT",
     "changed": "key TEXT PRIMARY KEY, before BLOB, was_public INTEGER",
     "changed_person": "key TEXT PRIMARY KEY",
+    "changed_division": "name TEXT PRIMARY KEY",
     "unindexed": "id INTEGER PRIMARY KEY",
     "dropped": "id INTEGER PRIMARY KEY",
     "new_blocking": "mark INTEGER, item INTEGER",

@@ -3,7 +3,7 @@
 import sqlite3
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import groupby
+from itertools import groupby, islice
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -16,6 +16,7 @@ from jalcbridge.model.intake import ItemChange
 from jalcbridge.model.work import Omitted, Work
 
 _PAGE_BYTES = 50_000
+_ADDED_TOGETHER = 1000
 _decode_findings = msgspec.json.Decoder(list[Finding]).decode
 _IS_RECORD = f"kind IN ({Kind.WORK}, {Kind.SET_ASIDE}) AND presence != 3"
 
@@ -79,12 +80,13 @@ class Selection:
 
         An extra one is there only since the input may have changed it.
         """
-        if not self._is_everything:
+        rest = iter(keys)
+        while not self._is_everything and (rows := [(key, is_extra, change) for key in islice(rest, _ADDED_TOGETHER)]):
             self._db.executemany(
                 f"""INSERT INTO selection (key, is_extra, change) SELECT ?1, ?2, ?3
                 WHERE NOT EXISTS (SELECT 1 FROM selection WHERE key = ?1)
                 AND EXISTS (SELECT 1 FROM item WHERE key = ?1 AND {_IS_RECORD} AND NOT is_former)""",
-                [(key, is_extra, change) for key in keys],
+                rows,
             )
 
     @property

@@ -65,9 +65,12 @@ def forget_ids(database: Database, hidden: Collection[str]) -> None:
 
 def due(database: Database, destination: str) -> Iterator[Registered]:
     """Yield the DOIs whose records may have changed since a deposit last looked at them."""
-    query = f"""SELECT {REGISTERED} FROM doi INDEXED BY doi_due WHERE is_due AND may_exist
-        AND destination = (SELECT id FROM destination WHERE name = ?)"""
-    return (registered_of(database, row) for row in database.rows(query, (destination,)))
+    query = f"""SELECT id, {REGISTERED} FROM doi INDEXED BY doi_due WHERE is_due AND may_exist
+        AND destination = (SELECT id FROM destination WHERE name = ?) AND id > ? ORDER BY id LIMIT 1000"""
+    last = 0
+    while rows := database.rows(query, (destination, last)):
+        last = rows[-1][0]
+        yield from (registered_of(database, row[1:]) for row in rows)
 
 
 def clear_due(database: Database, dois: Iterable[int]) -> None:

@@ -25,11 +25,17 @@ class NameDivisions:
         self._texts: Counter[str] = Counter()
         self._names: Counter[Name] = Counter()
         self._is_watching = False
-        self.changed: set[str] = set()
-        """The keys of the names whose division has changed since `watch`."""
 
     def watch(self, is_watching: bool) -> None:
         self._is_watching = is_watching
+
+    def changed(self) -> Iterator[str]:
+        """Yield the keys of the names whose division has changed since `watch`."""
+        return (name for (name,) in self._db.execute("SELECT name FROM changed_division"))
+
+    def _note_changed(self, names: Iterable[str]) -> None:
+        if self._is_watching:
+            self._db.executemany("INSERT OR IGNORE INTO changed_division VALUES (?)", zip(names))
 
     def count(self, work: Work, step: int) -> None:
         """Count the divisions that a work shows: by 1 when it comes, and by -1 when it goes."""
@@ -55,7 +61,7 @@ class NameDivisions:
 
     def set_profile(self, key: str, names: Iterable[Name]) -> None:
         old = self._db.execute("SELECT name FROM name_division WHERE person = ? AND person != ''", (key,)).fetchall()
-        self.changed.update(name for (name,) in old if self._is_watching)
+        self._note_changed(name for (name,) in old)
         self._db.execute("DELETE FROM name_division WHERE person = ? AND person != ''", (key,))
         self._store(key, [(name, _TOLD_APART, 1) for name in names])
 
@@ -85,7 +91,7 @@ class NameDivisions:
         )
         gone = [row[:1] for row in rows if row[-1] < 0]
         self._db.executemany("DELETE FROM name_division WHERE name = ? AND works <= 0", gone)
-        self.changed.update(key for key, family in before.items() if self._family(key) != family)
+        self._note_changed([key for key, family in before.items() if self._family(key) != family])
 
 
 def _letters(text: str) -> str:
