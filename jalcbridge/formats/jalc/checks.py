@@ -62,7 +62,8 @@ def _in_language(element: Element, found: _Found) -> None:
 
 def _translations(forms: Sequence[Element], found: _Found) -> None:
     if len(forms) == 1:
-        return _in_language(forms[0], found)
+        _in_language(forms[0], found)
+        return
     languages = [form.get("lang") for form in forms]
     if len(LANGUAGE_CODES.intersection(languages)) < len(forms):
         for form in forms:
