@@ -45,6 +45,8 @@ class Row(NamedTuple):
     """Stripped text. A date cell is in ISO form. A row of CSV may be shorter or longer than its header."""
     fault: str = ""
     """Why there are no cells: `quote`, `encoding` or `length`."""
+    is_open: bool = False
+    """No line ending follows it, so the file may have been cut inside it."""
 
 
 class Sheet(NamedTuple):
@@ -148,7 +150,7 @@ def _csv_rows(stream: IO[bytes]) -> Iterator[Row]:
             cells, fault = [], "encoding"
         cells = [_cell_text(cell) for cell in cells]
         if fault or (any(cells) and not (lines.number == 1 and cells[0].lower().startswith("sep="))):
-            yield Row(lines.number, cells, fault)
+            yield Row(lines.number, cells, fault, not (lines.taken[-1] or "").endswith("\n"))
 
 
 def _loosely(line: str | None, separator: str) -> tuple[list[str], str]:

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import chain, groupby
 from operator import itemgetter
 from pathlib import Path
 from sys import maxsize
@@ -15,9 +15,11 @@ import msgspec
 from msgspec.structs import replace
 
 from jalcbridge.authority.identifiers import normalize_doi
+from jalcbridge.catalogue.holdings import Holdings
 from jalcbridge.catalogue.tidy import doi_in_link
-from jalcbridge.errors import LedgerError, OutputError, SettingsError
+from jalcbridge.errors import InputError, LedgerError, OutputError, SettingsError
 from jalcbridge.ledger.ledger import Ledger
+from jalcbridge.ledger.registry import LedgerMemory
 from jalcbridge.messages import Lang
 from jalcbridge.model.destination import PRODUCTION, Destination
 from jalcbridge.model.entry import Entry
@@ -26,7 +28,7 @@ from jalcbridge.model.work import Item, Omitted, Work
 from jalcbridge.resolve.relations import connection
 from jalcbridge.sources.downloads import Progress, save_lines
 from jalcbridge.sources.options import Password
-from jalcbridge.sources.read import Inputs, read_inputs
+from jalcbridge.sources.read import Inputs, read_files, read_inputs
 from jalcbridge.sources.writeback import (
     MAX_IMPORT_BYTES,
     Copy,
@@ -36,6 +38,7 @@ from jalcbridge.sources.writeback import (
     update_line,
     would_merge,
 )
+from jalcbridge.store import opening
 from jalcbridge.text import web_url
 
 if TYPE_CHECKING:
@@ -74,7 +77,7 @@ class WriteBack:
 
 
 def write_back(
-    inputs: Inputs,
+    inputs: "Inputs | None",
     output: str | Path,
     *,
     ledger: str | Path,
@@ -87,7 +90,8 @@ def write_back(
     """Write the import file and, given a `client`, send it. `each` is called with every `Update`.
 
     A line repeats the links and identifiers that its record has. Given a `client`, they are read from researchmap just
-    before. Without one they are taken from the inputs, which should therefore be fresh.
+    before. Without one they are taken from the inputs, which should therefore be fresh. With no
+    `inputs` the catalogue is used, as it is for a record that is newer or private there.
     """
     source = Destination.parse(destination)
     if client and not (source.is_production or client.is_rehearsal):
@@ -97,8 +101,7 @@ def write_back(
     counts = Counter[State]()
     with closing(_Changes()) as changes:
         with Ledger.read(Path(ledger)) as book:
-            items = read_inputs(inputs, assume_public=True, keep_raw=True, password=password)
-            for done, item in enumerate(items, 1):
+            for done, item in enumerate(_records(inputs, Path(ledger), password), 1):
                 _consider(item, book, source.name, changes)
                 if progress:
                     progress("reading", done, None)
@@ -111,6 +114,17 @@ def write_back(
             if each:
                 each(update)
     return WriteBack(tuple(filter(Path.exists, files)), counts)
+
+
+def _records(inputs: "Inputs | None", ledger: Path, password: Password) -> Iterator[Item]:
+    with opening.current(ledger) as database, database.reading() as store:
+        holdings = Holdings(store, LedgerMemory(database))
+        if inputs is not None:
+            yield from holdings.newest(read_files(inputs, assume_public=True, keep_raw=True, password=password))
+        elif first := next(records := holdings.everything(), None):
+            yield from chain([first], records)
+        else:
+            raise InputError("catalogue.empty", path=ledger)
 
 
 class _Changes:

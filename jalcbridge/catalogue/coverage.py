@@ -15,7 +15,7 @@ from jalcbridge.model.work import Work
 
 _INCOMING = "FROM item WHERE key IN (SELECT key FROM incoming) AND NOT is_former"
 _OWNERLESS = f"""FROM item WHERE key IN (SELECT key FROM incoming WHERE owner = '') AND NOT is_former AND owner = ''
-    AND presence = 0 AND (kind = {Kind.POSTS} OR (kind = {Kind.WORK} AND instr(data, '"unstated"')))"""
+    AND presence = 0 AND (kind = {Kind.POSTS} OR (kind = {Kind.WORK} AND instr(data, '"owners"')))"""
 
 
 def adopt_ownerless(connection: sqlite3.Connection, creators: CreatorResolver) -> list[str]:

@@ -10,11 +10,12 @@ from msgspec.structs import replace
 from jalcbridge.catalogue.copies.continuity import replaces_everything
 from jalcbridge.catalogue.copies.likeness import People
 from jalcbridge.catalogue.deliveries import Deliveries
+from jalcbridge.catalogue.filling import filled
 from jalcbridge.catalogue.items import Items
 from jalcbridge.catalogue.refusals import Refusals
 from jalcbridge.catalogue.rows import Kind, Presence, Version, decode_finding, encode
 from jalcbridge.catalogue.tidy import tidy
-from jalcbridge.catalogue.versions import combined, disagree, filled, says_the_same, trimmed
+from jalcbridge.catalogue.versions import combined, disagree, says_the_same, trimmed
 from jalcbridge.catalogue.writing import Writer
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.intake import ItemChange
@@ -230,6 +231,8 @@ class Intake:
         """A record that can't be read says nothing of the one that the catalogue has, and is blocked in this run."""
         others = [each for each in standing if each is not old and each.presence != Presence.UNSEEN]
         reason, delivery = decode_finding(new.data or b""), new.deliveries[-1]
+        if reason.code == "left-out-as-unchanged" and (change := self._as_held(new, others)):
+            return change, delivery
         if others and reason.severity == "error":
             if not self._changes:
                 self._refused.append((new, reason))
@@ -241,6 +244,16 @@ class Intake:
         else:
             self._replace(list(filter(None, [old])), new, None)
         return ItemChange.UNCHANGED if old or others else ItemChange.NEW, delivery
+
+    def _as_held(self, mention: Version, standing: list[Version]) -> ItemChange | None:
+        """Confirm the version that a download names without repeating it. Return None if the catalogue lacks it."""
+        for each in standing:
+            if each.kind == Kind.WORK and each.presence == Presence.PUBLIC and each.modified == mention.modified:
+                if self._order.compare(mention, each) >= 0:
+                    self._confirm(each, mention)
+                return ItemChange.UNCHANGED
+        is_older = any(each.kind == Kind.WORK and self._order.compare(mention, each) < 0 for each in standing)
+        return ItemChange.OLDER if is_older else None
 
     def _of_one_work(self, step: list[Version], old: Version | None) -> list[Version]:
         """Return the versions that are of the work which has the key. Another work under that key is refused."""
@@ -276,9 +289,9 @@ class Intake:
         for each in step:
             each.owner = each.owner or next((other.owner for other in (*step, old) if other and other.owner), "")
         if len(step) > 1:
-            fullest = min(step, key=lambda each: b'"unstated"' in (each.data or b""))
+            fullest = min(step, key=_count_unstated)
             step = [filled(each, fullest) for each in step]
-        step = [filled(each, old) for each in step] if old else step
+        step = [each if self._is_unrelated(each, old) else filled(each, old) for each in step] if old else step
         if len(step) == 1:
             return step[0]
         deliveries = list(dict.fromkeys(each.deliveries[-1] for each in step))
@@ -290,17 +303,27 @@ class Intake:
         new.data = old.data if new.dispute and old else combined(step)
         return new
 
+    def _is_unrelated(self, new: Version, old: Version) -> bool:
+        """Another work that takes over a key must inherit nothing from the work that had it."""
+        if new.kind != Kind.WORK or new.data == old.data or not _count_unstated(new):
+            return False
+        ours, theirs = new.work, old.work
+        return ours.titles != theirs.titles and replaces_everything(tidy(theirs), tidy(ours), self._people)
+
     def _confirm(self, old: Version, new: Version) -> None:
         others = [each for each in old.deliveries if each not in new.deliveries]
         if self._order.compare(new, old) >= 0:
-            is_full = b'"unstated"' not in (new.data or b"") or new.data == old.data
             old.deliveries, old.origin = others + new.deliveries, new.origin or old.origin
-            old.raw = _better_raw(old.raw, new.raw) if is_full else old.raw
+            old.raw = _better_raw(old.raw, new.raw)
         elif len(others) == len(old.deliveries):
             old.deliveries = new.deliveries + others
         old.modified = max(old.modified, new.modified)
         old.last_intake = self._number if old.presence == Presence.PUBLIC else old.last_intake
         self._writer.confirm(old)
+
+
+def _count_unstated(version: Version) -> int:
+    return (version.data or b"").partition(b'"unstated":[')[2].partition(b"]")[0].count(b'"') // 2
 
 
 def _better_raw(old: bytes | None, new: bytes | None) -> bytes | None:

@@ -105,9 +105,8 @@ class Staging:
         at = self._delivery
         if isinstance(item, Work):
             raw = encode((item.raw, item.raw_is_complete)) if item.raw else None
-            data = encode(replace(item, origin="", modified="", found_in="", raw=None, raw_is_complete=False))
             owner = item.owners[0] if item.owners else ""
-            return item.key, 0, item.found_in, 0, owner, item.modified, at, item.origin, data, raw
+            return item.key, 0, item.found_in, 0, owner, item.modified, at, item.origin, data_of(item), raw
         if isinstance(item, Researcher):
             data = encode_sorted(replace(item, modified="", found_in=""))
             return item.key, Kind.PROFILE, item.found_in, 0, item.key, item.modified, at, "", data, None
@@ -122,6 +121,11 @@ class Staging:
             return item.key, 0, "", presence, item.owner, item.modified, at, "", None, None
         kind = Kind.SET_ASIDE if item.is_record else Kind.PASSING
         return item.key, kind, "", 0, item.owner, item.modified, at, "", encode(item.finding), None
+
+
+def data_of(work: Work) -> bytes:
+    """Return a work as it is stored, without what has a column of its own."""
+    return encode(replace(work, origin="", modified="", found_in="", raw=None, raw_is_complete=False))
 
 
 def _checked(item: Work | Researcher | Post) -> Work | Researcher | Post:

@@ -17,7 +17,7 @@ from jalcbridge.catalogue.rows import (
     encode,
     encode_sorted,
 )
-from jalcbridge.model.work import Link, Researcher, Work
+from jalcbridge.model.work import Researcher, Work
 from jalcbridge.text import fold, plain
 
 _SAME_TIME_SECONDS = 60
@@ -63,41 +63,6 @@ class Order:
             else:
                 steps.append([version])
         return steps
-
-
-def filled(new: Version, old: Version) -> Version:
-    """Return `new` with what its form can't carry taken from `old`."""
-    if not (new.data and old.data and b'"unstated"' in new.data):
-        return new
-    if new.kind == Kind.WORK:
-        data = encode(_filled_work(new.work, old.work))
-    elif new.kind == Kind.PROFILE:
-        data = encode_sorted(_filled_profile(decode_profile(new.data), decode_profile(old.data)))
-    else:
-        return new
-    return replace(new, data=data)
-
-
-def _filled_work(new: Work, old: Work) -> Work:
-    kept = {name: getattr(old, name) for name in new.unstated if not getattr(new, name)}
-    if "links" in new.unstated:
-        kept["links"] = new.links if "links" in old.unstated else _filled_links(new.links, old.links)
-    return replace(new, **kept, unstated=tuple(name for name in new.unstated if name in old.unstated))
-
-
-def _filled_links(new: list[Link], old: list[Link]) -> list[Link]:
-    """A form with room for only some links shows that one was replaced only by giving another."""
-    if {link.url for link in new} <= {link.url for link in old}:
-        return old
-    kept = [link for link in old if link.role != "page"]
-    return [*(link for link in new if all(link.url != each.url for each in kept)), *kept]
-
-
-def _filled_profile(new: Researcher, old: Researcher) -> Researcher:
-    kept = {name: getattr(old, name) for name in new.unstated if not getattr(new, name)}
-    if "ids" in new.unstated:
-        kept["ids"] = old.ids | new.ids
-    return replace(new, **kept, unstated=tuple(name for name in new.unstated if name in old.unstated))
 
 
 def says_the_same(one: Version, other: Version) -> bool:

@@ -26,23 +26,29 @@ def command() -> None:
 @click.option("--researcher", "researchers", metavar="WHO", multiple=True, help="fetch.researchmap-researcher")
 @click.option("--institution", metavar="[CODE]", is_flag=False, flag_value="", help="fetch.researchmap-institution")
 @click.option("--since", metavar="DATE", default="", help="fetch.since")
+@click.option("--whole", is_flag=True, help="fetch.whole")
 @click.option("--include-private", is_flag=True, help="fetch.include-private")
 @_output
 @services.key_file
 @services.researchmap_url
+@options.ledger
 def researchmap(
     researchers: tuple[str, ...],
     institution: str | None,
     since: str,
+    whole: bool,
     include_private: bool,
     output: Path,
     key_file: Path | None,
     base_url: str | None,
+    ledger: Path,
 ) -> int:
     from jalcbridge.api.fetching import fetch_researchmap
 
     if bool(researchers) == (institution is not None):
         raise SettingsError("fetch.researchmap-one-of")
+    if whole and since:
+        raise SettingsError("fetch.whole-or-since")
     check_outputs([output])
     with progress_bar() as bar:
         download = fetch_researchmap(
@@ -54,6 +60,8 @@ def researchmap(
             key_file=key_file,
             base_url=base_url,
             progress=bar,
+            ledger=ledger,
+            whole=whole,
         )
     return _told(download, output, "fetch.saved-records")
 
@@ -83,4 +91,8 @@ def _told(download: "Download", output: Path, saved: str) -> int:
     if download.lacks_profiles:
         terminal.tell("fetch.no-profiles", err=True)
     terminal.tell(saved if download.count else "fetch.nothing-saved", count=download.count, path=output)
+    if download.unchanged:
+        terminal.tell("fetch.unchanged", count=download.unchanged)
+    if download.withdrawn:
+        terminal.tell("fetch.withdrawn", count=download.withdrawn)
     return exits.RECORDS if download.not_found else exits.OK

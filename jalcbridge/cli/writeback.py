@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 @click.command(help="writeback.help")
-@options.inputs
+@options.optional_inputs
 @click.option("-o", "--output", type=options.FILE, metavar="FILE.jsonl", required=True, help="writeback.output")
 @click.option("--send", is_flag=True, help="writeback.send")
 @click.option("--from", "source", default="production", metavar="production|sandbox|URL", help="writeback.from")
@@ -58,7 +58,7 @@ def command(
             problems.extend(f"{update.name}: {each.message(lang)}" for each in update.findings)
 
         done = write_back(
-            inputs,
+            inputs or None,
             output,
             ledger=ledger,
             destination=destination,

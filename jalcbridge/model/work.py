@@ -207,6 +207,7 @@ class Post(_Data):
     """Its own key. A researcher's posts with none are one list, which a later list replaces."""
     modified: str = ""
     found_in: str = ""
+    unstated: tuple[str, ...] = ()
 
 
 class Omitted(_Data):

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeAlias
+from typing import Protocol, TypeAlias
 
 from jalcbridge.files import atomic_write
+from jalcbridge.model.work import Work
 
 Progress: TypeAlias = Callable[[str, int, int | None], None]
 """Called with the stage, the records done, and their total where it is known."""
@@ -19,6 +20,20 @@ class Download:
     """What was asked for and is not there."""
     lacks_profiles: bool = False
     """The API key covers achievements alone, so no profile was saved."""
+    unchanged: int = 0
+    """Of `count`, those that the catalogue already has. Only their IDs were saved."""
+    withdrawn: int = 0
+    """Of `count`, those that the catalogue has and the service no longer lists. They were saved as withdrawn."""
+
+
+class Held(Protocol):
+    """What the catalogue holds."""
+
+    def has(self, work: Work) -> bool:
+        """Return whether this very version of the work stands in it."""
+
+    def keys_of(self, owner: str) -> set[str]:
+        """Return the keys of a researcher's public works and posts."""
 
 
 class _NothingToSaveError(Exception):

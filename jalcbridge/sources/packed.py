@@ -1,11 +1,12 @@
 """The files inside zip and gzip files, unpacked as they are read and never to disk."""
 
+import calendar
 import gzip
 import io
 import zipfile
 import zlib
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from typing import IO, Any, BinaryIO
 
@@ -16,6 +17,8 @@ from jalcbridge.streams import BLOCK, stream_of
 
 _ENCRYPTED, _UTF8_NAME = 0x1, 0x800
 _AES = 99
+_UNDATED_YEAR = 1980
+_FURTHEST_BEHIND_UTC = 12 * 3600
 _DAMAGE = (EOFError, OSError, ValueError, NotImplementedError, zlib.error, zipfile.BadZipFile)
 
 
@@ -87,6 +90,16 @@ class Zip:
         # Not `is_dir`: on Windows it takes the second byte of 表 in cp932, a backslash, for a folder's ending.
         named = ((_name_of(each), each) for each in entries)
         self.members = sorted((member for member in named if not member[0].endswith("/")), key=lambda m: m[0])
+
+    def packed_by(self, names: Collection[str]) -> float | None:
+        """Return the latest moment at which any of these members can have been saved, if the zip dates them all.
+
+        A zip gives local times with no zone, so each is read in the zone that makes it latest.
+        """
+        times = [entry.date_time for name, entry in self.members if name in names]
+        if not times or any(time[0] <= _UNDATED_YEAR or not 1 <= time[1] <= 12 for time in times):
+            return None
+        return max(map(calendar.timegm, times)) + _FURTHEST_BEHIND_UTC
 
     def unlock(self) -> None:
         """A wrong password is one fault of the zip, not one for each file in it."""

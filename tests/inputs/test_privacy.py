@@ -105,7 +105,8 @@ def test_only_a_public_career_record_with_sound_dates_is_a_post():
     career = {"affiliation": {"ja": "架空大学"}, "from_date": "2018", "to_date": "9999"}
     changes = [{}, {"display": "closed"}, {"display": None}, {"to_date": "someday"}]
     items = read([record("research_experience", **career | each) for each in changes])
+    key = "researchmap:research_experience:7"
     assert [item for item in items if isinstance(item, Post)] == [
-        Post("researchmap:researchers:R01", Affiliation({"ja": "架空大学"}), "2018")
+        Post("researchmap:researchers:R01", Affiliation({"ja": "架空大学"}), "2018", key=key)
     ]
     assert len(items) == len(changes) + 1

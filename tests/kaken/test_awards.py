@@ -22,7 +22,7 @@ TWICE = """<productList>
 def test_both_forms_give_the_same_works():
     from_project, from_person = works(from_xml(awards(award()))), works(from_json(researcher()))
     for work in (*from_project.values(), *from_person.values()):
-        work.origin = work.owner_role = ""
+        work.origin = work.owner_role = work.found_in = ""
     assert from_project == from_person
     assert from_project.keys() == {PROJECT_ID, "1"}
 

@@ -167,6 +167,7 @@ def test_a_post_lasts_to_the_end_of_its_last_fiscal_year(end):
     }
     place = Affiliation({"ja": "見本大学"}, kaken_code="99999")
     expected = Post("kaken:researcher:10000001", place, "2018-04-01", "2021-03-31")
+    expected.found_in = expected.researcher
     assert expected in from_json(researcher(**{"affiliations:history": [post]}))
 
 

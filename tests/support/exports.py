@@ -73,7 +73,7 @@ def work(inputs, **options):
 
 def bare(item):
     """A work without what depends on the form it came in."""
-    return replace(item, origin="", owners=[], modified="")
+    return replace(item, origin="", owners=[], modified="", unstated=())
 
 
 def outline(inputs, **options):

@@ -3,7 +3,9 @@
 import re
 import time
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from datetime import date, timedelta
+from functools import partial
 from pathlib import Path
 from unicodedata import normalize
 
@@ -13,11 +15,13 @@ import msgspec
 from jalcbridge.dates import parse_date
 from jalcbridge.errors import SettingsError
 from jalcbridge.model.work import ALL_TYPES, PROJECT
-from jalcbridge.sources.downloads import Download, Progress, save_lines
+from jalcbridge.sources.downloads import Download, Held, Progress, save_lines
 from jalcbridge.sources.researchmap.access import API_URL, Access, ApiKey, ScopeError, missing_key
 from jalcbridge.sources.researchmap.bulk import Result, import_lines
+from jalcbridge.sources.researchmap.changes import Comparison
 from jalcbridge.sources.researchmap.listing import exported_lines, listed_lines, member_id, member_lines, profile_line
 from jalcbridge.sources.researchmap.mapping import PROFILE
+from jalcbridge.sources.researchmap.objects import SINCE
 from jalcbridge.sources.researchmap.people import public_profile
 from jalcbridge.sources.researchmap.values import Json, visibility
 from jalcbridge.sources.service import Service, ServiceClient
@@ -48,7 +52,13 @@ class ResearchmapClient(ServiceClient):
         )
         self._reading = Access(self._service, key, "read" if include_private else "public_only")
         self._writing = Access(self._service, key, "write")
-        self._lacks_profiles = False
+        self._lacks_profiles, self._sees_private = False, include_private
+        self._held: Held | None = None
+        self._whole = True
+
+    def compare_with(self, held: Held, *, whole: bool) -> None:
+        """Have downloads say which held records are gone and, unless `whole`, give unchanged works by ID alone."""
+        self._held, self._whole = held, whole
 
     @property
     def is_rehearsal(self) -> bool:
@@ -64,8 +74,8 @@ class ResearchmapClient(ServiceClient):
         """
         asked = {_addresses(each): each for each in ([researchers] if isinstance(researchers, str) else researchers)}
         not_found: list[str] = []
-        count = self._save(path, self._researchers(asked, _modified(since), not_found), progress)
-        return Download(count, tuple(not_found), self._lacks_profiles)
+        download = self._save(path, lambda modified: self._researchers(asked, modified, not_found), since, progress)
+        return replace(download, not_found=tuple(not_found))
 
     def save_institution(
         self, path: Path, *, code: str = "", since: str = "", progress: Progress | None = None
@@ -73,9 +83,9 @@ class ResearchmapClient(ServiceClient):
         """Everyone at the key's institution, or at the part of it that a code of 4, 7 or 10 characters names."""
         if not self._reading.has_key:
             raise missing_key()
-        whose, modified = {"institution_code": _institution_code(code)} if code else {}, _modified(since)
-        count = self._save(path, self._institution(whose, modified), progress)
-        return Download(count, () if count else (code or "--institution",), self._lacks_profiles)
+        whose = {"institution_code": _institution_code(code)} if code else {}
+        download = self._save(path, partial(self._institution, whose), since, progress)
+        return replace(download, not_found=() if download.count else (code or "--institution",))
 
     def read_list(self, user_id: str, kind: str) -> Iterator[Json]:
         """Yield a member's records of one type as they are now, as lines of an export. None if they can't be seen."""
@@ -123,14 +133,28 @@ class ResearchmapClient(ServiceClient):
         user_id = member_id(self._reading, who, _TYPES)
         return None if user_id is None else (who, user_id, None)
 
-    def _save(self, path: Path, lines: Iterator[Json], progress: Progress | None) -> int:
-        def encoded() -> Iterator[bytes]:
-            for done, line in enumerate(lines, 1):
-                yield msgspec.json.encode(_public_line(line, is_anonymous=not self._reading.has_key))
+    def _save(
+        self, path: Path, listing: Callable[[str], Iterator[Json]], since: str, progress: Progress | None
+    ) -> Download:
+        modified, held = _modified(since), self._held
+        comparison = held and Comparison(
+            held, _TYPES, since=modified, whole=self._whole, sees_private=self._sees_private
+        )
+
+        def public() -> Iterator[Json]:
+            for done, line in enumerate(listing("" if comparison else modified), 1):
+                yield _public_line(line, is_anonymous=not self._reading.has_key)
                 if progress:
                     progress("fetching", done, None)
 
-        return save_lines(Path(path), encoded())
+        lines = comparison.lines(public()) if comparison else public()
+        marked = (
+            line | {SINCE: parse_date(since)} if since and not place else line for place, line in enumerate(lines)
+        )
+        download = Download(save_lines(Path(path), map(msgspec.json.encode, marked)), (), self._lacks_profiles)
+        if comparison:
+            return replace(download, unchanged=comparison.unchanged, withdrawn=comparison.withdrawn)
+        return download
 
 
 def _public_line(line: Json, *, is_anonymous: bool) -> Json:

@@ -64,7 +64,7 @@ def listed_lines(access: Access, who: str, user_id: str, kind: str, modified: st
                 yield {"insert": {"type": kind, "id": own, "user_id": user_id}, "merge": item}
         if len(seen) >= total:
             return
-        since = _time_of_change(item) if place >= _LIST_CAP - 1 else modified
+        since = time_of_change(item) if place >= _LIST_CAP - 1 else modified
     for line in exported_lines(access, kind, {"rm_user_id": user_id}, modified) if access.has_key else ():
         if (own := _id_of(line)) not in seen:
             seen.add(own)
@@ -96,7 +96,7 @@ def _window(access: Access, path: str, since: str) -> Iterator[tuple[int, Json]]
         start += len(items) or 1
 
 
-def _time_of_change(item: Json) -> str:
+def time_of_change(item: Json) -> str:
     """`2017-02-15T14:17:04Z` is asked for as `2017-02-15-141704`."""
     return str(item.get("rm:modified", "")).replace("T", "-").replace(":", "")[:17]
 

@@ -6,12 +6,15 @@ from functools import cache
 from jalcbridge.model.findings import finding
 from jalcbridge.model.work import Item, Omitted
 from jalcbridge.sources.options import Options
+from jalcbridge.sources.researchmap import unstated
 from jalcbridge.sources.researchmap.mapping import PROFILE, record_types
 from jalcbridge.sources.researchmap.records import Record, items_of
 from jalcbridge.sources.researchmap.values import Json, string, word
 
 _ACTIONS = ("insert", "update", "delete")
-BODIES = ("merge", "similar_merge", "force", "doc")
+UNCHANGED, SINCE = "jalcbridge:unchanged", "jalcbridge:since"
+"""What `fetch` adds to a line: in place of a record that the catalogue has, and to the first of a partial download."""
+BODIES = ("merge", "similar_merge", "force", "doc", UNCHANGED)
 _IMPORT_LINE = r'"(?:insert|update|delete)"\s*:\s*\{\s*"(?:type|id|user_id|permalink)"'
 _ADDRESS = r"researchmap\.jp/[^/]+/([a-z_]+)/([0-9]+)"
 
@@ -30,7 +33,10 @@ def read_object(value: Json, hint: str, origin: str, options: Options) -> list[I
     """
     for action in _ACTIONS:
         if isinstance(target := value.get(action), dict):
-            return _line(value, action, target, origin, options)
+            found = _line(value, action, target, origin, options)
+            if SINCE in value:
+                found.append(finding("partial-reply.since", name=origin.rpartition(":")[0], since=string(value[SINCE])))
+            return found
     stated = word(value.get("@type"))
     if isinstance(items := value.get("items"), list):
         return _list_notices(value, stated, len(items), origin) if stated or "total_items" in value else None
@@ -40,7 +46,9 @@ def read_object(value: Json, hint: str, origin: str, options: Options) -> list[I
     record_type = stated or (address[1] if address else _type_of(value, hint))
     record_id = value.get("rm:id") or (address[2] if address else None)
     user = value.get("rm:user_id") or (value.get("permalink") if record_type == PROFILE else None)
-    found = items_of(Record(record_type, record_id, user, value, origin, is_export="rm:id" in value), options)
+    lacks = unstated.of_json(record_type, value)
+    record = Record(record_type, record_id, user, value, origin, is_export="rm:id" in value, unstated=lacks)
+    found = items_of(record, options)
     return [*found, finding("partial-reply.graph", name=origin.partition("#")[0])] if "@graph" in value else found
 
 
@@ -58,7 +66,10 @@ def _line(line: Json, action: str, target: Json, origin: str, options: Options) 
         user = user or fields.get("permalink")
     record_id = target.get("id") or fields.get("rm:id")
     is_export = name == "merge" and "user_id" in target
-    return items_of(Record(record_type, record_id, user, fields, origin, action, is_export=is_export), options)
+    is_import = name == "similar_merge" or (name == "merge" and "permalink" in target and not is_export)
+    lacks = (unstated.of_import if is_import else unstated.of_json)(record_type, fields)
+    action = "unchanged" if name == UNCHANGED else action
+    return items_of(Record(record_type, record_id, user, fields, origin, action, (), is_export, lacks), options)
 
 
 def _list_notices(reply: Json, stated: str, count: int, origin: str) -> list[Item]:

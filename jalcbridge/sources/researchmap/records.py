@@ -48,6 +48,8 @@ def items_of(record: Record, options: Options) -> list[Item]:
         return [Omitted(key or record.origin, finding("excluded.deleted"), bool(key), owner)]
     if record.action == "update":
         return [Omitted(record.origin, finding("not-a-work.update", origin=record.origin))]
+    if record.action == "unchanged" and key:
+        return [Omitted(key, finding("left-out-as-unchanged"), True, owner, _modified(record))]
     if kind != "work":
         return _background(record, kind, key, owner, shown)
     if shown != "public":
@@ -89,7 +91,7 @@ def _background(record: Record, kind: str, key: str, owner: str, shown: Visibili
         profile = researcher_of(skipped.key, record.fields)
         return [replace(profile, modified=skipped.modified, unstated=record.unstated), skipped]
     if kind == "career" and shown == "public" and (post := post_of(owner, record.fields)):
-        return [replace(post, key=skipped.key, modified=skipped.modified), skipped]
+        return [replace(post, key=skipped.key, modified=skipped.modified, unstated=record.unstated), skipped]
     return [skipped]
 
 

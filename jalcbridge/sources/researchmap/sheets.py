@@ -1,14 +1,15 @@
 """researchmap's CSV, as exported or after Excel, and the same in a worksheet."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Collection, Iterator
 from itertools import islice, takewhile, tee
 
 from jalcbridge.errors import InputError
-from jalcbridge.model.findings import finding
+from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.work import PROJECT, Item, Omitted
 from jalcbridge.sources.options import Options
 from jalcbridge.sources.refusals import ForeignFileError
-from jalcbridge.sources.researchmap import cells, headers
+from jalcbridge.sources.researchmap import cells, headers, unstated
 from jalcbridge.sources.researchmap.headers import ACTION, DISPLAY, ID, SUBTYPE, USER, Heading
 from jalcbridge.sources.researchmap.mapping import PROFILE
 from jalcbridge.sources.researchmap.records import Record, items_of
@@ -19,6 +20,7 @@ from jalcbridge.tables import Row, Sheet, column_key
 ROWS_ABOVE_HEADER = 30
 _ROWS_FOR_TYPE = 2000
 _IDS_REMEMBERED = 20_000
+_FIRST_OF_MONTH = r"[0-9]{4}[/年][0-9]{1,2}[/月]0?1日?"
 _FAULTS = {"quote": "quote", "encoding": "encoding", "length": "line-length"}
 
 
@@ -82,9 +84,8 @@ class _Table:
         self._columns = [(place, columns[name], slot) for place, (name, slot) in enumerate(headings) if name in columns]
         self._strange = [place for place, heading in enumerate(headings) if heading.name not in columns]
         self._titles = [place for place, field, _ in self._columns if field.work_field == "titles"]
-        self._unstated = (
-            ("ids", "affiliations", "other_names") if self.type == PROFILE else ("links", "outputs", "projects")
-        )
+        self._headings = headings
+        self._unstated = self._unstated_without(())
         self._seen: dict[object, tuple[int, int]] = {}
         self._refuse_repeats(header, headings)
 
@@ -103,6 +104,22 @@ class _Table:
         for place, heading in enumerate(headings):
             if heading.name in used - {"url"} and heading in headings[:place]:
                 raise InputError("inputs.repeated_column", name=self._name, column=header.cells[place])
+
+    def _unstated_without(self, unread: Collection[int]) -> tuple[str, ...]:
+        headings = [heading for place, heading in enumerate(self._headings) if place not in unread]
+        return unstated.of_table(self.type, frozenset(headings), sum(each.name == "url" for each in headings))
+
+    def _unstated_in(self, row: Row, findings: dict[int, Finding | None]) -> tuple[str, ...]:
+        """A cell that is missing, or that Excel has destroyed, says nothing. The last cell of a file may be cut."""
+        unread = {place for place, each in findings.items() if each and each.code == "value-left-out"}
+        unread.update(range(len(row.cells), self._width))
+        names = self._unstated_without(unread) if unread else self._unstated
+        for place, field, _ in self._columns:
+            if field.form == "date" and place in findings and re.fullmatch(_FIRST_OF_MONTH, row.cells[place]):
+                names += () if "date.day" in names else ("date.day",)
+            if row.is_open and place == len(row.cells) - 1 and (target := unstated.target_of(self.type, field)):
+                names += (f"{target}.end",)
+        return names
 
     def is_another_header(self, row: Row) -> bool:
         has_heading = "ID" in row.cells or DISPLAY in row.cells or ACTION in row.cells
@@ -148,17 +165,20 @@ class _Table:
 
     def _is_out_of_line(self, row: Row, *, is_public: bool) -> bool:
         """A cell too many or too few has moved the others, unless the visibility is still where it belongs."""
+        if row.is_open and len(row.cells) < self._width:
+            return True
         if is_public:
             return self._places[DISPLAY] < self._width - 1 and any(row.cells[len(self.cells) :])
         return len(row.cells) <= self._places.get(DISPLAY, -1) or any(row.cells[self._width :])
 
     def _record(self, row: Row, origin: str) -> Record:
         fields: Json = {"display": self._display(row)}
-        findings = [
-            cells.put(fields, field, slot, row.cells[place])
+        by_place = {
+            place: cells.put(fields, field, slot, row.cells[place])
             for place, field, slot in self._columns
             if place < len(row.cells) and row.cells[place] not in EMPTY
-        ]
+        }
+        findings = list(by_place.values())
         cells.keep_stray_dois(fields, (row.cells[place] for place in self._strange if place < len(row.cells)))
         if self.type == PROJECT:
             findings.append(cells.restore_grant_number(fields))
@@ -166,7 +186,9 @@ class _Table:
         record_id = "" if self.type == PROFILE else cells.record_id(self._cell(row, ID))
         action = "delete" if word(self._cell(row, ACTION)) == "delete" else "insert"
         said = tuple(dict.fromkeys(filter(None, findings)))
-        return Record(self.type, record_id, user, fields, origin, action, said, unstated=self._unstated)
+        return Record(
+            self.type, record_id, user, fields, origin, action, said, unstated=self._unstated_in(row, by_place)
+        )
 
     def _display(self, row: Row) -> str:
         """A row that is marked private anywhere is private, unless its own column says otherwise."""

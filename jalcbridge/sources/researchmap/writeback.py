@@ -8,11 +8,9 @@ import msgspec
 
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.work import Work
+from jalcbridge.sources.researchmap.unstated import links_allowed
 from jalcbridge.sources.researchmap.values import Json
 from jalcbridge.sources.researchmap.writable import IDENTIFIERS, writable_identifiers, writable_links
-
-_LINKS_ALLOWED = {**dict.fromkeys((*IDENTIFIERS, "presentations"), 2), "others": 0}
-"""How many links of its own a record may have (the URL and URL2 of the CSV export). The other types have one."""
 
 
 class Copy(NamedTuple):
@@ -40,7 +38,7 @@ def update_line(work: Work, doi: str, *, as_link: bool) -> bytes | Finding:
     identifiers = writable_identifiers(work.type, work.raw)
     if work.type in IDENTIFIERS and not (as_link or "doi" in identifiers):
         return _line(work, {"identifiers": {**identifiers, "doi": [doi]}})
-    if len(links := writable_links(work.raw)) >= _LINKS_ALLOWED.get(work.type, 1):
+    if len(links := writable_links(work.raw)) >= links_allowed(work.type):
         return finding("no-room", "doi", doi=doi)
     return _line(work, {"see_also": [*links, {"@id": f"https://doi.org/{quote(doi)}", "label": "url"}]})
 
