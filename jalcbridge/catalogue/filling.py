@@ -145,9 +145,17 @@ def _filled_work(new: Work, old: Work, typed: set[str] | None) -> Work:
     return work
 
 
+def _entry(link: Link) -> object:
+    """Return what two addresses of one entry in a database share: the host, and the number at the end."""
+    found = re.fullmatch(r"https?://([^/]+)/.*[/=]([0-9]{8,})/?", link.url) if link.role == "record" else None
+    return found.groups() if found else link.url
+
+
 def _filled_links(new: Work, old: Work, typed: set[str] | None) -> list[Link]:
     """Where the earlier version's `raw` is not kept, every link to a page is taken to have been typed in."""
-    given, known = {link.url for link in new.links}, {link.url for link in old.links}
+    known = {link.url for link in old.links}
+    entries = {_entry(link): link.url for link in old.links}
+    given = {link.url if link.url in known else entries.get(_entry(link), link.url) for link in new.links}
     if "links.end" in new.unstated:
         given = {next((url for url in sorted(known) if url.startswith(each)), each) for each in given}
     if "links.typed" in new.unstated and given <= known:
@@ -156,4 +164,4 @@ def _filled_links(new: Work, old: Work, typed: set[str] | None) -> list[Link]:
         typed = {link.url for link in old.links if link.role == "page" and not re.search(_OF_DATABASES, link.url)}
     kept = [link for link in old.links if link.url in given or link.url not in typed]
     added = [link for link in new.links if link.url in given - known]
-    return new.links if {link.url for link in (*kept, *added)} == given and added else [*added, *kept]
+    return new.links if {link.url for link in (*kept, *added)} == given and added else [*kept, *added]

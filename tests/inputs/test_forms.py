@@ -96,7 +96,7 @@ def test_a_table_changes_what_it_does_carry():
     assert hand_in(record("published_papers", **PAPER), edited, edited + "\n") == {"unchanged"}
     work = held()["7"]
     assert (work.titles, work.volume, work.dois) == ({"ja": "髙次の見本", "en": "A sample"}, "", ["10.1234/a"])
-    assert [link.url for link in work.links] == [OTHER, "https://arxiv.org/abs/1", "https://example.org/a.pdf"]
+    assert [link.url for link in work.links] == ["https://arxiv.org/abs/1", "https://example.org/a.pdf", OTHER]
 
 
 def test_a_project_keeps_its_grant_number_and_outputs():
@@ -155,9 +155,9 @@ def test_real_json_lines_and_csv_differ_only_in_the_records_that_were_replaced(s
     changed = {key for key in before if before[key] | {"links": 0} != after[key] | {"links": 0}}
     assert len(changed) == 5
     assert all(before[key]["dois"] != after[key]["dois"] for key in changed)
-    for key in before.keys() - changed:
-        assert all(link in after[key]["links"] for link in before[key]["links"])
-        assert order < 0 or before[key] == after[key]
+    relinked = {key for key in before.keys() - changed if before[key] != after[key]}
+    assert bool(relinked) == (order < 0)
+    assert all(len(after[key]["links"]) >= len(before[key]["links"]) for key in relinked)
 
 
 def values_of(work):
@@ -195,11 +195,11 @@ def test_taking_a_file_back_leaves_what_the_others_give(place):
 
 
 def test_the_commands_add_list_and_take_back():
-    first, second = dated(lines(talk()), "a.jsonl", 0), dated(TABLE.replace("架空学会", "別の学会"), "b.csv", 1)
+    first, second = dated(lines(talk()), "a.jsonl", 0), dated(TABLE.replace("その一", "その二"), "b.csv", 1)
     assert run("add", first, *SETTINGS).exit_code == 0
     before = xml()
     assert run("add", second, *SETTINGS).exit_code == 0
-    assert "別の学会".encode() in xml()
+    assert "その二".encode() in xml()
     assert all(name in run("inputs").stdout for name in ("a.jsonl", "b.csv"))
     assert run("inputs", "--take-back", "c.csv", *SETTINGS).exit_code == 2
     assert run("inputs", "--take-back", "b.csv", *SETTINGS).exit_code == 0

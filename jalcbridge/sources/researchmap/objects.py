@@ -59,7 +59,7 @@ def _line(line: Json, action: str, target: Json, origin: str, options: Options) 
     else:
         if action != "delete":
             return [Omitted(origin, finding("unreadable.not-a-record", origin=origin))]
-        fields = {}
+        name, fields = "", {}
     record_type = word(target.get("type"))
     user = target.get("user_id") or target.get("permalink") or fields.get("rm:user_id")
     if record_type == PROFILE:
