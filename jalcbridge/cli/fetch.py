@@ -23,9 +23,11 @@ def command() -> None:
 
 
 @command.command(help="fetch.researchmap")
-@click.option("--researcher", "researchers", metavar="WHO", multiple=True, help="fetch.researchmap-researcher")
-@click.option("--institution", metavar="[CODE]", is_flag=False, flag_value="", help="fetch.researchmap-institution")
-@click.option("--since", metavar="DATE", default="", help="fetch.since")
+@click.option("--researcher", "members", metavar="WHO", multiple=True, help="fetch.researchmap-researcher")
+@click.option(
+    "--institution", "code", metavar="[CODE]", is_flag=False, flag_value="", help="fetch.researchmap-institution"
+)
+@click.option("--since", "day", metavar="DATE", default="", help="fetch.since")
 @click.option("--whole", is_flag=True, help="fetch.whole")
 @click.option("--include-private", is_flag=True, help="fetch.include-private")
 @_output
@@ -33,9 +35,9 @@ def command() -> None:
 @services.researchmap_url
 @options.ledger
 def researchmap(
-    researchers: tuple[str, ...],
-    institution: str | None,
-    since: str,
+    members: tuple[str, ...],
+    code: str | None,
+    day: str,
     whole: bool,
     include_private: bool,
     output: Path,
@@ -45,17 +47,17 @@ def researchmap(
 ) -> int:
     from jalcbridge.api.fetching import fetch_researchmap
 
-    if bool(researchers) == (institution is not None):
+    if bool(members) == (code is not None):
         raise SettingsError("fetch.researchmap-one-of")
-    if whole and since:
+    if whole and day:
         raise SettingsError("fetch.whole-or-since")
     check_outputs([output])
     with progress_bar() as bar:
         download = fetch_researchmap(
             output,
-            researchers,
-            institution,
-            since=since,
+            members,
+            code,
+            since=day,
             include_private=include_private,
             key_file=key_file,
             base_url=base_url,

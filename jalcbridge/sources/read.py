@@ -165,8 +165,8 @@ class _Reader:
             return read_tables(file, name, self._options)
         if "[Content_Types].xml" in names or "mimetype" in names:
             raise ForeignFileError("inputs.foreign", name=name)
-        if not depth and self.source.dated and (packed := archive.packed_by({*filterfalse(_is_junk, names)})):
-            self.source = self.source._replace(dated=min(self.source.dated, packed))
+        if not depth and self.source.dated and (saved := archive.packed_by({*filterfalse(_is_junk, names)})):
+            self.source = self.source._replace(dated=min(self.source.dated, saved))
         return self._zip(archive, name, allowance, depth + 1)
 
     def _zip(self, archive: "Zip", name: str, allowance: "Allowance", depth: int) -> Iterator[Item]:

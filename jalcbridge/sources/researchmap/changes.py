@@ -43,7 +43,7 @@ class Comparison:
                 yield from self._withdrawal(key, member)
 
     def _shortened(self, line: Json) -> Json:
-        work, *_ = read_object(line, "", "", Options()) or [None]
+        work = next(iter(read_object(line, "", "", Options()) or ()), None)
         if not (isinstance(work, Work) and self._held.has(work)):
             return line
         self.unchanged += 1
