@@ -1,12 +1,15 @@
 """How long the desk's pages take over loopback HTTP, with many records on it.
 
-python benchmarks/desk.py [RECORDS]
+python benchmarks/desk.py [RECORDS [--starts]]
 
-The records are made up here. Each page is asked for five times; the slowest time counts, since staff notice that one.
+The records are made up here. The desk's start is timed twice, and with --starts nothing else is.
+Each page is asked for five times; the slowest time counts, since staff notice that one.
 """
 
 import json
 import random
+import re
+import subprocess
 import sys
 import tempfile
 import time
@@ -17,6 +20,7 @@ from statistics import median
 
 import httpx
 
+from jalcbridge import add
 from jalcbridge.configuration import Configuration
 from jalcbridge.desk.server import serve
 from jalcbridge.desk.session import Session
@@ -95,23 +99,52 @@ def measure_rehearsal(client: httpx.Client, session: Session) -> None:
         report(path, lambda _, path=path: client.get(path))
 
 
-def main(count: int) -> None:
+def measure_start(name: str, configuration: Configuration) -> None:
+    """Time `jalcbridge review` from the start of its process until the list of records has come."""
+    line = [sys.executable, "-u", "-X", "utf8", "-m", "jalcbridge", "review", "--no-browser"]
+    start, folder = time.perf_counter(), configuration.path.parent
+    with subprocess.Popen(line, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, encoding="utf-8") as desk:
+        try:
+            found = next(filter(None, (re.search(r"http://\S+token=[\w-]+", said) for said in desk.stdout or ())))
+            with client_of(found[0]) as client:
+                page = client.get(found[0])
+                while page.url.path == "/job":
+                    page = client.get("/job")
+                assert page.raise_for_status().url.path == "/records"
+                rows = page.text.count('href="/record?')
+                print(f"{name}: the first page, with {rows} rows, came in {time.perf_counter() - start:.2f} s")
+                client.post("/quit/now")
+            desk.wait(60)
+        finally:
+            desk.terminate()
+
+
+def client_of(url: str) -> httpx.Client:
+    origin = url.partition("/?")[0]
+    return httpx.Client(base_url=origin, headers={"Origin": origin}, follow_redirects=True, trust_env=False, timeout=60)
+
+
+def main(count: int, *, starts_only: bool) -> None:
     with tempfile.TemporaryDirectory() as folder:
         source = Path(folder, "export.jsonl")
         source.write_text("\n".join(map(json.dumps, made_up(count))), encoding="utf-8")
-        configuration = Configuration.load(Path(folder, "jalcbridge.toml"), SETTINGS)
-        with closing(Session(configuration, "ja")) as session, serve(session) as url:
-            session.inputs.add(source)
+        configuration = Configuration.load(Path(folder, "jalcbridge.toml"))
+        configuration.save(SETTINGS)
+        add(source, configuration.settings())
+        measure_start(f"{count:,} records, just added", configuration)
+        with closing(Session(configuration, "ja")) as session:
             start = time.process_time()
-            session.load()
-            print(f"{count:,} records read in {time.process_time() - start:.1f} s of CPU")
-            origin = url.partition("/?")[0]
-            options = {"follow_redirects": True, "trust_env": False, "timeout": 60}
-            with httpx.Client(base_url=origin, headers={"Origin": origin}, **options) as client:
-                client.get(url)
-                measure(client, count)
-                measure_rehearsal(client, session)
+            with session.lock:
+                session.load(rows=2 * count)
+            print(f"the rest of the list was made in {time.process_time() - start:.1f} s of CPU")
+        measure_start("with the list made", configuration)
+        if starts_only:
+            return
+        with closing(Session(configuration, "ja")) as session, serve(session) as url, client_of(url) as client:
+            client.get(url)
+            measure(client, count)
+            measure_rehearsal(client, session)
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 50_000)
+    main(int(sys.argv[1]) if len(sys.argv) > 1 else 50_000, starts_only="--starts" in sys.argv)

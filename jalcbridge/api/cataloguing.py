@@ -18,6 +18,8 @@ from jalcbridge.model.intake import HandedIn, IntakeResult, TakenBack
 from jalcbridge.model.record import Record
 from jalcbridge.settings import Settings
 from jalcbridge.sources.options import Password
+from jalcbridge.sources.read import SourceFile as SourceFile
+from jalcbridge.sources.read import read_inputs
 from jalcbridge.store import opening
 
 
@@ -51,6 +53,11 @@ def add(
                 each(record)
         result.notices = conversion.notices
         return result
+
+
+def check_input(source: Any, password: Password = None) -> None:
+    """Read an input as far as its first record, and raise `InputError` if `add` would refuse it at once."""
+    next(read_inputs([source], password=password), None)
 
 
 def handed_in(ledger: str | PathLike[str] | None) -> list[HandedIn]:

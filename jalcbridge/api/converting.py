@@ -163,23 +163,10 @@ def convert(
     The records are what they would be after `add`, but the catalogue is not written. With `None` for `inputs`, they are
     the whole catalogue's. `complete` is as for `add`. `password` opens zips: a string, or a function of the zip's name.
     """
-    return convert_against(PRODUCTION.name, inputs, settings, complete=complete, password=password, progress=progress)
-
-
-def convert_against(
-    destination: str,
-    inputs: Any,
-    settings: Settings,
-    *,
-    complete: bool = False,
-    password: Password = None,
-    progress: Progress | None = None,
-) -> Conversion:
-    """`convert`, keeping the DOIs of one destination."""
     corrections = load_corrections(settings)
     with working_space(), ExitStack() as opened:
         database = opened.enter_context(opening.copied(settings.ledger))
-        store = opened.enter_context(closing(OpenStore(database, destination, time.time, is_kept=False)))
+        store = opened.enter_context(closing(OpenStore(database, PRODUCTION.name, time.time, is_kept=False)))
         resolver, intake = store.begin(Input(inputs, complete, password=password), settings, corrections, progress)
         conversion = Conversion(store, resolver, settings, corrections, progress, intake, stores_corrections=True)
         conversion._close = opened.pop_all().close

@@ -97,6 +97,12 @@ class Selection:
         query = "SELECT 1 FROM selection WHERE key = ? AND fault IS NULL AND NOT is_extra"
         return self._is_everything or bool(self._db.execute(query, (key,)).fetchone())
 
+    def place_of(self, key: str) -> int | None:
+        """Return a record's place among all the catalogue's, or None if the key is no record's."""
+        query = f"SELECT min(id) FROM item WHERE key = ? GROUP BY key HAVING max({_IS_RECORD} AND NOT is_former)"
+        row = self._db.execute(query, (key,)).fetchone()
+        return int(row[0]) if row else None
+
     def is_extra(self, key: str) -> bool:
         query = "SELECT 1 FROM selection WHERE key = ? AND is_extra"
         return not self._is_everything and bool(self._db.execute(query, (key,)).fetchone())

@@ -29,6 +29,7 @@ def command(inputs: tuple[str, ...], port: int, no_browser: bool, to: str, confi
         checked(name, value)
     import webbrowser
 
+    from jalcbridge.desk.intake import take_waiting
     from jalcbridge.desk.server import serve
     from jalcbridge.desk.session import Session
 
@@ -38,7 +39,7 @@ def command(inputs: tuple[str, ...], port: int, no_browser: bool, to: str, confi
                 session.inputs.add_copy("stdin", sys.stdin.buffer)
             else:
                 session.inputs.add(Path(each), os.environ.get(options.ZIP_PASSWORD_VARIABLE, ""))
-        session.start("job-reading", session.load, then="/", otherwise="/files")
+        session.start("job-reading", lambda _: take_waiting(session), then="/", otherwise="/files")
         with serve(session, port) as url, suppress(KeyboardInterrupt):
             terminal.tell("review.serving", url=url)
             if not no_browser:

@@ -50,8 +50,11 @@ def _take_turn() -> ResponseReturnValue | None:
         if request.method == "POST":
             session.messages.append(("error", text("was-busy")))
         return redirect(url_for("frame.job"), 303)
-    if not session.is_set_up and request.blueprint not in (*_BEFORE_SET_UP, None):
+    if request.blueprint in (*_BEFORE_SET_UP, None) and request.endpoint != "frame.home":
+        return None  # These work even if the store can't be opened.
+    if not session.is_set_up and request.endpoint != "files.try_sample":
         return redirect(url_for("settings.show"), 303)
+    session.follow_store()
     return None
 
 

@@ -73,16 +73,16 @@ def send(session: "Session", planned: Deposit, credentials: Credentials | None) 
         if planned.is_sent:
             for key in planned.to_send:
                 planned.listing.lines[key] = planned.listing.lines[key]._replace(state="unsent", findings=())
-            session.listings.refresh()
-            if planned.is_real and not session.finished.is_set():
-                session.load()
+            if not session.finished.is_set():
+                session.follow_store()
+                session.listings.of(planned.plan.destination.name)  # It is slow, so it is read behind the progress bar.
 
 
 def _deposit(session: "Session", to: Destination, **options: Any) -> DepositResult:
     """Staff see every plan, so `confirm` is always given: that lifts the limit for unattended runs."""
     route = session.transport_to(to)
     options["as_production"] = not to.is_sandbox
-    return deposit(session.items(), session.settings, to=to, transport=route, progress=session.progress, **options)
+    return deposit(None, session.settings, to=to, transport=route, progress=session.progress, **options)
 
 
 def _planned(record: Record) -> str:

@@ -19,8 +19,6 @@ class Order(NamedTuple):
     path: Path
     session: Session
     conversion: Conversion
-    is_complete: bool
-    """Staff say that the files on the desk hold every work."""
 
 
 class Download(NamedTuple):
@@ -35,14 +33,14 @@ def _write_workbook(order: Order) -> None:
 
 
 def _write_site(order: Order) -> None:
-    """The folder lasts, so that the zip also holds the pages of works that are not on the desk today."""
+    """The folder lasts, so that the zip also holds the pages of works that today's settings leave out."""
     from jalcbridge.api.site import write_site
 
     session, lang = order.session, order.session.lang
     if not session.settings.generated_pages:
         raise SettingsError("desk.site-not-chosen")
     folder = session.configuration.ledger.parent / SITE_FOLDER
-    site = write_site(order.conversion, session.settings, folder, complete=order.is_complete)
+    site = write_site(order.conversion, session.settings, folder)
     for each in (*site.faults, *site.notices):
         session.messages.append(("error" if each.severity == "error" else "warning", advice(each, lang)))
     if site.kept:
@@ -58,15 +56,15 @@ def _write_back(order: Order) -> None:
     session, lang, ledger = order.session, order.session.lang, order.session.configuration.ledger
 
     def note(update: Update) -> None:
-        for each in map(session.inputs.renamed, update.findings):
+        for each in update.findings:
             name = f"{update.name}: " if update.outcome != "blocked" else ""  # Its sentence names the file and line.
             session.messages.append(("warning", name + advice(each, lang)))
 
-    if not ledger.exists():
+    if not (session.catalogue and ledger.exists()):
         return
     with TemporaryDirectory(dir=session.folder) as folder:
         output = Path(folder, "researchmap-import.jsonl")
-        items = session.items(keep_raw=True)
+        items = session.catalogue.registered_sources()
         done = write_back(items, output, ledger=ledger, destination=session.destination, each=note)
         left_out = done.counts["skipped"] + done.counts["blocked"]
         if done.files:

@@ -33,25 +33,21 @@ class Listing:
 
 
 class LedgerListings:
-    """Reading a large ledger is slow, so it is done again only when the file has changed, and ahead of need."""
+    """Reading a large ledger is slow, so it is done again only after `forget`."""
 
     def __init__(self, path: Path) -> None:
         self._path = path
         self._listings: dict[str, Listing] = {}
-        self._version: object = None
 
-    def refresh(self) -> None:
-        path = self._path
-        files = [each.stat() for each in (path, path.with_name(f"{path.name}-wal")) if each.exists()]
-        if (version := [(each.st_size, each.st_mtime_ns) for each in files]) != self._version:
-            with open_ledger(path) as ledger:
-                self._listings = {name: _listing(ledger, name) for name in ledger.destinations()}
-            self._version = version
+    def forget(self) -> None:
+        self._listings.clear()
 
     def of(self, destination: str) -> Listing:
         """Its DOIs, the latest first."""
-        self.refresh()
-        return self._listings.get(destination) or Listing()
+        if destination not in self._listings:
+            with open_ledger(self._path) as ledger:
+                self._listings[destination] = _listing(ledger, destination)
+        return self._listings[destination]
 
 
 def _listing(ledger: Ledger, destination: str) -> Listing:

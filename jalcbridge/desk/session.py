@@ -1,20 +1,24 @@
 """Everything that one running desk holds. There is one user, so one request or job uses it at a time."""
 
 import dataclasses
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, closing, suppress
+import shutil
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack, suppress
 from pathlib import Path
+from tempfile import mkdtemp
 from threading import Event, RLock, Thread
 from typing import TYPE_CHECKING
 
 import httpx
 from msgspec.structs import replace
 
-from jalcbridge.api.converting import Conversion, convert_against
+from jalcbridge.api.browsing import LiveCatalogue
+from jalcbridge.api.converting import Conversion
 from jalcbridge.api.corrections import CorrectionStore, hand_in, open_store
 from jalcbridge.api.organisations import Organisations
+from jalcbridge.api.record_list import Query, RecordList
 from jalcbridge.configuration import Configuration
-from jalcbridge.desk.index import Index, Query
+from jalcbridge.desk import sample
 from jalcbridge.desk.inputs import Inputs
 from jalcbridge.desk.jobs import Job, explained
 from jalcbridge.desk.listing import LedgerListings
@@ -24,16 +28,13 @@ from jalcbridge.messages import Lang
 from jalcbridge.model.decisions import Corrections
 from jalcbridge.model.destination import PRODUCTION, Destination
 from jalcbridge.model.findings import Finding
-from jalcbridge.model.record import Record
-from jalcbridge.model.work import Item
 from jalcbridge.settings import Settings
 
 if TYPE_CHECKING:
     from jalcbridge.desk.deposits import Deposit
 
 _REFRESHED_AT_ONCE = 150
-_REFRESHED_BETWEEN_REQUESTS = 40
-_PAUSE_SECONDS = 0.005
+_PAUSE_SECONDS = 0.02
 
 
 class Session:
@@ -47,30 +48,35 @@ class Session:
         transport: httpx.BaseTransport | None = None,
     ) -> None:
         self._transport = transport
-        self.configuration, self.lang, self.destination = configuration, lang, destination
+        self.lang, self.destination = lang, destination
         self.lock, self.finished = RLock(), Event()
-        self._lasting, self._loaded = ExitStack(), ExitStack()
-        self.folder = self._lasting.enter_context(scratch_folder())
-        self.inputs = Inputs(self.folder)
+        self._lasting = ExitStack()
+        self._scratch = self._lasting.enter_context(scratch_folder())
         self.organisations = Organisations(configuration.ledger.parent)
         self._lasting.callback(lambda: self.organisations.close())
-        self.conversion: Conversion | None = None
-        self.index = self._loaded.enter_context(closing(Index()))
+        self.messages: list[tuple[str, str]] = []
+        """Sentences to show once, each after its kind: `done`, `warning`, `error`, or a part of the record page."""
+        self.job: Job | None = None
+        self.catalogue: LiveCatalogue | None = None
+        self._is_catching_up = False
+        self._real = configuration, Inputs(self._scratch)
+        self._use(*self._real, self._scratch)
+
+    def _use(self, configuration: Configuration, inputs: Inputs, folder: Path) -> None:
+        """Turn to a store, with nothing left over from the last one."""
+        self._unload()
+        self.configuration, self.inputs, self.folder = configuration, inputs, folder
         self.corrections = Corrections()
         self.notices: list[Finding] = []
         self.misread: dict[str, list[Finding]] = {}
         """The last sheet's errors by key. Those records wait for a mended sheet, or a correction on the page."""
-        self.messages: list[tuple[str, str]] = []
-        """Sentences to show once, each after its kind: `done`, `warning`, `error`, or a part of the record page."""
         self.query, self.page = Query(), 1
         """The list that staff last looked at."""
-        self.job: Job | None = None
         self.deposit: Deposit | None = None
         self.download = ""
         """The kind of file that has just been written."""
         self.listings = LedgerListings(configuration.ledger)
-        self._fingerprint: object = None
-        self._sheet_is_in = self._is_catching_up = False
+        self._sheet_is_in = False
         self._settings: Settings | None = None
         with suppress(SettingsError):  # The settings page asks for what is missing or wrong.
             self.read_settings()
@@ -81,7 +87,27 @@ class Session:
             self.job.cancel()
             self.job.wait()
         with self.lock, self._lasting:
-            self._loaded.close()
+            self._unload()
+
+    @property
+    def is_trial(self) -> bool:
+        return self.configuration is not self._real[0]
+
+    def begin_trial(self) -> None:
+        """Turn to temporary settings and a temporary store. The real ones are not touched until `end_trial`."""
+        self._leave_trial()
+        folder = Path(mkdtemp(dir=self._scratch))
+        self._use(sample.configuration_in(folder), Inputs(folder), folder)
+
+    def end_trial(self) -> None:
+        self._leave_trial()
+        self.load()
+
+    def _leave_trial(self) -> None:
+        if self.is_trial:
+            folder = self.folder
+            self._use(*self._real, self._scratch)
+            shutil.rmtree(folder, ignore_errors=True)  # What is left goes with the scratch folder.
 
     def read_settings(self) -> None:
         self._settings = self.configuration.settings()
@@ -99,6 +125,19 @@ class Session:
     def store(self) -> CorrectionStore:
         return open_store(self.settings)
 
+    @property
+    def conversion(self) -> Conversion | None:
+        """The catalogue's records, or None if it has none."""
+        return self.catalogue.conversion if self.catalogue and not self.catalogue.is_empty else None
+
+    @property
+    def index(self) -> RecordList:
+        if not self.catalogue:
+            self.load()
+        if not self.catalogue:
+            raise JalcBridgeError("desk.not-found")
+        return self.catalogue.list
+
     def transport_to(self, destination: Destination) -> httpx.BaseTransport | None:
         return None if destination.is_sandbox else self._transport
 
@@ -106,9 +145,6 @@ class Session:
         taken = [message for message in self.messages if message[0] in kinds]
         self.messages = [message for message in self.messages if message[0] not in kinds]
         return taken
-
-    def items(self, *, keep_raw: bool = False) -> Iterator[Item]:
-        return self.inputs.items(assume_public=self.settings.assume_public, keep_raw=keep_raw)
 
     def start(
         self, title: str, work: Callable[[Job], object], *, then: str, otherwise: str = "", is_real: bool = False
@@ -124,54 +160,56 @@ class Session:
         if self.job and self.job.is_running:
             self.job.progress(stage, done, total)
 
-    def load(self, _job: Job | None = None) -> None:
-        """Read every file again. If that fails, the desk is left with no records rather than with old ones."""
-        chosen = self.index.keys(Query(trait="chosen"))
+    def load(self, rows: int = _REFRESHED_AT_ONCE) -> None:
+        """Open the catalogue as it now is, and make that many rows of its list before the rest are left to a thread."""
+        before, chosen = self._looked_at(), self.catalogue.list.chosen_keys() if self.catalogue else []
         self._unload()
-        self.listings.refresh()
-        self._reopen_organisations()
-        if not (self.is_set_up and self.inputs.readable):
+        self.listings.forget()
+        earlier, self.organisations = self.organisations, Organisations(self.configuration.ledger.parent)
+        earlier.close()
+        if not self.is_set_up:
             return
-        try:
-            self._convert()
-        except BaseException:
-            self._unload()
-            raise
-        self.index.choose(chosen, chosen=True)
-        if not self._sheet_is_in and self._settings and self._settings.corrections:
+        self.corrections = self._stored()
+        self.catalogue = LiveCatalogue(self.settings, self.destination.name, self.corrections, self.progress)
+        self.catalogue.list.choose(chosen, chosen=True)
+        if self._looked_at() != before:
+            self._drop_plan()
+        self._refresh(rows)
+        if self.conversion and not self._sheet_is_in and self._settings and self._settings.corrections:
             self._sheet_is_in = True
             self.hand_in(self._settings.corrections)
 
-    def _reopen_organisations(self) -> None:
-        """Take up a ROR dump that was imported since the last reading."""
-        earlier, self.organisations = self.organisations, Organisations(self.configuration.ledger.parent)
-        earlier.close()
-
     def _unload(self) -> None:
-        self._loaded.close()
-        self.conversion, self.notices = None, []
-        self.index = self._loaded.enter_context(closing(Index()))
-        self._drop_plan()
+        if self.catalogue:
+            self.catalogue.close()
+        self.catalogue = None
 
-    def _convert(self) -> None:
-        settings, self._fingerprint = self.settings, self.inputs.fingerprint()
-        conversion = convert_against(self.destination.name, self.items(keep_raw=True), settings, progress=self.progress)
-        self.conversion = self._loaded.enter_context(conversion)
-        self.corrections, self.notices = self._stored(), list(conversion.notices)
-        if self.misread:
-            conversion.update(self.corrections)
-        for record in conversion.records():
-            self._index(record)
+    def _looked_at(self) -> object:
+        """Return what a plan is good for."""
+        return self.catalogue and (self.catalogue.revision, self.catalogue.rules, self.corrections)
+
+    def follow_store(self) -> None:
+        """Take up whatever another process, or a job, has changed."""
+        if not self.catalogue:
+            if self.is_set_up:
+                self.load()
+        elif not self.catalogue.has_same_rules():
+            self.load()
+        elif self.catalogue.was_written():
+            self.listings.forget()
+            if self.catalogue.is_outdated():
+                self.load()
+            elif self._stored() != self.corrections:
+                self.corrected()
 
     def check_unchanged(self) -> None:
-        """What is deposited must be what staff have looked at."""
-        if self.inputs.fingerprint() != self._fingerprint or self._stored() != self.corrections:
-            self.load()
+        """Raise an error unless what would be deposited is what staff have looked at."""
+        before = self._looked_at()
+        self.follow_store()
+        if self._stored() != self.corrections:
+            self.corrected()
+        if self._looked_at() != before:
             raise JalcBridgeError("desk.files-changed")
-
-    def _index(self, record: Record) -> None:
-        is_corrected = record.work is not None and record.key in self.corrections.records
-        self.index.put(record, corrected=is_corrected)
 
     def hand_in(self, sheet: Path) -> int:
         """Take a sheet into the store, and return the number of records whose corrections it changed."""
@@ -191,11 +229,11 @@ class Session:
         """
         self.corrections = self._stored(keys)
         self._drop_plan()
-        if self.conversion:
-            self.index.mark_stale(self.conversion.update(self.corrections), first=first)
-            if self._refresh(_REFRESHED_AT_ONCE) and not self._is_catching_up:
-                self._is_catching_up = True
-                Thread(target=self._catch_up, name="jalcbridge-index", daemon=True).start()
+        if self.catalogue:
+            if self.catalogue.was_written() and self.catalogue.is_outdated():
+                self.load()
+            self.catalogue.correct(self.corrections, first=first)
+            self._refresh(_REFRESHED_AT_ONCE)
 
     def _stored(self, keys: Iterable[str] | None = None) -> Corrections:
         stored = self.store.load() if keys is None else self.store.reload(self.corrections, keys)
@@ -205,18 +243,20 @@ class Session:
         if self.deposit and not self.deposit.is_sent:
             self.deposit = None
 
-    def _refresh(self, limit: int) -> bool:
-        """Whether stale rows are left."""
-        for key in self.index.stale_keys(limit):
-            if self.conversion and (record := self.conversion.record(key)):
-                self._index(record)
-        return bool(self.index.stale_keys(1))
+    def _refresh(self, rows: int) -> None:
+        """Make that many of the list's stale rows now, and the rest between requests."""
+        for _ in range(0, rows, _REFRESHED_AT_ONCE):
+            if not (self.catalogue and self.catalogue.refresh(_REFRESHED_AT_ONCE)):
+                return
+        if not self._is_catching_up:
+            self._is_catching_up = True
+            Thread(target=self._catch_up, name="jalcbridge-index", daemon=True).start()
 
     def _catch_up(self) -> None:
         while self._is_catching_up and not self.finished.wait(_PAUSE_SECONDS):
             with self.lock:
                 try:
-                    self._is_catching_up = not self.finished.is_set() and self._refresh(_REFRESHED_BETWEEN_REQUESTS)
+                    self._is_catching_up = bool(self.catalogue and self.catalogue.refresh(_REFRESHED_AT_ONCE))
                 except Exception as error:
                     self._is_catching_up = False
                     self.messages.append(("error", explained(error).message(self.lang)))

@@ -102,6 +102,8 @@ class _Reader:
         elif isinstance(source, Mapping):
             self._in_memory += 1
             yield from read_value(source, f"input#{self._in_memory}", self._options)
+        elif isinstance(source, SourceFile) and source.path:  # A copy, with its original's name and date.
+            yield from _to_the_end(self._file(source.path, source.name, source.dated), source.name)
         elif source == STDIN:
             self.source = SourceFile("stdin")
             yield from _to_the_end(self._stream(_standard_input(), "stdin"), "stdin")
@@ -128,12 +130,13 @@ class _Reader:
         else:
             yield from _to_the_end(self._file(path), name)
 
-    def _file(self, path: Path) -> Iterator[Item]:
-        name = _printable(path)
+    def _file(self, path: Path, name: str = "", dated: float | None = None) -> Iterator[Item]:
+        name = name or _printable(path)
         try:
             with path.open("rb") as file:
                 status = os.fstat(file.fileno())
-                self.source = SourceFile(name, path, status.st_mtime) if S_ISREG(status.st_mode) else SourceFile(name)
+                dated = dated or status.st_mtime
+                self.source = SourceFile(name, path, dated) if S_ISREG(status.st_mode) else SourceFile(name)
                 yield from self._stream(file, name)
         except FileNotFoundError:
             raise InputError("inputs.missing", name=name) from None

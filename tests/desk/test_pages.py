@@ -8,9 +8,10 @@ import httpx
 import pytest
 import pyzipper
 from support.desk import EXPORT, FOUR, MARKUP, ORIGIN, Visitor, everything_stored, key, titled, words
-from support.exports import lines, saved
+from support.exports import lines
 
 import jalcbridge.desk
+from jalcbridge import handed_in
 from jalcbridge.configuration import Configuration
 from jalcbridge.messages import catalogue, say
 from jalcbridge.model.destination import Destination
@@ -94,15 +95,16 @@ def test_a_foreign_file_is_refused_by_its_own_name_and_the_rest_stays(visitor):
     assert "手紙.txt" in said
     assert str(visitor.session.folder) not in said
     visitor.drop(EXPORT, "again.jsonl")
-    assert [file.name for file in visitor.session.inputs.files] == ["業績.jsonl"]
+    assert [file.name for file in handed_in("jalcbridge.sqlite")] == ["again.jsonl"]
 
 
-def test_two_files_of_one_name_are_both_read_and_one_can_be_taken_off(visitor):
+def test_two_files_of_one_name_are_both_read_and_one_can_be_taken_back(visitor):
     visitor.drop(lines(titled(7, "別の人の発表")) + "{broken\n")
     assert 7 in visitor.listed()
-    assert "(2) 業績.jsonl:2" in words(visitor.get("/records"))
-    visitor.post("/files/remove", name="業績.jsonl")
+    assert "業績.jsonl:2" in words(visitor.get("/records"))
+    visitor.post("/files/remove", number="1")
     assert visitor.listed() == [7]
+    assert "taken back already" in words(visitor.post("/files/remove", number="1"))
 
 
 def test_a_zip_waits_for_its_password(visitor):
@@ -161,15 +163,6 @@ def test_a_correction_voids_the_plan(visitor, services):
     visitor.correct(1, "title", title_ja="まだ見ていない題")
     visitor.post("/deposit/send", **LOGIN, count="1", plan=name)
     assert services.sandbox.requests["deposit"] == 0
-
-
-def test_a_file_that_changes_after_the_plan_is_not_sent_unseen(visitor):
-    visitor.session.inputs.add(saved(lines(titled(7, "前の題")), "own.jsonl"))
-    visitor.post("/files/reload")
-    visitor.plan("sandbox")
-    saved(lines(titled(7, "差し替えた題")), "own.jsonl")
-    assert "nothing was sent" in words(visitor.send())
-    assert (visitor.listed(q="差し替えた"), "Registered 0" in words(visitor.get("/dois"))) == ([7], True)
 
 
 def test_placeholder_settings_stop_production_before_any_request(visitor, services):
@@ -257,26 +250,9 @@ def test_a_server_on_loopback_gets_only_what_production_would(visitor):
     assert visitor.session.deposit.listing.lines[key(6)].state == "held"
 
 
-def test_pages_of_works_that_the_files_lack_go_only_when_staff_say_that_the_files_are_all(visitor):
-    def has_the_old_page():
-        return any(
-            "presentations.6" in name
-            for name in zipfile.ZipFile(visitor.session.folder / "landing-pages.zip").namelist()
-        )
-
-    visitor.post("/export/site")
-    visitor.post("/files/remove", name="業績.jsonl")
-    visitor.drop(lines(titled(1, "架空の湖の水温")))
-    assert re.search(r'message warning"[^>]*>Pages kept', visitor.post("/export/site").text)
-    assert has_the_old_page()
-    visitor.post("/export/site", complete="on")
-    assert not has_the_old_page()
-
-
 def test_a_correction_made_elsewhere_is_noticed_even_after_a_save_on_the_page(visitor):
     visitor.session.store.mark([key(1)], exclude=True)
     visitor.correct(3, "approve")
-    assert "outside this page" in words(visitor.plan("sandbox"))
     assert 1 not in visitor.listed(outcome="ready")
 
 

@@ -63,10 +63,9 @@ class Visitor:
         assert response.status_code != 500, words(response)
         return response
 
-    def drop(self, content, name="業績.jsonl"):
-        return self.post(
-            "/files", files=(io.BytesIO(content if isinstance(content, bytes) else content.encode()), name)
-        )
+    def drop(self, content, name="業績.jsonl", **form):
+        data = content if isinstance(content, bytes) else content.encode()
+        return self.post("/files", files=(io.BytesIO(data), name), **form)
 
     def hand_back(self, content, name="修正.csv"):
         return self.post("/corrections", sheet=(io.BytesIO(content), name))

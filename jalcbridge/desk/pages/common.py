@@ -8,8 +8,8 @@ from urllib.parse import urlencode
 from flask import current_app, redirect, request, url_for
 from werkzeug.wrappers import Response
 
+from jalcbridge.api.record_list import PAGE_SIZE
 from jalcbridge.desk.advice import advice
-from jalcbridge.desk.index import PAGE_SIZE
 from jalcbridge.desk.jobs import Job
 from jalcbridge.desk.session import Session
 from jalcbridge.errors import JalcBridgeError

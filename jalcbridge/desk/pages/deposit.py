@@ -7,9 +7,9 @@ from flask.typing import ResponseReturnValue
 
 from jalcbridge.api.depositing import sync
 from jalcbridge.api.login import Credentials
+from jalcbridge.api.record_list import Query
 from jalcbridge.desk import deposits
 from jalcbridge.desk.advice import advice
-from jalcbridge.desk.index import Query
 from jalcbridge.desk.jobs import Job
 from jalcbridge.desk.listing import Listing
 from jalcbridge.desk.pages.common import Paging, desk, failed, go, run, text
@@ -21,9 +21,9 @@ pages = Blueprint("deposit", __name__)
 
 @pages.get("/deposit")
 def show() -> ResponseReturnValue:
-    index = desk().index
     if not desk().conversion:
         return go("files.show")
+    index = desk().index
     return render_template("deposit.html", overview=index.overview(), chosen=index.count(Query(trait="chosen")))
 
 
@@ -90,13 +90,14 @@ def ask_jalc() -> ResponseReturnValue:
         ledger, route = session.configuration.ledger, session.transport_to(destination)
         problems = sync(ledger, to=destination, credentials=login, transport=route).problems
         session.messages += [("error", advice(each, session.lang)) for each in problems] or [("done", done)]
-        session.listings.refresh()
+        session.listings.forget()
 
     return run("job-asking", work, then=then, is_real=not destination.is_sandbox)
 
 
 def _destination(name: str) -> Destination:
-    return desk().destination if name == "real" else SANDBOX
+    """Return where a form or an address means. The sample never goes further than a rehearsal."""
+    return desk().destination if name == "real" and not desk().is_trial else SANDBOX
 
 
 def _typed_count() -> str:

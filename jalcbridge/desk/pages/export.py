@@ -27,7 +27,7 @@ def make(kind: str) -> ResponseReturnValue:
     session, path = desk(), _path(kind)
     if not (conversion := session.conversion):
         return go("files.show")
-    order = Order(path, session, conversion, is_complete="complete" in request.form)
+    order = Order(path, session, conversion)
 
     def work(_job: Job) -> None:
         path.unlink(missing_ok=True)

@@ -1,10 +1,18 @@
-"""Dropping files in, and taking them out."""
+"""Handing files in, taking them back, and trying the sample."""
 
-from flask import Blueprint, abort, render_template, request, url_for
+import time
+from collections.abc import Callable
+from itertools import zip_longest
+
+from flask import Blueprint, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from jalcbridge.api.cataloguing import handed_in
+from jalcbridge.api.record_list import Query
+from jalcbridge.desk import intake
 from jalcbridge.desk.inputs import Input
-from jalcbridge.desk.pages.common import desk, failed, go, run
+from jalcbridge.desk.pages.common import Paging, desk, failed, go, run, succeeded, text
+from jalcbridge.desk.session import Session
 from jalcbridge.errors import InputError
 
 pages = Blueprint("files", __name__)
@@ -12,49 +20,131 @@ pages = Blueprint("files", __name__)
 
 @pages.get("/files")
 def show() -> ResponseReturnValue:
-    return render_template("files.html")
+    session = desk()
+    listed = handed_in(session.configuration.ledger)[::-1]
+    paging = Paging.of(len(listed))
+    is_contested = bool(session.conversion and session.index.count(Query(cause="another-work")))
+    return render_template(
+        "files.html",
+        listed=listed[paging.start : paging.stop],
+        paging=paging,
+        doubted=[file for file in session.inputs.files if file.is_doubted or (is_contested and not file.is_waiting)],
+        counted=intake.counted,
+    )
 
 
 @pages.post("/files")
 def add() -> ResponseReturnValue:
-    inputs, was_refused = desk().inputs, False
-    before = len(inputs.readable)
-    for upload in request.files.getlist("files"):
+    inputs, added, was_refused = desk().inputs, [], False
+    uploads = request.files.getlist("files")
+    for upload, modified in zip_longest(uploads, request.form.getlist("modified")[: len(uploads)]):
         try:
             if upload.filename:
-                inputs.add_copy(upload.filename, upload.stream)
+                added.append(inputs.add_copy(upload.filename, upload.stream, _date(modified or "")))
         except InputError as error:
             failed(error)
             was_refused = True
-    if len(inputs.readable) == before:
+    if "complete" in request.form and was_refused:
+        inputs.remove(*added)
+        failed(InputError("desk.complete-refused"))
         return go("files.show")
-    return _reload("files.show" if was_refused else "frame.home")
+    if not added:
+        return go("files.show")
+    if "complete" in request.form:
+        inputs.remove(*inputs.waiting(complete=True))
+        for file in added:
+            file.is_complete = True
+    return _reading(intake.take_waiting, "files.show" if was_refused else "frame.home")
 
 
 @pages.post("/files/unlock")
 def unlock() -> ResponseReturnValue:
     try:
-        desk().inputs.unlock(_named(), request.form.get("password", ""))
+        desk().inputs.unlock(_named(lambda file: file.is_locked), request.form.get("password", ""))
     except InputError as error:
         failed(error)
         return go("files.show")
-    return _reload("frame.home")
+    return _reading(intake.take_waiting)
+
+
+@pages.post("/files/complete")
+def complete() -> ResponseReturnValue:
+    """Staff's answer to the question about the works that would vanish."""
+    inputs = desk().inputs
+    if not (files := inputs.waiting(complete=True)) or request.form["batch"] != files[0].id:
+        failed(InputError("desk.file-not-held"))
+    elif request.form["action"] == "confirm":
+        agreed = request.form.get("count", -1, type=int)
+        return _reading(lambda session: intake.confirm_complete(session, agreed))
+    else:
+        inputs.remove(*files)
+        desk().notices = []
+        succeeded("not-handed-in")
+    return go("files.show")
+
+
+@pages.post("/files/insist")
+def insist() -> ResponseReturnValue:
+    try:
+        file = _named(lambda file: not file.is_waiting)
+    except InputError as error:
+        failed(error)
+        return go("files.show")
+    if request.form.get("action") == "leave":
+        desk().inputs.remove(file)
+        desk().notices = []
+        return go("files.show")
+    return _reading(lambda session: intake.hand_in(session, [file], insist=True))
 
 
 @pages.post("/files/remove")
 def remove() -> ResponseReturnValue:
-    desk().inputs.remove(_named())
-    return _reload("files.show")
+    """Give up a file that still waits, or take back one that was handed in."""
+    inputs, name = desk().inputs, request.form.get("number") or request.form["name"]
+    if file := next((each for each in inputs.files if each.is_waiting and name in (each.id, each.name)), None):
+        inputs.remove(*(inputs.waiting(complete=True) if file.is_complete else [file]))
+        succeeded("not-handed-in")
+        return go("files.show")
+    return _reading(lambda session: intake.withdraw(session, name), "files.show")
 
 
 @pages.post("/files/reload")
 def reload() -> ResponseReturnValue:
-    return _reload("frame.home")
+    """Hand in again the files that were named on the command line, which may have been mended since."""
+    for file in desk().inputs.files:
+        file.is_waiting = file.is_waiting or not file.is_copy
+    return _reading(intake.take_waiting)
 
 
-def _named() -> Input:
-    return next((file for file in desk().inputs.files if file.name == request.form["name"]), None) or abort(404)
+@pages.post("/sample")
+def try_sample() -> ResponseReturnValue:
+    return _reading(intake.try_sample)
 
 
-def _reload(then: str) -> ResponseReturnValue:
-    return run("job-reading", desk().load, then=url_for(then), otherwise=url_for("files.show"))
+@pages.post("/sample/leave")
+def leave_sample() -> ResponseReturnValue:
+    session, said = desk(), text("sample-left")
+
+    def work(session: Session) -> None:
+        session.end_trial()
+        session.messages.append(("done", said))
+
+    return _reading(work) if session.is_trial else go("frame.home")
+
+
+def _date(milliseconds: str) -> float | None:
+    """Return a file's date as the browser gave it. One in the future would outrank every later export."""
+    is_date = milliseconds.isdecimal() and len(milliseconds) < 20 and int(milliseconds) > 0
+    return min(int(milliseconds) / 1000, time.time()) if is_date else None
+
+
+def _named(is_fit: Callable[[Input], bool]) -> Input:
+    for file in desk().inputs.files:
+        if request.form["name"] in (file.id, file.name) and is_fit(file):
+            return file
+    raise InputError("desk.file-not-held")
+
+
+def _reading(work: Callable[[Session], object], then: str = "frame.home") -> ResponseReturnValue:
+    session = desk()
+    return run("job-reading", lambda _: work(session), then=url_for(then), otherwise=url_for("files.show"))

@@ -4,8 +4,8 @@ from flask import Blueprint, render_template, request
 from flask.typing import ResponseReturnValue
 
 from jalcbridge.api.corrections import ror_of
+from jalcbridge.api.record_list import Query
 from jalcbridge.desk import editing
-from jalcbridge.desk.index import Query
 from jalcbridge.desk.pages.common import desk, go, succeeded
 from jalcbridge.errors import InputError
 from jalcbridge.model.decisions import name_label

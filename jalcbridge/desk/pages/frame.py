@@ -15,8 +15,7 @@ _UNSEEN_SECONDS = 0.7
 def home() -> ResponseReturnValue:
     if not desk().is_set_up:
         return go("settings.show")
-    is_waiting = any(file.is_locked for file in desk().inputs.files)
-    return go("records.show" if desk().conversion and not is_waiting else "files.show")
+    return go("records.show" if desk().conversion and not desk().inputs.needs_staff else "files.show")
 
 
 @pages.post("/language")

@@ -6,8 +6,8 @@ from dataclasses import fields
 from flask import Blueprint, abort, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
+from jalcbridge.api.record_list import ORDERS, TRAITS, Overview, Query
 from jalcbridge.api.stored import open_ledger
-from jalcbridge.desk.index import ORDERS, TRAITS, Overview, Query
 from jalcbridge.desk.jobs import Job
 from jalcbridge.desk.pages.common import Paging, desk, go, list_url, run, text
 from jalcbridge.model.findings import Finding
@@ -42,7 +42,7 @@ def show() -> ResponseReturnValue:
         overview=overview,
         causes=_grouped(overview),
         chosen=session.index.count(_CHOSEN),
-        is_behind=bool(session.index.stale_keys(1)),
+        is_behind=session.index.is_behind,
         traits=TRAITS,
         orders=ORDERS,
     )
@@ -67,7 +67,7 @@ def choose() -> ResponseReturnValue:
     """All that the page's own filter matches, or none."""
     index, wanted = desk().index, request.form["action"] == "all"
     query = Query(**{field.name: request.form.get(field.name, "") for field in fields(Query)})
-    index.choose(index.keys(query if wanted else _CHOSEN), chosen=wanted)
+    index.choose(index.keys(query) if wanted else index.chosen_keys(), chosen=wanted)
     return redirect(f"{list_url()}#list", 303)
 
 

@@ -7,6 +7,7 @@ from typing import Any
 from flask import Blueprint, abort, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from jalcbridge.desk import intake
 from jalcbridge.desk.advice import advice
 from jalcbridge.desk.pages.common import desk, failed, run, succeeded, text
 from jalcbridge.errors import JalcBridgeError, SettingsError
@@ -44,7 +45,8 @@ def save() -> ResponseReturnValue:
         failed(error)
         return _form(typed, {}), 422
     succeeded("settings-saved", path=configuration.path)
-    return run("job-reading", desk().load, then=url_for("frame.home"), otherwise=url_for("files.show"))
+    session, then = desk(), url_for("frame.home")
+    return run("job-reading", lambda _: intake.take_waiting(session), then=then, otherwise=url_for("files.show"))
 
 
 @pages.post("/settings/check")

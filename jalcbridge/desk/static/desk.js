@@ -71,7 +71,14 @@ function upload(input) {
   const send = () => {
     const size = [...input.files].reduce((total, file) => total + file.size + 1024, 0);
     if (size > Number(input.dataset.upload)) showFailure(input.dataset.tooLarge);
-    else if (input.files.length) input.form.submit();
+    else if (input.files.length) {
+      // An upload does not carry its file's date, which tells an old export from a new one.
+      all("[name=modified]", input.form).forEach((field) => field.remove());
+      for (const { lastModified: value } of input.files) {
+        input.form.append(Object.assign(document.createElement("input"), { type: "hidden", name: "modified", value }));
+      }
+      input.form.submit();
+    }
   };
   const zone = input.closest(".drop");
   input.addEventListener("change", send);

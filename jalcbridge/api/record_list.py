@@ -1,6 +1,5 @@
-"""One short row a record, so that lists, searches and charts never wait for the crosswalk."""
+"""One short row a record, kept in the store so that lists, searches and charts never wait for the crosswalk."""
 
-import sqlite3
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -11,6 +10,7 @@ from jalcbridge.model.decisions import name_label
 from jalcbridge.model.findings import Finding, Outcome, declared_findings
 from jalcbridge.model.record import Record
 from jalcbridge.model.work import Work
+from jalcbridge.store.database import Database
 from jalcbridge.text import fold
 
 PAGE_SIZE = 50
@@ -18,23 +18,9 @@ TRAITS = ("held", "corrected", "chosen", "no-orcid", "no-ror", "no-funding")
 ORDERS = {"need": "need, id", "input": "id", "newest": "date DESC, id", "oldest": "date, id", "title": "title, id"}
 _NAMED_PEOPLE = 3
 
-_SCHEMA = """
-CREATE TABLE record (
-    id INTEGER PRIMARY KEY, key TEXT UNIQUE, need, chosen INTEGER DEFAULT 0, stale INTEGER DEFAULT 0,
-    outcome, type, date, held, corrected, orcid, ror, funding, title, people, doi, causes, words);
-CREATE INDEX stale ON record (stale) WHERE stale;
-CREATE INDEX chosen ON record (chosen) WHERE chosen;
-CREATE INDEX tally ON record (outcome, type, held, orcid, ror, funding);
-CREATE INDEX by_need ON record (need);
-CREATE INDEX by_date ON record (date);
-CREATE INDEX by_title ON record (title);
-CREATE TABLE cause (cause, record, subject, outcome, PRIMARY KEY (cause, record, subject)) WITHOUT ROWID;
-CREATE INDEX of_record ON cause (record);
-"""
-_COLUMNS = "outcome, type, date, held, corrected, orcid, ror, funding, title, people, doi, causes, words"
-_VALUES = ", ".join(f"?{number}" for number in range(3, _COLUMNS.count(",") + 4))
-_PUT = f"""INSERT INTO record (key, need, {_COLUMNS}) VALUES (?1, ?2, {_VALUES})
-    ON CONFLICT (key) DO UPDATE SET stale = 0, ({_COLUMNS}) = ({_VALUES})"""
+_COLUMNS = "id, key, need, outcome, type, date, held, corrected, orcid, ror, funding, title, people, doi, causes, words"
+_PUT = f"REPLACE INTO list_row ({_COLUMNS}) VALUES ({', '.join('?' for _ in _COLUMNS.split())})"
+_IS_CHOSEN = "key IN temp.chosen"
 
 
 @dataclass(frozen=True)
@@ -72,25 +58,24 @@ class Overview(NamedTuple):
     """A cause, an outcome (`held` where that cause holds it) and the number of records with both, commonest first."""
 
 
-class Index:
-    def __init__(self) -> None:
-        self._db = sqlite3.connect("", check_same_thread=False)
-        self._db.execute("PRAGMA cache_size = -64000")
-        self._db.executescript(_SCHEMA)
-        self._overview: Overview | None = None
+class RecordList:
+    """`LiveCatalogue` keeps its rows up to date. Which records are chosen is not stored, and ends with it."""
 
-    def close(self) -> None:
-        self._db.close()
+    def __init__(self, database: Database) -> None:
+        self._database, self._rows = database, database.rows
+        self._rows("CREATE TEMP TABLE chosen (key TEXT PRIMARY KEY) WITHOUT ROWID")
+        self._overview: tuple[int, Overview] | None = None
 
-    def put(self, record: Record, *, corrected: bool) -> None:
+    def put(self, place: int, record: Record, *, corrected: bool) -> None:
         work = record.work or Work(record.key, "")
         people = [name_label(person) for person in work.creators if person.names] or _as_written(work)
         causes = {(_cause(each.id), name) for each in record.findings for name in _subjects(each, work)}
         held_for = {_cause(each.id) for each in record.holds}
         # Set once, so that a record keeps its place in the list when it is mended.
         need = {Outcome.BLOCKED: 0, Outcome.READY: 1}.get(record.outcome, 2 if work.type else 3)
+        need = next(iter(self._rows("SELECT need FROM list_row WHERE key = ?", (record.key,))), (need,))[0]
         row = (
-            *(record.key, need, record.outcome.value, work.type, work.date, bool(record.holds), corrected),
+            *(place, record.key, need, record.outcome.value, work.type, work.date, bool(record.holds), corrected),
             any("orcid" in person.ids for person in work.creators),
             any(place.ror for person in work.creators for place in person.affiliations),
             bool(record.content and record.content.funds),
@@ -100,79 +85,95 @@ class Index:
             " ".join(dict.fromkeys(_cause(each.id) for each in record.findings)),
             _words(record, work),
         )
-        self._db.execute(_PUT, row)
-        ((number,),) = self._db.execute("SELECT id FROM record WHERE key = ?", (record.key,))
-        self._db.execute("DELETE FROM cause WHERE record = ?", (number,))
-        self._db.executemany(
-            "INSERT INTO cause VALUES (?, ?, ?, ?)",
-            [(cause, number, name, "held" if cause in held_for else record.outcome.value) for cause, name in causes],
-        )
+        self.remove(record.key)
+        self._rows(_PUT, row)
+        for cause, name in causes:
+            outcome = "held" if cause in held_for else record.outcome.value
+            self._rows("REPLACE INTO list_cause VALUES (?, ?, ?, ?)", (cause, place, name, outcome))
+
+    def remove(self, key: str) -> None:
+        self._rows("DELETE FROM list_cause WHERE record = (SELECT id FROM list_row WHERE key = ?)", (key,))
+        self._rows("DELETE FROM list_row WHERE key = ?", (key,))
+        self._rows("DELETE FROM list_stale WHERE key = ?", (key,))
         self._overview = None
 
     def page(self, query: Query, number: int) -> list[Row]:
         where, values = _where(query)
-        rows = self._db.execute(
-            f"""SELECT key, chosen, outcome, type, date, held, corrected, title, people, doi, causes FROM record
-            WHERE {where} ORDER BY {_order(query)} LIMIT {PAGE_SIZE} OFFSET ?""",
+        rows = self._rows(
+            f"""SELECT key, {_IS_CHOSEN}, outcome, type, date, held, corrected, title, people, doi, causes
+            FROM list_row WHERE {where} ORDER BY {_order(query)} LIMIT {PAGE_SIZE} OFFSET ?""",
             (*values, (number - 1) * PAGE_SIZE),
         )
         return [Row._make((*row[:-1], list(map(Finding, row[-1].split())))) for row in rows]
 
     def has(self, key: str) -> bool:
-        return self._db.execute("SELECT 1 FROM record WHERE key = ?", (key,)).fetchone() is not None
+        return self._rows("SELECT 1 FROM list_row WHERE key = ?", (key,)) != []
 
     def count(self, query: Query) -> int:
         where, values = _where(query)
-        return int(self._db.execute(f"SELECT count(*) FROM record WHERE {where}", values).fetchone()[0])
+        return int(self._rows(f"SELECT count(*) FROM list_row WHERE {where}", values)[0][0])
 
     def keys(self, query: Query) -> list[str]:
         where, values = _where(query)
-        return [key for (key,) in self._db.execute(f"SELECT key FROM record WHERE {where} ORDER BY id", values)]
+        return [key for (key,) in self._rows(f"SELECT key FROM list_row WHERE {where} ORDER BY id", values)]
 
     def neighbours(self, key: str, query: Query) -> tuple[str | None, str | None]:
         """The keys before and after it in a list, even if a correction has just taken it out of that list."""
         where, values = _where(query)
-        sql = f"SELECT key FROM record WHERE key = ? OR {where} ORDER BY {_order(query)}"
-        keys = [None, *(each for (each,) in self._db.execute(sql, (key, *values))), None]
+        sql = f"SELECT key FROM list_row WHERE key = ? OR {where} ORDER BY {_order(query)}"
+        keys = [None, *(each for (each,) in self._rows(sql, (key, *values))), None]
+        if key not in keys:  # Its row has not been made yet.
+            return None, None
         place = keys.index(key)
         return keys[place - 1], keys[place + 1]
 
     def overview(self) -> Overview:
-        if self._overview is None:
+        version = self._database.value("PRAGMA data_version")
+        if self._overview is None or self._overview[0] != version:
             found = Overview(Counter(), Counter(), Counter(), [])
             tally = "outcome, type, held, orcid, ror, funding"
-            for outcome, kind, *traits, count in self._db.execute(
-                f"SELECT {tally}, count(*) FROM record GROUP BY {tally}"
-            ):
+            for outcome, kind, *traits, count in self._rows(f"SELECT {tally}, count(*) FROM list_row GROUP BY {tally}"):
                 found.outcomes[outcome] += count
                 found.types[kind] += count
                 for name, has in zip(("held", "orcid", "ror", "funding"), traits, strict=True):
                     found.ready[name] += count if has and outcome == Outcome.READY else 0
-            causes = "SELECT cause, outcome, count(DISTINCT record) FROM cause GROUP BY 1, 2 ORDER BY 3 DESC, 1"
-            found.causes.extend((Finding(cause), outcome, n) for cause, outcome, n in self._db.execute(causes))
-            self._overview = found
-        return self._overview
+            causes = "SELECT cause, outcome, count(DISTINCT record) FROM list_cause GROUP BY 1, 2 ORDER BY 3 DESC, 1"
+            found.causes.extend((Finding(cause), outcome, n) for cause, outcome, n in self._rows(causes))
+            self._overview = version, found
+        return self._overview[1]
 
     def subjects(self, *causes: str) -> list[tuple[str, int, str]]:
         """The names that these causes are most often about, each with its number of records and the key of one."""
-        sql = f"""SELECT subject, count(DISTINCT record), min(key) FROM cause JOIN record ON record.id = cause.record
+        sql = f"""SELECT subject, count(DISTINCT record), min(key) FROM list_cause JOIN list_row ON id = record
             WHERE cause IN ({", ".join("?" * len(causes))}) AND subject != '' GROUP BY 1 ORDER BY 2 DESC, 1 LIMIT ?"""
-        return self._db.execute(sql, (*causes, PAGE_SIZE)).fetchall()
+        return self._rows(sql, (*causes, PAGE_SIZE))
 
     def choose(self, keys: Iterable[str], *, chosen: bool) -> None:
-        """A record that is not public or not a work can't be chosen."""
-        self._db.executemany("UPDATE record SET chosen = ? WHERE key = ? AND type != ''", ((chosen, k) for k in keys))
+        """Choose records, or stop choosing them. One whose row says that it is not a public work can't be chosen."""
+        add = "REPLACE INTO chosen SELECT ?1 WHERE NOT EXISTS (SELECT 1 FROM list_row WHERE key = ?1 AND type = '')"
+        with self._database.reading() as connection:
+            connection.executemany(add if chosen else "DELETE FROM chosen WHERE key = ?", zip(keys))
+
+    def chosen_keys(self) -> list[str]:
+        """Return them all, also those whose rows are still to be made."""
+        return [key for (key,) in self._rows("SELECT key FROM chosen")]
 
     def mark_stale(self, keys: Iterable[str] | None, *, first: Iterable[str] = ()) -> None:
-        """`None` is every record. `stale_keys` gives those named in `first` before the others."""
-        if keys is None:
-            self._db.execute("UPDATE record SET stale = 1 WHERE type != '' AND NOT stale")
-        for urgency, some in ((1, keys or ()), (2, first)):
-            self._db.executemany("UPDATE record SET stale = ? WHERE key = ?", ((urgency, key) for key in some))
+        """Mark rows to be made again: with `None`, every record's. `stale_keys` gives those of `first` first."""
+        with self._database.transaction() as connection:
+            if keys is None:
+                connection.execute("INSERT OR IGNORE INTO list_stale (key) SELECT DISTINCT key FROM item")
+            connection.executemany("INSERT OR IGNORE INTO list_stale (key) VALUES (?)", zip(keys or ()))
+            connection.executemany("REPLACE INTO list_stale VALUES (?, 1)", zip(first))
 
     def stale_keys(self, limit: int) -> list[str]:
-        rows = self._db.execute("SELECT key FROM record WHERE stale ORDER BY stale DESC LIMIT ?", (limit,))
-        return [key for (key,) in rows]
+        urgent = self._rows("SELECT key FROM list_stale WHERE is_urgent LIMIT ?", (limit,))
+        others = self._rows("SELECT key FROM list_stale WHERE NOT is_urgent LIMIT ?", (limit - len(urgent),))
+        return [key for (key,) in (*urgent, *others)]
+
+    @property
+    def is_behind(self) -> bool:
+        return bool(self._rows("SELECT 1 FROM list_stale LIMIT 1"))
 
 
 @cache
@@ -215,8 +216,10 @@ def _order(query: Query) -> str:
 def _where(query: Query) -> tuple[str, list[str]]:
     terms = [("instr(words, ?)", fold(word) or word) for word in query.q.split()[:20]]
     terms += [("+outcome = ?", query.outcome), ("+type = ?", query.type)]
-    terms.append(("id IN (SELECT record FROM cause WHERE cause = ?)", query.cause))
+    terms.append(("id IN (SELECT record FROM list_cause WHERE cause = ?)", query.cause))
     conditions = [condition for condition, value in terms if value]
-    if query.trait in TRAITS:
+    if query.trait == "chosen":
+        conditions.append(f"{_IS_CHOSEN} AND type != ''")
+    elif query.trait in TRAITS:
         conditions.append(query.trait.replace("no-", "+outcome = 'ready' AND NOT "))
     return f"({' AND '.join(conditions) or 1})", [value for _, value in terms if value]
