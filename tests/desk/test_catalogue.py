@@ -43,7 +43,7 @@ def test_later_starts_open_where_it_was_left_and_make_no_row_again(settings, mon
         with started() as later:
             assert "砂丘の移動を測る" in words(later.get("/"))
             assert (sorted(later.listed(outcome="ready")), later.listed(trait="chosen")) == ([1, 2, 3, 6], [])
-            assert "業績.jsonl 7 new" in words(later.get("/files"))
+            assert "業績.jsonl 8 new" in words(later.get("/files"))
             assert "New 4" in words(later.plan("sandbox"))
 
 
@@ -80,7 +80,8 @@ def test_a_long_list_is_shown_while_it_is_made(settings):
         assert "still being made" in words(Visitor(session).get("/"))
         assert Visitor(session).get("/record", key=key(499)).status_code == 200
     with started() as later:
-        later.session.load(rows=1000)
+        with later.session.lock:
+            later.session.load(rows=1000)
         assert "still being made" not in words(later.get("/"))
         assert later.listed(q="第499報") == [499]
 
