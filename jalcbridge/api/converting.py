@@ -57,6 +57,8 @@ class Conversion:
         self._close: Callable[[], object] = lambda: None
         self.intake = intake
         """What the input changes in the catalogue, or None if there is no input."""
+        self.is_complete = False
+        """The input was said to hold every record."""
         self.notices: list[Finding] = [*(intake.notices if intake else ()), *corrections.findings]
         """What is said of whole files, and not of one record."""
         with self._database.reading():
@@ -169,6 +171,7 @@ def convert(
         store = opened.enter_context(closing(OpenStore(database, PRODUCTION.name, time.time, is_kept=False)))
         resolver, intake = store.begin(Input(inputs, complete, password=password), settings, corrections, progress)
         conversion = Conversion(store, resolver, settings, corrections, progress, intake, stores_corrections=True)
+        conversion.is_complete = complete
         conversion._close = opened.pop_all().close
         return conversion
 

@@ -18,6 +18,7 @@ from jalcbridge.decisions.loading import load_corrections
 from jalcbridge.errors import JalcBridgeError, ServiceError, SettingsError
 from jalcbridge.files import working_space
 from jalcbridge.formats.jalc.model import Content
+from jalcbridge.ledger import following
 from jalcbridge.ledger.journal import Journal
 from jalcbridge.ledger.ledger import Ledger
 from jalcbridge.model.decisions import Corrections
@@ -187,7 +188,8 @@ def _read(
         conversion = Conversion(
             store, resolver, settings, corrections, progress, intake, stores_corrections=not dry_run
         )
-        run.add(conversion.records(), resolver)
+        run.add(chain(conversion.records(), store.trimmed_floors(resolver)), resolver)
+        following.drop_floors(store.database, store.destination, resolver.spent_floors)
         plan.intake = intake
         plan.notices += conversion.notices
 

@@ -12,11 +12,14 @@ from jalcbridge.dates import utc_time
 from jalcbridge.decisions.store import forget_sources
 from jalcbridge.errors import InputError
 from jalcbridge.ledger import following
+from jalcbridge.ledger.ledger import Ledger
 from jalcbridge.ledger.registry import LedgerMemory, LedgerRegistry
 from jalcbridge.model.decisions import Corrections
 from jalcbridge.model.intake import IntakeResult
+from jalcbridge.model.record import Record
 from jalcbridge.model.work import Trace
-from jalcbridge.register.records import can_register
+from jalcbridge.register.records import can_register, hidden_ids, is_trimmed, record_of_floor
+from jalcbridge.resolve.registry import Registered
 from jalcbridge.resolve.run import Resolver
 from jalcbridge.settings import Settings
 from jalcbridge.sources.options import Password
@@ -113,6 +116,26 @@ class OpenStore:
             following.follow(self.database, self.catalogue.revision, resolver.absence_of)
             following.forget_ids(self.database, self.catalogue.hidden_ids)
             forget_sources(self.database.connection, self.is_private)
+            following.note_floors_due(self.database, self.catalogue.revision)
+            found = filter(None, (resolver.public_floor(entry) for _, entry in self._floored()))
+            following.forget_ids(self.database, {value for each in found for value in hidden_ids(*each)})
+
+    def _floored(self) -> Iterator[tuple[int, Registered]]:
+        return following.floored(self.database, self.destination)
+
+    def trimmed_floors(self, resolver: Resolver) -> Iterator[Record]:
+        """Yield the registered works that have not been handed in, but show something that has turned private."""
+        ledger, settled = Ledger(self.database), []
+        for number, registered in self._floored():
+            if resolver.absence_of(registered) is not None:
+                continue
+            entry, found = ledger.entry(self.destination, registered.doi), resolver.public_floor(registered)
+            record = record_of_floor(entry, *found) if entry and found and is_trimmed(*found) else None
+            if record:
+                yield record
+            else:
+                settled.append(number)
+        following.clear_due(self.database, settled)
 
     def choose_registered(self, resolver: Resolver, also: Iterable[str]) -> None:
         """Choose the registered works that the input, an earlier one or the corrections of `also` may have changed."""

@@ -1,17 +1,26 @@
 """`write_site`: the landing pages."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from os import PathLike
 from pathlib import Path
 
+from msgspec.structs import replace
+
 from jalcbridge.api.converting import Conversion
+from jalcbridge.catalogue.groups import Group
 from jalcbridge.files import working_space
-from jalcbridge.formats.site.writing import Registered, Site, check_site, write_pages
+from jalcbridge.formats.jalc.content import content_of
+from jalcbridge.formats.site.stamp import Stamp
+from jalcbridge.formats.site.writing import Registered, Site, Standing, check_site, write_pages
 from jalcbridge.ledger.ledger import Ledger
 from jalcbridge.model.destination import Destination
-from jalcbridge.model.entry import Entry
+from jalcbridge.model.entry import Absence, Entry
+from jalcbridge.model.findings import Outcome
 from jalcbridge.model.record import Record
+from jalcbridge.register.records import is_trimmed, record_of_floor
+from jalcbridge.resolve import registry
+from jalcbridge.resolve.policy import FILTERS
 from jalcbridge.settings import Settings
 
 __all__ = ["Site", "check_site", "write_site"]
@@ -27,8 +36,8 @@ def write_site(
 ) -> Site:
     """Write a page for each ready record, a tombstone for each withdrawn DOI, an index and a sitemap.
 
-    Pages of works that the input lacks stay, unless it is `complete`. `each` is called with every record; one whose
-    page can't be written is `blocked`.
+    Every other page whose work the catalogue knows is brought up to date. The rest stay, unless the conversion or this
+    call is `complete`. `each` is called with the conversion's records; one whose page can't be written is `blocked`.
     """
     with working_space(), Ledger.read(settings.ledger) as ledger:
         return write_pages(
@@ -36,9 +45,9 @@ def write_site(
             settings,
             Path(folder),
             Registered(partial(_real_entries, ledger), ledger.accepted_content),
-            is_public=lambda key: conversion.source(key) is not None,
+            _Works(conversion),
             notices=conversion.notices,
-            complete=complete,
+            complete=complete or conversion.is_complete,
             each=each,
         )
 
@@ -47,3 +56,70 @@ def _real_entries(ledger: Ledger) -> Iterator[Entry]:
     for name in ledger.destinations():
         if Destination.parse(name).is_production:
             yield from (entry for entry in ledger.entries(name) if entry.may_exist)
+
+
+class _Works:
+    """What a conversion's catalogue says of the works behind the pages."""
+
+    def __init__(self, conversion: Conversion) -> None:
+        self._conversion, self._resolver = conversion, conversion._resolver
+        self._items, self._database = conversion._catalogue.items, conversion._database
+
+    def is_public(self, key: str) -> bool:
+        return self._conversion.source(key) is not None
+
+    def is_awaited(self, key: str) -> bool:
+        with self._database.reading():
+            return self._resolver.is_unseen(key) and self._items.sighting(key) is not None
+
+    def standing(self, entry: Entry | None, stamps: Sequence[Stamp]) -> Standing:
+        own = [*([entry.key] if entry else []), *(key for stamp in stamps for key in stamp.keys[:1])]
+        shown = [*own, *(key for stamp in stamps for key in stamp.keys[1:])]
+        if not own:
+            return Standing()
+        with self._database.reading():
+            registered = self._conversion._is_registered(entry.doi) if entry else None
+            group = self._resolver.holder(registered) if registered else self._group(own[0])
+            if not (absence := self._absence(group, shown)) and group.keys:
+                return self._of_record(group.keys[0], own, entry or stamps[0])
+            if absence or any(map(self._conversion.record, own)):
+                return Standing(absence or "")
+            record = self._from_floor(entry, registered) if entry and registered else None
+            return Standing(record=record, is_unknown=not any(map(self._items.has_owner, own)))
+
+    def _group(self, key: str) -> Group:
+        return self._resolver.groups.group(self._items.main_key(key))
+
+    def _absence(self, group: Group, shown: list[str]) -> str | None:
+        """Return the resolver's word on the copies that a page was made from. Other copies don't withdraw it."""
+        absence = self._resolver.absence(group)
+        if group.keys or absence == Absence.EXCLUDED:
+            return absence
+        records = filter(None, map(self._conversion.record, shown))
+        if any(each.code == "visibility-unknown" for record in records for each in record.findings):
+            return Absence.NOT_PUBLIC  # Nothing shows that it is public.
+        said = (self._resolver.absence(self._group(key)) for key in shown if not self._resolver.is_unseen(key))
+        return next(filter(None, said), None)
+
+    def _of_record(self, key: str, own: list[str], page: Entry | Stamp) -> Standing:
+        if not (record := self._conversion.record(key)) or record.work is None:
+            return Standing()
+        if any(each.id in FILTERS for each in record.findings):
+            return Standing(record=_unfiltered(record, page), is_filtered=True)
+        # A co-author's copy alone may lack what makes the work ready.
+        is_own = self._conversion.is_complete or not all(map(self._resolver.is_unseen, own))
+        return Standing(record=record if record.content or is_own else None)
+
+    def _from_floor(self, entry: Entry, registered: registry.Registered) -> Record | None:
+        """Return the record of a work that has not been handed in, if its page may show what has turned private."""
+        found = None if entry.withdrawn else self._resolver.public_floor(registered)
+        return record_of_floor(entry, *found) if found and (found[0].is_revised or is_trimmed(*found)) else None
+
+
+def _unfiltered(record: Record, page: Entry | Stamp) -> Record | None:
+    """Return a record that a filter passed over as it would be without the filter, if it would be ready."""
+    if not (resource := record.resource) or (resource.other_dois and not resource.is_manuscript):
+        return None
+    resource = resource if resource.doi else replace(resource, doi=page.doi, url=page.url)
+    content, findings = content_of(resource)
+    return content and replace(record, outcome=Outcome.READY, findings=findings, content=content, resource=resource)

@@ -133,6 +133,7 @@ class Catalogue:
             elif complete:
                 coverage = Coverage(self._db, deliveries.order)
                 self.selection.add(coverage.vanish_the_rest(change.writer), change=ItemChange.GONE)
+                coverage.note_covered()
                 result.left = coverage.note_leavers()
             change.settle(adopts=True)
             counts = self.selection.changes()

@@ -108,6 +108,10 @@ class Coverage:
         )
         return None if is_older else delivery
 
+    def note_covered(self) -> None:
+        """Note that the catalogue now has all the records of these researchers."""
+        self._db.executemany("REPLACE INTO covered VALUES (?, ?)", self._deliveries.items())
+
     def note_leavers(self) -> int:
         """Note the researchers of the input's sources of whom it has nothing, and return how many are new."""
         sources = {_source(name): delivery for name, delivery in self._deliveries.items() if not name.endswith(":")}
@@ -121,6 +125,12 @@ class Coverage:
             if each not in self._deliveries and _source(each) in sources
         ]
         return self._db.executemany("INSERT OR IGNORE INTO leaver VALUES (?, ?)", left).rowcount if left else 0
+
+
+def is_covered(connection: sqlite3.Connection, owner: str) -> bool:
+    """Return whether a complete input that has not been taken back covered the researcher."""
+    query = "SELECT 1 FROM covered JOIN delivery ON delivery.id = covered.delivery WHERE owner = ?"
+    return bool(connection.execute(query, (owner,)).fetchone())
 
 
 def _source(key: str) -> str:

@@ -130,6 +130,10 @@ class Items:
         """Return whether a source has spoken of the key."""
         return bool(self._column("SELECT 1 FROM item WHERE key = ? AND presence != 3 AND NOT is_former LIMIT 1", key))
 
+    def has_owner(self, key: str) -> bool:
+        """Return whether a source or the ledger says whose the record is."""
+        return bool(self._column("SELECT 1 FROM item WHERE key = ? AND owner != '' LIMIT 1", key))
+
     def is_confirmed(self, key: str) -> bool:
         """Return whether staff insisted on the key's standing version."""
         return bool(self._column("SELECT 1 FROM item WHERE key = ? AND is_confirmed AND NOT is_former", key))

@@ -34,7 +34,9 @@ def command(inputs: tuple[str, ...], output: Path, complete: bool, report: Path 
     summary = Summary()
     with (
         progress_bar() as progress,
-        convert(inputs or None, settings, password=options.zip_password, progress=progress) as conversion,
+        convert(
+            inputs or None, settings, complete=complete, password=options.zip_password, progress=progress
+        ) as conversion,
         report_writer(report) as write_line,
     ):
 
@@ -42,10 +44,10 @@ def command(inputs: tuple[str, ...], output: Path, complete: bool, report: Path 
             summary.add(record)
             write_line(record)
 
-        site = write_site(conversion, settings, output, complete=complete, each=each)
+        site = write_site(conversion, settings, output, each=each)
     exposed = _exposed(output, (*inputs, report, settings.corrections, settings.ledger))
     summary.show(
-        [*exposed, *site.notices, *conversion.notices],
+        [*exposed, *site.notices, *(each for each in conversion.notices if each.code != "input-incomplete")],
         done=_done(site, output),
         next_step=text("site.next", folder=output, url=site.url),
     )

@@ -4,7 +4,8 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 
 from msgspec import json
 
-from jalcbridge.catalogue.rows import Presence
+from jalcbridge.catalogue.copies.traits import SIGNED_CREATORS
+from jalcbridge.catalogue.rows import Kind, Presence
 from jalcbridge.ledger.registry import REGISTERED, registered_of, strings
 from jalcbridge.model.entry import Absence
 from jalcbridge.resolve.registry import Registered
@@ -42,7 +43,8 @@ def note_absences(database: Database, absences: Iterable[tuple[int, str]]) -> No
                     "DELETE FROM mark WHERE mark = ? AND doi = ?", [(m, doi) for m in strings(marks)]
                 )
                 connection.execute(
-                    """UPDATE doi SET title = iif(accepted, '', title), signature = '', marks = '[]', researchers = '[]'
+                    """UPDATE doi SET title = iif(accepted, '', title), signature = '', marks = '[]',
+                    researchers = '[]', floor = NULL, floor_signature = ''
                     WHERE id = ?""",
                     (doi,),
                 )
@@ -71,6 +73,43 @@ def due(database: Database, destination: str) -> Iterator[Registered]:
     while rows := database.rows(query, (destination, last)):
         last = rows[-1][0]
         yield from (registered_of(database, row[1:]) for row in rows)
+
+
+def note_floors_due(database: Database, revision: int) -> None:
+    """Make the DOIs due whose floors may show what a change says of a researcher: a profile, career or withdrawal.
+
+    A signature names only its first creators, so one with that many is always due.
+    """
+    if not database.value("SELECT 1 FROM doi INDEXED BY doi_floored WHERE floor NOT NULL LIMIT 1"):
+        return
+    with database.transaction() as connection:
+        connection.execute(
+            f"""WITH spoken AS (SELECT DISTINCT owner FROM item WHERE NOT is_former
+                AND (kind IN ({Kind.PROFILE}, {Kind.POSTS}) OR presence IN ({Presence.PRIVATE}, {Presence.VANISHED}))
+                AND (?1 IN (last_intake, edited) OR key IN (SELECT key FROM touch WHERE intake = ?1)))
+            UPDATE doi SET is_due = 1 WHERE floor NOT NULL AND NOT is_due AND EXISTS (SELECT 1 FROM spoken) AND (
+                NOT json_valid(floor_signature)
+                OR json_array_length(floor_signature, '$.creators') >= {SIGNED_CREATORS}
+                OR EXISTS (SELECT 1 FROM json_tree(floor_signature) WHERE atom IN spoken
+                    OR atom IN (SELECT alias FROM person_alias WHERE key IN spoken)))""",
+            (revision,),
+        )
+
+
+def floored(database: Database, destination: str) -> Iterator[tuple[int, Registered]]:
+    """Yield the due DOIs that have a floor, each with the ID of its entry."""
+    query = f"""SELECT id, {REGISTERED} FROM doi INDEXED BY doi_floored WHERE floor NOT NULL AND is_due AND may_exist
+        AND destination = (SELECT id FROM destination WHERE name = ?)"""
+    return ((row[0], registered_of(database, row[1:])) for row in database.rows(query, (destination,)))
+
+
+def drop_floors(database: Database, destination: str, dois: Collection[str]) -> None:
+    """Drop floors for good."""
+    update = """UPDATE doi SET floor = NULL, floor_signature = ''
+        WHERE destination = (SELECT id FROM destination WHERE name = ?) AND doi = ?"""
+    if dois:
+        with database.transaction() as connection:
+            connection.executemany(update, ((destination, doi) for doi in dois))
 
 
 def clear_due(database: Database, dois: Iterable[int]) -> None:

@@ -11,11 +11,11 @@ from jalcbridge.errors import InputError
 from jalcbridge.model.destination import PRODUCTION
 from jalcbridge.model.keys import OWN_KEY
 from jalcbridge.model.work import Work
-from jalcbridge.resolve.registry import Registered
+from jalcbridge.resolve.registry import Floor, Registered
 from jalcbridge.store.database import UNDECODABLE, Database
 
 KEYS_OF_DOI = "(SELECT json_group_array(known.key) FROM source_key AS known WHERE known.doi = doi.id)"
-REGISTERED = f"doi.doi, doi.key, {KEYS_OF_DOI}, signature, coalesce(accepted, sent)"
+REGISTERED = f"doi.doi, doi.key, {KEYS_OF_DOI}, signature, coalesce(accepted, sent), floor NOT NULL"
 """What `registered_of` needs of a row of `doi`."""
 
 strings = json.Decoder(tuple[str, ...]).decode
@@ -25,10 +25,10 @@ _PAGE = 1000
 
 
 def registered_of(database: Database, row: Any) -> Registered:
-    doi, key, keys, signature, version = row
+    doi, key, keys, signature, version, has_floor = row
     try:
         signed_work(signature)
-        return Registered(doi, tuple(dict.fromkeys((key, *strings(keys)))), signature, version)
+        return Registered(doi, tuple(dict.fromkeys((key, *strings(keys)))), signature, version, bool(has_floor))
     except UNDECODABLE as error:
         raise database.damaged(error, doi) from error
 
@@ -71,6 +71,27 @@ class LedgerRegistry:
 
     def description(self, entry: Registered) -> Work | None:
         return _description(self._database, entry)
+
+    def floor(self, entry: Registered) -> Floor | None:
+        if not entry.has_floor or entry.keys[0].startswith(OWN_KEY):
+            return None
+        from jalcbridge.formats.jalc.identity import work_of
+        from jalcbridge.formats.jalc.reader import parse_content
+        from jalcbridge.formats.jalc.resource import resource_of
+
+        query = """SELECT xml, floor_signature, floor != version.id FROM doi
+            JOIN version ON version.id = coalesce(accepted, sent)
+            WHERE destination = ? AND doi = ? AND floor NOT NULL"""
+        for packed, signature, is_revised in self._database.rows(query, (self._destination, entry.doi)):
+            try:
+                content = parse_content(zlib.decompress(packed).decode())
+                work = signed_work(signature) or work_of(content, entry.keys[0])
+            except InputError:  # It no longer passes today's rules, so it could not be sent again.
+                return None
+            except UNDECODABLE as error:
+                raise self._database.damaged(error, entry.doi) from error
+            return Floor(resource_of(content, work), work, bool(is_revised))
+        return None
 
     def _find(self, condition: str, value: str, scope: str = "destination") -> list[Registered]:
         """`+destination` keeps SQLite from walking the whole destination by its index."""

@@ -31,6 +31,8 @@ class Sources(Protocol):
     def absence_of(self, entry: Registered) -> str | None: ...
     def is_extra(self, key: str) -> bool: ...
     def is_unseen(self, key: str) -> bool: ...
+    @property
+    def spent_floors(self) -> set[str]: ...
 
 
 class Admission:
@@ -101,8 +103,9 @@ class Admission:
     def _note_absence(self, task: Task, record: Record, entry: Entry, sources: Sources) -> None:
         registered = self._registry.by_doi(entry.doi)
         absence = sources.absence_of(registered) if registered else None
-        task.absence = entry.absence if absence is None else absence
-        self.absences.note(entry.id, entry.key, entry.doi, entry.absence, task.absence)
+        task.absence = entry.withdrawn if absence is None else absence
+        before = entry.withdrawn if absence is None else entry.absence
+        self.absences.note(entry.id, entry.key, entry.doi, before, task.absence)
         if task.absence and any(each.code == Absence.NOT_PUBLIC for each in record.findings):
             task.absence = Absence.NOT_PUBLIC
 
@@ -179,12 +182,13 @@ class Admission:
 
     def _filing(self, record: Record, content: Content, held: Entry | None) -> Filing:
         """Return what the ledger is to know of the work. It keeps what it knew of copies that this run can't see."""
-        keys = tuple(dict.fromkeys((record.key, *record.keys)))
+        first = record.resource.key if record.resource else record.key  # A floor may keep an unseen copy first.
+        keys = tuple(dict.fromkeys((first, record.key, *record.keys)))
         filing = Filing(content.doi, keys, record.signature, record.marks, record.researchers)
         if not held:
             return filing
         is_losing = not set(held.researchers).issubset(record.researchers)
-        if is_losing and (not self._sources or any(map(self._sources.is_unseen, held.keys))):
+        if is_losing and (not self._sources or self._is_partly_known(held, self._sources)):
             filing = replace(filing, researchers=(*record.researchers, *held.researchers))
         if record.work is None:
             keys = (held.key,) if record.key.startswith(OWN_KEY) else keys
@@ -192,6 +196,11 @@ class Admission:
             if set(record.marks) <= set(held.marks) or held.absence == Absence.NOT_PUBLIC:
                 return replace(filing, signature=held.signature, marks=held.marks)
         return filing
+
+    def _is_partly_known(self, held: Entry, sources: Sources) -> bool:
+        entry = self._registry.by_doi(held.doi)
+        is_floored = bool(entry and entry.has_floor and entry.doi not in sources.spent_floors)
+        return is_floored or any(map(sources.is_unseen, held.keys))
 
     def _twins(self, record: Record, held: Entry) -> list[Finding]:
         others = filter(None, map(self._other_doi, set(record.keys).difference(held.keys)))

@@ -1,13 +1,17 @@
 """A resolution joined with what JaLC is told of it, as a `Record`."""
 
+from msgspec.structs import replace
+
 from jalcbridge.catalogue.copies.traits import signature_and_marks
 from jalcbridge.catalogue.faults import attempt
 from jalcbridge.formats.jalc.content import content_of
 from jalcbridge.formats.jalc.model import Content
+from jalcbridge.model.entry import Entry
 from jalcbridge.model.findings import Finding, Outcome
 from jalcbridge.model.record import Record
 from jalcbridge.model.resource import Resource
 from jalcbridge.model.work import Omitted, Work
+from jalcbridge.resolve.registry import Floor
 from jalcbridge.resolve.run import Resolution, Resolver
 
 
@@ -19,6 +23,27 @@ def can_register(resource: Resource) -> bool:
 def records_of(resolver: Resolver, sources: list[Work | Omitted]) -> list[Record]:
     """Return the record of each source. Records are signed only where a ledger may keep them."""
     return [_record(each, resolver.has_registry) for each in resolver.resolve(sources)]
+
+
+def record_of_floor(entry: Entry, floor: Floor, resource: Resource) -> Record | None:
+    """Return the record of a registered work that has not been handed in, from what is public of its floor."""
+    if not (content := _content(resource)[0]):
+        return None
+    keys, hidden = tuple(dict.fromkeys((entry.key, *entry.keys))), hidden_ids(floor, resource)
+    researchers = tuple(each for each in entry.researchers if each not in hidden)
+    record = Record(entry.key, Outcome.READY, [], content.doi, content, floor.work, keys, researchers)
+    return replace(record, signature=entry.signature, marks=entry.marks, resource=resource)
+
+
+def hidden_ids(floor: Floor, public: Resource) -> set[str]:
+    """Return the creators' identifiers that a floor has lost."""
+    before, after = ({value for each in one.creators for _, value in each.ids} for one in (floor.resource, public))
+    return before - after
+
+
+def is_trimmed(floor: Floor, public: Resource) -> bool:
+    """Return whether something of the floor has turned private."""
+    return _content(public)[0] != _content(floor.resource)[0]
 
 
 def _content(resource: Resource) -> tuple[Content | None, list[Finding]]:

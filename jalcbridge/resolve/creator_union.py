@@ -27,6 +27,12 @@ def union(people: Sequence[Person], other_people: Sequence[Person]) -> list[Pers
     return sorted((byline.person for byline in ours), key=lambda person: not person.is_principal)
 
 
+def same_people(people: Sequence[Person], other_people: Sequence[Person]) -> dict[int, int]:
+    """Return, for each place in the first list, the place of the same person in the other."""
+    ours, theirs = _bylines(people), _bylines(other_people)
+    return _pairs(ours, theirs) if (len(ours), len(theirs)) == (len(people), len(other_people)) else {}
+
+
 def _bylines(people: Sequence[Person]) -> list[Byline]:
     return [byline for byline in map(byline_of, people) if byline.mentions]
 

@@ -93,7 +93,7 @@ class Describer:
         resource = Resource(
             key=work.key,
             type=work.type,
-            coar_type=_coar_types().get((work.type, work.subtype)) or _coar_types().get((work.type, ""), "other"),
+            coar_type=coar_type(work),
             doi=assignment.doi if has_doi else "",
             url=url,
             other_dois=tuple(work.dois),
@@ -178,6 +178,10 @@ class Describer:
             return None
         grantor = self.affiliations.identified(degree.grantor) if degree.grantor else None
         return Degree(_texts(degree.name), grantor, _date(degree.date), plain(degree.number))
+
+
+def coar_type(work: Work) -> str:
+    return _coar_types().get((work.type, work.subtype)) or _coar_types().get((work.type, ""), "other")
 
 
 @cache

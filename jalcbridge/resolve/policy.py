@@ -9,6 +9,8 @@ from jalcbridge.model.work import PROJECT, Affiliation, Researcher, Work
 from jalcbridge.settings import Settings
 from jalcbridge.text import fold
 
+FILTERS = frozenset({"type-not-selected", "excluded.date", "excluded.researcher"})
+"""The reasons to skip a work that only narrow one run."""
 _OWN_CLASS = {"published_papers": "article", "misc": "article", "books_etc": "book"}
 _ARTICLE_OR_BOOK = {kind: finding(f"article-or-book.{name}", "type") for kind, name in _OWN_CLASS.items()}
 _NO_TITLE = frozenset({"タイトル無し", "タイトルなし", "題目未定", "未定", "no title", "tba", "tbd", "n/a", "-"})

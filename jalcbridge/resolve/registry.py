@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
+from jalcbridge.model.resource import Resource
 from jalcbridge.model.work import Work
 
 
@@ -12,6 +13,18 @@ class Registered(NamedTuple):
     signature: str
     version: int | None = None
     """The ledger's number for its XML."""
+    has_floor: bool = False
+
+
+class Floor(NamedTuple):
+    """A DOI that was registered before there was a catalogue."""
+
+    resource: Resource
+    """What JaLC last accepted."""
+    work: Work
+    """Its signature at that time, which names its owners and its creators' researchers."""
+    is_revised: bool
+    """JaLC has accepted another version since."""
 
 
 class Registry(Protocol):
@@ -29,3 +42,6 @@ class Registry(Protocol):
 
     def description(self, entry: Registered) -> Work | None:
         """Return the work as it was last deposited, or None for a record that names no source."""
+
+    def floor(self, entry: Registered) -> Floor | None:
+        """Return what must stay on the record until the catalogue can speak for it."""

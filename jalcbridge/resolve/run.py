@@ -18,7 +18,9 @@ from jalcbridge.model.resource import Relation, Resource
 from jalcbridge.model.work import PROJECT, Omitted, Work
 from jalcbridge.resolve import policy
 from jalcbridge.resolve.describing import Describer, Description
-from jalcbridge.resolve.registry import Registered, Registry
+from jalcbridge.resolve.dois import LandingUrls
+from jalcbridge.resolve.floor import Floors
+from jalcbridge.resolve.registry import Floor, Registered, Registry
 from jalcbridge.resolve.relations import connection, distinct, own_relations
 from jalcbridge.resolve.selection import Selection, Selector
 from jalcbridge.settings import Settings
@@ -67,7 +69,8 @@ class Resolver:
         self._db.execute(
             "CREATE TEMP TABLE IF NOT EXISTS targets (key TEXT PRIMARY KEY, doi, had_doi, page) WITHOUT ROWID"
         )
-        self.has_registry = registry is not None
+        self.has_registry, self._registry = registry is not None, registry
+        self._floors: Floors | None = None
         self._selector = Selector(catalogue, settings, registry)
         self.groups, self.holder = self._selector.groups, self._selector.assignments.holder
         self.is_extra = catalogue.selection.is_extra
@@ -88,6 +91,9 @@ class Resolver:
         touched = [] if is_first else self._catalogue.around(asked)
         self._selector.use(corrections)
         self._describer = Describer(self._settings, corrections, self._selector, self._organisations)
+        if self._registry:
+            places, urls = self._describer.affiliations, LandingUrls(self._settings)
+            self._floors = Floors(self._catalogue, self._selector, self._registry, places, urls, corrections)
         self.groups.reconsider(changed)
         self._db.execute("DELETE FROM targets")
         self._target.cache_clear()
@@ -108,6 +114,21 @@ class Resolver:
     def is_unseen(self, key: str) -> bool:
         """Return whether only the ledger knows the key."""
         return not self._items.has(self._items.main_key(key))
+
+    def public_floor(self, entry: Registered) -> tuple[Floor, Resource] | None:
+        """Return a DOI's floor, and what is left of it once all that has turned private is taken off."""
+        floor = self._registry.floor(entry) if self._registry and entry.has_floor else None
+        return (floor, self._floors.public(floor)) if floor and self._floors else None
+
+    @property
+    def spent_floors(self) -> set[str]:
+        """Return the DOIs, among those resolved so far, for all of whose values the catalogue speaks."""
+        return self._floors.spent if self._floors else set()
+
+    def _lifted(self, selection: Selection, resource: Resource) -> Resource:
+        entry = selection.doi_assignment.registered
+        floor = self._registry.floor(entry) if self._registry and entry and entry.has_floor and resource.doi else None
+        return self._floors.lift(resource, selection, floor) if floor and self._floors else resource
 
     def _open_organisations(self) -> None:
         if self._organisations:
@@ -159,6 +180,7 @@ class Resolver:
         work, resource = described
         if relations := list(self._relations(selection, resource)):
             resource = replace(resource, relations=distinct(relations, resource.doi))
+        resource = self._lifted(selection, resource)
         if reasons:
             return Resolution(key, keys, reasons, selection.work, resource, *staff)
         cautions = policy.cautions(work, selection.correction, self._settings, self._describer.affiliations.is_here)

@@ -80,8 +80,10 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
         # The ledger
         "ALTER TABLE doi ADD is_due INTEGER NOT NULL DEFAULT 0",
         "ALTER TABLE doi ADD floor INTEGER REFERENCES version",
-        "UPDATE doi SET floor = coalesce(accepted, sent) WHERE may_exist",
-        "UPDATE doi SET absence = '' WHERE absence = 'missing'",
+        "ALTER TABLE doi ADD floor_signature TEXT NOT NULL DEFAULT ''",
+        """UPDATE doi SET floor = coalesce(accepted, sent), floor_signature = signature
+        WHERE may_exist AND absence != 'not-public'""",
+        "CREATE INDEX doi_floored ON doi (destination) WHERE floor NOT NULL",
         "CREATE INDEX doi_due ON doi (destination) WHERE is_due",
         "CREATE INDEX doi_by_key ON doi (key)",
         "CREATE INDEX doi_unknown ON doi (id) WHERE state = 'unknown'",
@@ -137,6 +139,7 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             key TEXT PRIMARY KEY, delivery INTEGER NOT NULL REFERENCES delivery, warning BLOB NOT NULL
         ) WITHOUT ROWID""",
         "CREATE TABLE leaver (owner TEXT PRIMARY KEY, delivery INTEGER NOT NULL REFERENCES delivery) WITHOUT ROWID",
+        "CREATE TABLE covered (owner TEXT PRIMARY KEY, delivery INTEGER NOT NULL) WITHOUT ROWID",
         "CREATE TABLE touch (key TEXT PRIMARY KEY, intake INTEGER NOT NULL REFERENCES intake) WITHOUT ROWID",
         "CREATE INDEX touch_by_intake ON touch (intake)",
         # What is derived from the catalogue's items, and can be made again

@@ -9,6 +9,7 @@ from support import works
 from jalcbridge.api.converting import convert
 from jalcbridge.api.site import write_site
 from jalcbridge.formats.jalc.writer import content_xml
+from jalcbridge.ledger.following import note_absences
 from jalcbridge.ledger.journal import Filing, Journal, Outgoing, Verdict
 from jalcbridge.ledger.ledger import Ledger
 from jalcbridge.model.entry import State
@@ -24,10 +25,10 @@ def talk(number, **more):
 
 def publish(*items, corrections=None, complete=False, each=None, **changes):
     settings = works.settings(**{"ledger": LEDGER} | changes)
-    with convert(list(items), settings) as conversion:
+    with convert(list(items), settings, complete=complete) as conversion:
         if corrections:
             conversion.update(corrections)
-        return write_site(conversion, settings, SITE, complete=complete, each=each)
+        return write_site(conversion, settings, SITE, each=each)
 
 
 def register(*items, to="production", state=State.REGISTERED, corrections=None, **changes):
@@ -45,7 +46,7 @@ def register(*items, to="production", state=State.REGISTERED, corrections=None, 
 def note_absence(number, absence):
     with Ledger.write(LEDGER) as ledger:
         entry = ledger.entry_of_key("production", key(number))
-        Journal(ledger, "production", lambda: 0).note_absences([(entry, absence)])
+        note_absences(ledger.database, [(entry.id, absence)])
 
 
 def key(number):

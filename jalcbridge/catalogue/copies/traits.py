@@ -18,7 +18,7 @@ _NOTE = re.compile(r"(?<=[0-9])\s*(?:号|\().*")
 _ERA = re.compile(r"^([昭平令SHR])[和成]?\s*([0-9]{1,2}|元)年?(?![0-9])")
 _ERA_STARTS = {"昭": 1925, "S": 1925, "平": 1988, "H": 1988, "令": 2018, "R": 2018}
 _PUBLISHED = re.compile(r"特開|特表|特公|特許\s*[第\d]|WO")
-_SIGNED_CREATORS = 12
+SIGNED_CREATORS = 12
 _decode_signature = msgspec.json.Decoder(Work).decode
 
 
@@ -75,7 +75,7 @@ def marks_of(traits: Traits) -> list[str]:
 
 def signature_of(work: Work) -> str:
     """The facts that identify a work, as JSON for the ledger. They are not digested, so the rules can improve."""
-    people = [Person(person.names, researcher=person.researcher) for person in work.creators[:_SIGNED_CREATORS]]
+    people = [Person(person.names, researcher=person.researcher) for person in work.creators[:SIGNED_CREATORS]]
     facts = Work(
         work.key,
         work.type,

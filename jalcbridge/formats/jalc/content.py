@@ -11,7 +11,7 @@ from jalcbridge.formats.jalc.vocabulary import LANGUAGE_CODES
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.resource import Creator, Funding, Institution, Relation, Resource, Texts
 
-_ID_FORMS = {
+ID_FORMS = {
     "orcid": ("ORCID", "https://orcid.org/"),
     "researchmap": ("RESEARCHMAP", "https://researchmap.jp/"),
     "erad": ("ERAD", ""),
@@ -101,7 +101,7 @@ def _creator(creator: Creator) -> jalc.Creator:
         researcher_ids=tuple(
             [
                 jalc.ResearcherId(value=base + quote(ids[scheme]), type=kind)
-                for scheme, (kind, base) in _ID_FORMS.items()
+                for scheme, (kind, base) in ID_FORMS.items()
                 if scheme in ids
             ]
         ),

@@ -42,6 +42,10 @@ class Folder:
         stamp = read_stamp(self._root / path)
         return stamp if stamp and folded(stamp.path) == folded(path) else None
 
+    def read(self, path: str) -> bytes:
+        with as_output_error(self._root / path):
+            return (self._root / path).read_bytes()
+
     def write(self, path: str, text: str) -> bool:
         """False if something of someone else's is in the way. A file that is already right is not touched."""
         file, data = self._root / path, text.encode()

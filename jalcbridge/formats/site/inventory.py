@@ -23,6 +23,7 @@ class Inventory:
             CREATE TABLE registered (doi TEXT COLLATE NOCASE, url TEXT, path TEXT, folded TEXT);
             CREATE INDEX registered_by_folded ON registered (folded);
             CREATE INDEX registered_by_doi ON registered (doi);
+            CREATE TABLE offered (doi TEXT PRIMARY KEY COLLATE NOCASE) WITHOUT ROWID;
         """)
 
     def put(self, stamp: Stamp, *, is_settled: bool = True) -> None:
@@ -40,6 +41,13 @@ class Inventory:
 
     def is_registered(self, doi: str) -> bool:
         return bool(self._db.execute("SELECT 1 FROM registered WHERE doi = ?", (doi,)).fetchone())
+
+    def offer(self, doi: str) -> None:
+        """Note that a ready record has this DOI."""
+        self._db.execute("INSERT OR IGNORE INTO offered VALUES (?)", (doi,))
+
+    def is_offered(self, doi: str) -> bool:
+        return bool(self._db.execute("SELECT 1 FROM offered WHERE doi = ?", (doi,)).fetchone())
 
     def registered_places(self, doi: str) -> dict[str, str]:
         """The URLs, by path, at which a DOI must always find a page."""

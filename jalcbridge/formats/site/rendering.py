@@ -5,6 +5,7 @@ from functools import cache
 from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from lxml import html
 
 from jalcbridge.formats.jalc.model import Content
 from jalcbridge.formats.site import citation, metadata
@@ -15,6 +16,14 @@ from jalcbridge.messages import Lang, catalogue
 from jalcbridge.model.resource import Resource
 
 _PAGE_LANGUAGES: tuple[Lang, ...] = ("ja", "en")
+
+
+def abstracts_in(page: bytes) -> dict[str, str]:
+    """Return the abstracts that a page shows, by language."""
+    root = html.fromstring(page, parser=html.HTMLParser(encoding="utf-8"))
+    label = catalogue("pages")["abstract"]["en"]
+    sections = (each for each in root.iter("section") if label in each[0].text_content())
+    return {each.get("lang", ""): each.text_content() for section in sections for each in section.findall("p")}
 
 
 @cache

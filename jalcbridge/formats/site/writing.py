@@ -1,26 +1,25 @@
-"""Bring a folder of landing pages up to date with one run's records and the ledger."""
+"""Bring a folder of landing pages up to date with one run's records, the catalogue and the ledger."""
 
 import sqlite3
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from msgspec.structs import replace
 
 from jalcbridge.errors import SettingsError
 from jalcbridge.formats.jalc.model import Content
 from jalcbridge.formats.site import citation
-from jalcbridge.formats.site.fates import OF_ABSENCE, Fate, Fates, Verdict
 from jalcbridge.formats.site.folder import Folder
 from jalcbridge.formats.site.inventory import Inventory
 from jalcbridge.formats.site.layout import Layout
 from jalcbridge.formats.site.lists import write_lists
-from jalcbridge.formats.site.rendering import Renderer
+from jalcbridge.formats.site.rendering import Renderer, abstracts_in
 from jalcbridge.formats.site.stamp import Listing, Stamp
 from jalcbridge.formats.site.view import View
-from jalcbridge.model.entry import Entry
+from jalcbridge.model.entry import Absence, Entry
 from jalcbridge.model.findings import Finding, Outcome, finding
 from jalcbridge.model.keys import OWN_KEY
 from jalcbridge.model.record import Record
@@ -30,6 +29,7 @@ from jalcbridge.store.database import temporary_database
 
 _NAMED_FAULTS = 20
 _LISTED_CREATORS = 5
+_GONE = (Absence.NOT_PUBLIC, Absence.VANISHED)
 
 
 @dataclass
@@ -72,45 +72,83 @@ class Registered(NamedTuple):
     """Returns what JaLC last accepted."""
 
 
+class Standing(NamedTuple):
+    """What the catalogue says of the work behind a page or a DOI. With neither of the first two, it says nothing."""
+
+    absence: str = ""
+    record: Record | None = None
+    is_filtered: bool = False
+    """The run's filters leave it out."""
+    is_unknown: bool = False
+    """It has not been handed in, and nothing says whose it is."""
+
+
+class Works(Protocol):
+    def is_public(self, key: str) -> bool: ...
+
+    def is_awaited(self, key: str) -> bool:
+        """Return whether the key has a DOI, but its record has not been handed in."""
+
+    def standing(self, entry: Entry | None, stamps: Sequence[Stamp]) -> Standing: ...
+
+
 def write_pages(
     records: Iterable[Record],
     settings: Settings,
     folder: Path,
     registered: Registered,
+    works: Works,
     *,
-    is_public: Callable[[str], bool],
-    notices: Iterable[Finding],
+    notices: Sequence[Finding],
     complete: bool,
     each: Callable[[Record], object] | None,
 ) -> Site:
-    """Bring the folder up to date. `is_public` is asked of a key, and `notices` are the findings about whole inputs."""
+    """Bring the folder up to date. `notices` are the findings about whole inputs."""
     site = Site(check_site(settings))
     with closing(temporary_database()) as database:
-        run = _Run(site, settings, Folder(folder), registered, database)
+        run = _Run(site, settings, Folder(folder), registered, works, database)
         run.survey()
+        has_gaps = any(map(_hides_records, notices))
         for record in records:
-            outcome = run.publish(record, is_public)
+            outcome = run.publish(record)
+            has_gaps |= _is_unreadable(record)
             if each:
                 each(outcome)
-        if complete and (run.fates.has_unreadable or any(map(_hides_records, notices))):
+        if complete and has_gaps:
             site.notices.append(finding("site-incomplete"))
-            complete = False
-        run.withdraw(complete=complete)
+        run.settle_the_rest(complete=complete and not has_gaps)
         run.finish()
     return site
 
 
 def _hides_records(notice: Finding) -> bool:
-    return notice.severity == "error" or notice.code == "no-records"
+    return notice.severity == "error" or notice.code in ("no-records", "input-incomplete")
+
+
+def _is_unreadable(record: Record) -> bool:
+    is_refused = record.work is None and record.outcome is Outcome.BLOCKED
+    return is_refused and record.findings[0].code != "visibility-unknown"
+
+
+def _other_doi(record: Record) -> str:
+    """Return the DOI under which a work that has no page at this one is now found."""
+    pointers = (dict(each.params)["doi"] for each in record.findings if each.id in ("has-doi", "duplicate.registered"))
+    return record.content.doi if record.content else next(pointers, "")
 
 
 class _Run:
     def __init__(
-        self, site: Site, settings: Settings, folder: Folder, registered: Registered, database: sqlite3.Connection
+        self,
+        site: Site,
+        settings: Settings,
+        folder: Folder,
+        registered: Registered,
+        works: Works,
+        database: sqlite3.Connection,
     ) -> None:
         self._site, self._folder, self._registered = site, folder, registered
         self._layout, self._renderer = Layout(settings), Renderer(settings.publisher)
-        self._inventory, self.fates = Inventory(database), Fates(database)
+        self._inventory, self._works = Inventory(database), works
         self._pageless = 0
 
     def survey(self) -> None:
@@ -127,12 +165,19 @@ class _Run:
             return self._layout.path_of(entry.url)
         return next((stamp.path for stamp in self._inventory.unsettled_of(entry.doi) if stamp.url == entry.url), None)
 
-    def publish(self, record: Record, is_public: Callable[[str], bool]) -> Record:
-        self.fates.note(record)
+    def publish(self, record: Record) -> Record:
         if not (record.content and record.resource):
             return record
-        copies = [key for key in record.keys if key != record.key and is_public(key)]
-        faults = list(self._write_pages(record, record.content, record.resource, (record.key, *copies)))
+        self._inventory.offer(record.content.doi)
+        resource, copies = record.resource, [key for key in record.keys if self._works.is_public(key)]
+        for stamp in self._inventory.unsettled_of(record.content.doi):
+            awaited = list(filter(self._works.is_awaited, stamp.keys))
+            if stamp.kind == "page" and awaited and set(stamp.keys) <= {*copies, *awaited}:
+                # JaLC takes no abstract, so only the page has that of a copy which is still to come.
+                abstracts = abstracts_in(self._folder.read(stamp.path)) | dict(resource.abstract)
+                resource, copies = replace(resource, abstract=tuple(abstracts.items())), [*stamp.keys, *copies]
+        keys = tuple(dict.fromkeys((resource.key, *copies, record.key)))
+        faults = list(self._write_pages(record, record.content, resource, keys))
         for stale in self._inventory.unsettled_of(record.content.doi):
             self._remove(stale)
         if not faults:
@@ -171,47 +216,63 @@ class _Run:
         self._folder.remove(stamp.path)
         self._inventory.drop(stamp.path)
 
-    def withdraw(self, *, complete: bool) -> None:
-        """Decide on each registered DOI, and each page, that no ready record has spoken for."""
+    def settle_the_rest(self, *, complete: bool) -> None:
+        """Decide on each registered DOI, and each page, that no ready record of the run has spoken for."""
         for entry in self._registered.entries():
-            if not self.fates.is_offered(entry.doi):
+            if not self._inventory.is_offered(entry.doi):
                 self._settle_registered(entry, complete=complete and not entry.key.startswith(OWN_KEY))
         for stamp in self._inventory.unsettled():
-            fate = self.fates.of(stamp.keys[:1], stamp.keys, (), complete=complete).fate
-            if stamp.kind == "tombstone":  # Its DOI is real, though this ledger doesn't know it.
-                if fate is Fate.PRIVATE:
-                    self._write_tombstone(replace(stamp, keys=()))
-            elif fate in (Fate.UNMET, Fate.PASSED_OVER):
-                self._site.kept += 1
-            else:
+            if not self._inventory.is_offered(stamp.doi):
+                self._settle_unregistered(stamp, complete=complete)
+
+    def _settle_unregistered(self, stamp: Stamp, *, complete: bool) -> None:
+        standing = self._works.standing(None, [stamp])
+        absence = Absence.VANISHED if complete and standing.is_unknown else standing.absence
+        if stamp.kind == "tombstone":  # Its DOI is real, though this ledger doesn't know it.
+            if absence in _GONE:
+                self._write_tombstone(replace(stamp, keys=()))
+        elif not self._refresh(stamp.doi, standing):
+            if absence or (standing.record and not standing.is_filtered):
                 self._remove(stamp)
+            else:
+                self._site.kept += 1
+
+    def _refresh(self, doi: str, standing: Standing) -> bool:
+        """Write the page of a work that is ready under this DOI, and return whether it is."""
+        record, written = standing.record, self._folder.written
+        if not (record and record.content and record.content.doi.lower() == doi.lower()):
+            return False
+        self.publish(record)
+        self._site.kept += standing.is_filtered and written == self._folder.written
+        return True
 
     def _settle_registered(self, entry: Entry, *, complete: bool) -> None:
         stamps = self._inventory.unsettled_of(entry.doi)
         places = {stamp.path: stamp.url for stamp in stamps} | self._inventory.registered_places(entry.doi)
-        fate, see = self._verdict(entry, stamps, complete=complete)
-        if fate in (Fate.UNMET, Fate.PASSED_OVER):
+        standing = self._works.standing(entry, stamps)
+        has_page, is_bare = any(each.kind == "page" for each in stamps), any(not each.keys for each in stamps)
+        # A tombstone may come from an input that the catalogue was never given. Only the run's own records lift it.
+        is_wanted = has_page or not (stamps or standing.is_filtered)
+        if is_wanted and self._refresh(entry.doi, standing):
+            return
+        record = None if standing.is_filtered else standing.record
+        see = _other_doi(record) if record else ""
+        if record and record.content and (see.lower() == entry.doi.lower() or not self._inventory.is_registered(see)):
+            record = None  # It is ready; or the conversion was a rehearsal's, and did not know this DOI.
+        absence = Absence.VANISHED if complete and standing.is_unknown else standing.absence
+        absence = absence or ("" if standing.record else entry.withdrawn)
+        if not (absence or record):
             self._pageless += len(places) > len(stamps)
-            self._site.kept += any(stamp.kind == "page" for stamp in stamps)
+            self._site.kept += has_page
             for stamp in stamps:
                 self._inventory.put(stamp)
             return
         for path, url in places.items():
             stamp = Stamp("tombstone", path, url, entry.doi)
-            if fate is Fate.PRIVATE:
+            if absence in _GONE or (is_bare and not (record and record.change)):
                 self._write_tombstone(stamp)
             else:
                 self._write_tombstone(replace(stamp, keys=(entry.key,)), self._registered.content_of(entry), see)
-
-    def _verdict(self, entry: Entry, stamps: list[Stamp], *, complete: bool) -> Verdict:
-        own = {entry.key, *(key for stamp in stamps for key in stamp.keys[:1])}
-        verdict = self.fates.of(own, {key for stamp in stamps for key in stamp.keys}, entry.keys, complete=complete)
-        if verdict.fate is Fate.MERGED and not self._inventory.is_registered(verdict.see):
-            return Verdict(Fate.PASSED_OVER)  # The conversion was a rehearsal's, and did not know this DOI.
-        if entry.withdrawn and (verdict.fate is Fate.UNMET or (verdict.fate is Fate.PASSED_OVER and not stamps)):
-            is_bare = any(not stamp.keys for stamp in stamps)  # An earlier run saw it private; the ledger may lag.
-            return Verdict(Fate.PRIVATE if is_bare else OF_ABSENCE[entry.withdrawn])
-        return verdict
 
     def _write_tombstone(self, stamp: Stamp, registered: Content | None = None, see: str = "") -> None:
         fault = self._write(stamp, self._renderer.tombstone(stamp, registered, see))

@@ -1,0 +1,135 @@
+"""Records that were registered before there was a catalogue."""
+
+import sqlite3
+from contextlib import closing
+
+import pytest
+from support.histories import NAMES, ORCIDS, Office, career, entry, is_tombstone, profile, project
+from support.released import PREFIX
+
+import jalcbridge
+from jalcbridge.store.schema import MIGRATIONS
+
+TITLE, GRANT, EMPLOYER = "架空の湖における見本プランクトンの季節変動", "22K12345", "乙川見本研究所"
+DOI = f"{PREFIX}/researchmap.presentations.301"
+VALUES = {*ORCIDS.values(), EMPLOYER, GRANT}
+
+
+def talk(number, owner, title=TITLE, date="2023-02-03", **more):
+    return entry(number, owner, title, list(NAMES.values()), date, **more)
+
+
+def funding(**changes):
+    return project(202, "B", "架空の湖の生態系を調べる", GRANT, [302], **changes)
+
+
+A = [profile("A"), career(901, "A", "甲乙大学"), talk(301, "A", date="2023-02")]
+B = [profile("B"), career(902, "B", EMPLOYER), talk(302, "B"), funding()]
+PRIVATE = {
+    ORCIDS["B"]: profile("B", shows_orcid=False),
+    GRANT: funding(public=False),
+    EMPLOYER: career(902, "B", EMPLOYER, public=False),
+}
+
+
+def downgrade(path):
+    """Leave only what a ledger of format 1 holds."""
+    today = path.rename(path.with_name("today.sqlite"))
+    with closing(sqlite3.connect(path, isolation_level=None)) as store:
+        for statement in MIGRATIONS[0]:
+            store.execute(statement)
+        store.execute("ATTACH ? AS today", (str(today),))
+        for (table,) in store.execute("SELECT name FROM main.sqlite_master WHERE type = 'table'").fetchall():
+            columns = ", ".join(row[1] for row in store.execute(f"PRAGMA main.table_info({table})").fetchall())
+            store.execute(f"INSERT INTO main.{table} SELECT {columns} FROM today.{table}")
+        store.execute(f"PRAGMA main.application_id = {store.execute('PRAGMA today.application_id').fetchone()[0]}")
+        store.execute("PRAGMA main.user_version = 1")
+
+
+@pytest.fixture
+def office(tmp_path):
+    with closing(Office(tmp_path)) as office:
+        both = office.save("both.jsonl", A + B)
+        office.deposit(both)
+        office.pages = office.site(both)
+        assert all(value in office.registered()[DOI] for value in VALUES)
+        downgrade(office.ledger)
+        yield office
+
+
+def floors(office):
+    with closing(sqlite3.connect(office.ledger)) as store:
+        return store.execute("SELECT count(floor) FROM doi").fetchone()[0]
+
+
+PARTS = {
+    "a.jsonl": A,
+    "b.jsonl": B,
+    "a.csv": A,
+    "both.csv": A + B,
+    "talks.jsonl": [A[2], B[2]],
+    "project.jsonl": B[3:],
+    "profiles.jsonl": [A[0], B[0]],
+}
+
+
+@pytest.mark.parametrize("name", PARTS)
+def test_2_a_part_changes_no_record_or_page_and_the_rest_ends_the_floor(office, name):
+    path = office.save(name, PARTS[name])
+    assert office.site(path) == office.pages
+    for _ in range(2):
+        office.deposit(path)
+        assert office.sent() == []
+    assert office.site(path) == office.pages
+    office.deposit(office.save("all.jsonl", A + B))
+    assert (office.sent(), floors(office)) == ([], 0)
+
+
+@pytest.mark.parametrize("value", PRIVATE)
+@pytest.mark.parametrize("before", [[], A], ids=["nothing handed in", "after a part"])
+@pytest.mark.parametrize("is_added", [False, True], ids=["deposited", "added"])
+def test_2_what_turns_private_leaves_the_floor(office, value, before, is_added):
+    if before:
+        office.deposit(office.save("a.jsonl", before))
+    path = office.save("private.jsonl", [PRIVATE[value]])
+    if is_added:
+        jalcbridge.add(path, office.settings())
+    office.deposit(None if is_added else path)
+    pages = office.site(path)
+    for text in (office.registered()[DOI], pages[DOI]):
+        assert {each for each in VALUES if each in text} == VALUES - {value}
+    assert "見本の要旨" in pages[DOI]
+    assert [doi for doi, page in pages.items() if value in page] == []
+    assert value.encode() not in office.stored_apart_from_deposits()
+    for again in (path, office.save("again.jsonl", A)):
+        office.deposit(again)
+        assert office.sent() == []
+
+
+def test_2_an_edit_wins_and_takes_nothing_else_off(office):
+    path = office.save("a.jsonl", [*A[:2], talk(301, "A", f"{TITLE}と水温", "2023-02")])
+    office.deposit(path)
+    assert office.titles()[DOI] == f"{TITLE}と水温"
+    assert all(value in office.registered()[DOI] for value in VALUES)
+    office.deposit(path)
+    assert office.sent() == []
+
+
+def test_2_a_complete_input_speaks_for_the_project_that_it_lacks(office):
+    path = office.save("all.jsonl", A + B[:3])
+    office.deposit(path, complete=True)
+    assert {value for value in VALUES if value in office.registered()[DOI]} == VALUES - {GRANT}
+    assert is_tombstone(office.site(path)[f"{PREFIX}/researchmap.research_projects.202"])
+
+
+def test_a_tombstone_outlasts_a_run_on_another_file(office):
+    office.deposit(office.save("all.jsonl", A + B))
+    private = office.save("private.jsonl", [talk(301, "A", public=False), talk(302, "B", public=False)])
+    for path in (private, office.save("profile.jsonl", A[:1])):
+        assert is_tombstone(office.site(path)[DOI])
+
+
+def test_with_no_input_the_site_is_the_catalogue(office):
+    office.deposit(office.save("all.jsonl", A + B))
+    (office.folder / "site").rename(office.folder / "earlier")
+    assert office.site() == office.pages
