@@ -73,7 +73,7 @@ def _translations(forms: Sequence[Element], found: _Found) -> None:
 
 
 def _children(element: Element, tag: str) -> list[Element]:
-    return [child for child in element[:] if child.tag == tag]  # A slice is quicker than lxml's iterator.
+    return [child for child in element if child.tag == tag]
 
 
 def _titles(element: Element, found: _Found) -> None:
@@ -124,7 +124,7 @@ def _legacy_affiliation(element: Element, found: _Found) -> None:
 
 
 def _date(element: Element, found: _Found) -> None:
-    written = {child.tag: child.text or "" for child in element[:]}
+    written = {child.tag: child.text or "" for child in element}
     year, month, day = number(written.get("year")), number(written.get("month")), number(written.get("day"))
     if month is None and "month" in written:
         day = None
