@@ -15,7 +15,8 @@ from jalcbridge.resolve.registry import Floor, Registered
 from jalcbridge.store.database import UNDECODABLE, Database
 
 KEYS_OF_DOI = "(SELECT json_group_array(known.key) FROM source_key AS known WHERE known.doi = doi.id)"
-REGISTERED = f"doi.doi, doi.key, {KEYS_OF_DOI}, signature, coalesce(accepted, sent), floor NOT NULL"
+_OF_FORMAT_1 = f"doi.doi, doi.key, {KEYS_OF_DOI}, signature, coalesce(accepted, sent)"
+REGISTERED = f"{_OF_FORMAT_1}, floor NOT NULL"
 """What `registered_of` needs of a row of `doi`."""
 
 strings = json.Decoder(tuple[str, ...]).decode
@@ -53,6 +54,7 @@ class LedgerRegistry:
     def __init__(self, database: Database, destination: str) -> None:
         self._database = database
         self._destination = database.value("SELECT id FROM destination WHERE name = ?", (destination,))
+        self._columns = REGISTERED if database.version() > 1 else f"{_OF_FORMAT_1}, 0"  # Reading does not migrate.
 
     def by_key(self, key: str) -> Registered | None:
         found = self._find("id = (SELECT doi FROM source_key WHERE destination = ?1 AND key = ?2)", key)
@@ -98,7 +100,8 @@ class LedgerRegistry:
         if self._destination is None:
             return []
         rows = self._database.rows(
-            f"SELECT {REGISTERED} FROM doi WHERE {scope} = ?1 AND may_exist AND {condition}", (self._destination, value)
+            f"SELECT {self._columns} FROM doi WHERE {scope} = ?1 AND may_exist AND {condition}",
+            (self._destination, value),
         )
         return [registered_of(self._database, row) for row in rows]
 

@@ -106,6 +106,11 @@ def test_2_what_turns_private_leaves_the_floor(office, value, before, is_added):
         assert office.sent() == []
 
 
+def test_a_ledger_of_format_1_is_read_without_migrating_it(office):
+    with jalcbridge.open_ledger(office.ledger) as ledger:
+        assert ledger.registry("production").by_key("researchmap:presentations:302").doi == DOI
+
+
 def test_2_an_edit_wins_and_takes_nothing_else_off(office):
     path = office.save("a.jsonl", [*A[:2], talk(301, "A", f"{TITLE}と水温", "2023-02")])
     office.deposit(path)
