@@ -122,4 +122,6 @@ def _unfiltered(record: Record, page: Entry | Stamp) -> Record | None:
         return None
     resource = resource if resource.doi else replace(resource, doi=page.doi, url=page.url)
     content, findings = content_of(resource)
-    return content and replace(record, outcome=Outcome.READY, findings=findings, content=content, resource=resource)
+    if content is None:
+        return None
+    return replace(record, outcome=Outcome.READY, findings=findings, content=content, resource=resource)

@@ -29,7 +29,8 @@ from jalcbridge.resolve.selection import Selection, Selector
 from jalcbridge.sources.keys import is_career, type_of
 from jalcbridge.text import fold
 
-_K, _V = TypeVar("_K"), TypeVar("_V")
+_K = TypeVar("_K")
+_V = TypeVar("_V")
 
 
 class _Gaps(NamedTuple):

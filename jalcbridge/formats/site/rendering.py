@@ -22,8 +22,8 @@ def abstracts_in(page: bytes) -> dict[str, str]:
     """Return the abstracts that a page shows, by language."""
     root = html.fromstring(page, parser=html.HTMLParser(encoding="utf-8"))
     label = catalogue("pages")["abstract"]["en"]
-    sections = (each for each in root.iter("section") if label in each[0].text_content())
-    return {each.get("lang", ""): each.text_content() for section in sections for each in section.findall("p")}
+    sections = (each for each in root.iter("section") if label in str(each[0].xpath("string()")))
+    return {each.get("lang", ""): each.text or "" for section in sections for each in section.findall("p")}
 
 
 @cache
