@@ -105,7 +105,7 @@ class Pairing:
         rows = [(key, other, int(verdict), int(tie)), (other, key, int(verdict), int(tie))]
         if verdict or tie:
             self._db.executemany("REPLACE INTO pair VALUES (?, ?, ?, ?)", rows)
-        elif not self._is_first:
+        else:
             self._db.executemany("DELETE FROM pair WHERE key = ? AND other = ?", [row[:2] for row in rows])
 
     def _reconsider(self, key: str) -> None:
@@ -193,9 +193,10 @@ class Pairing:
             self._note(key, other, Likeness.SAME, Tie.KEPT)
         elif self._has_history and self._matches_former(first, second):
             self._note(key, other, *self._beside_former(first, second))
-        else:
-            is_twin = continuity.may_have_moved(first, second, self._people)
-            self._note(key, other, verdict, Tie.TWIN if is_twin else Tie.NONE)
+        elif continuity.may_have_moved(first, second, self._people):
+            self._note(key, other, verdict, Tie.TWIN)
+        elif verdict or known:
+            self._note(key, other, verdict)
 
     def _is_entered_again(self, first: Traits, second: Traits) -> bool:
         """Return whether one is no longer there, and the other differs from it only in how a name is written.
@@ -220,9 +221,18 @@ class Pairing:
         is_small = continuity.is_small_edit(first, second, self._people)
         if (is_small and not together) or continuity.stay_one(first, second, self._people, are_listed_together=True):
             return Likeness.SAME, Tie.KEPT
-        if self._copies(first.work.key) and self._copies(second.work.key):  # Their copies say which work each is.
+        if self._copies_decide(first, second):
             return self._comparer.likeness(first, second), Tie.NONE
         return continuity.after_parting(first, second, self._people), Tie.PARTED
+
+    def _copies_decide(self, first: Traits, second: Traits) -> bool:
+        """Return whether their copies say which work each is. A row of no stated owner may be a co-author's copy."""
+        ours, theirs = self._copies(first.work.key), self._copies(second.work.key)
+        if ours and theirs:
+            return True
+        row, copies = (second, ours) if ours else (first, theirs)
+        others = () if row.work.owners else filter(None, map(self._traits, copies))
+        return any(self._comparer.likeness(row, other) is Likeness.SAME for other in others)
 
     def _aliases(self) -> list[tuple[str, str]]:
         """Return the keys that a source says are one record's."""

@@ -2,16 +2,21 @@
 
 import sqlite3
 from collections.abc import Iterator
+from functools import lru_cache
+
+from msgspec.structs import replace
 
 from jalcbridge.catalogue.copies.likeness import Likeness, likeness
-from jalcbridge.catalogue.copies.resemblance import roster
-from jalcbridge.catalogue.copies.traits import signed_work, traits_of
+from jalcbridge.catalogue.copies.resemblance import Roster, roster
+from jalcbridge.catalogue.copies.traits import Traits, signed_work, traits_of
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.record import Record
-from jalcbridge.model.work import Trace
+from jalcbridge.model.work import Trace, Work
 from jalcbridge.resolve.registry import Registry
 
 _COMPARED_FOR_A_MARK = 30
+_CACHED = 256
+"""Records with one title, such as prefaces, are all compared with the same few."""
 
 
 class Lookalikes:
@@ -21,7 +26,9 @@ class Lookalikes:
     """
 
     def __init__(self, connection: sqlite3.Connection, registry: Registry) -> None:
-        self._db, self._registry = connection, registry
+        self._db = connection
+        self._by_mark = lru_cache(maxsize=_CACHED)(registry.by_mark)
+        self._signed = lru_cache(maxsize=_CACHED)(_signed)
         self._db.executescript("""
             CREATE TABLE signatures (id INTEGER PRIMARY KEY, doi TEXT, signature TEXT);
             CREATE TABLE marks (mark INTEGER, id INTEGER, PRIMARY KEY (mark, id)) WITHOUT ROWID;
@@ -33,7 +40,8 @@ class Lookalikes:
 
     def findings(self, record: Record) -> list[Finding]:
         """For a record that is about to get a new DOI. An `error` means that its work has one."""
-        verdicts = {doi: _likeness(record, signature) for doi, signature in dict(self._candidates(record)).items()}
+        candidates, signed = dict(self._candidates(record)), self._signed
+        verdicts = {doi: _likeness(signed(record.signature), signed(theirs)) for doi, theirs in candidates.items()}
         for doi, verdict in verdicts.items():
             if verdict is Likeness.SAME:
                 return [finding("work-has-doi.alike", "doi", doi=doi)]
@@ -53,7 +61,7 @@ class Lookalikes:
             ORDER BY marks.id DESC LIMIT ?"""
         for mark in record.marks:
             if record.work is None:
-                yield from ((entry.doi, entry.signature) for entry in self._registry.by_mark(mark))
+                yield from ((entry.doi, entry.signature) for entry in self._by_mark(mark))
             if self._earlier:
                 yield from self._db.execute(query, (hash(mark), self._earlier, _COMPARED_FOR_A_MARK)).fetchall()
 
@@ -64,12 +72,21 @@ class Lookalikes:
         self._db.executemany("INSERT OR IGNORE INTO marks VALUES (?, ?)", rows)
 
 
-def _likeness(record: Record, signature: str) -> Likeness:
-    one, other = signed_work(record.signature), signed_work(signature)
-    if not (one and other):
+def _signed(signature: str) -> tuple[Traits, Roster] | None:
+    work = signed_work(signature)
+    return (traits_of(work), roster(work.creators)) if work else None
+
+
+def _likeness(first: tuple[Traits, Roster] | None, second: tuple[Traits, Roster] | None) -> Likeness:
+    if not (first and second):
         return Likeness.DIFFERENT
-    if not one.type:
-        one.type = other.type
-    elif other.type in ("", "others"):  # Ledger 1 stored an unknown type as "others".
-        other.type = one.type
-    return likeness(traits_of(one), traits_of(other), lambda work: roster(work.creators))
+    (one, ours), (other, theirs) = first, second
+    if not one.work.type and other.work.type:
+        one = traits_of(replace(one.work, type=other.work.type))
+    elif other.work.type in ("", "others") and one.work.type not in ("", other.work.type):
+        other = traits_of(replace(other.work, type=one.work.type))  # Ledger 1 stored an unknown type as "others".
+
+    def people(work: Work) -> Roster:
+        return ours if work is one.work else theirs
+
+    return likeness(one, other, people)

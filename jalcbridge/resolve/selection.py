@@ -166,9 +166,13 @@ class Selector:
         if not group.near or assignment.registered or selection.correction.not_duplicate:
             return []
         findings: list[Finding] = []
-        for key in dict.fromkeys(self.groups.group(each).name for each in group.near):
+        named: set[str] = set()
+        for each in group.near:
             if len(findings) >= _NAMED_LOOKALIKES:
                 break
+            if (key := self.groups.group(each).name) in named:
+                continue
+            named.add(key)
             if not (found := self._work_of(key)):
                 silent = self.groups.group(key).silent
                 if doi := next(filter(None, map(self.assignments.registered_doi, silent)), ""):

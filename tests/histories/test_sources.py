@@ -343,6 +343,15 @@ def test_10_the_old_title_comes_in_a_later_file_of_the_coauthor(office, to):
     assert office.titles() == {DOI: retitled}
 
 
+@pytest.mark.parametrize("number", [300, 309])
+def test_10_a_table_row_with_the_old_title_does_not_part_the_copies(office, pages, number):
+    retitled = talk(title="湖の小さな生き物は四季をどう過ごすか")
+    office.deposit(office.save("retitled.jsonl", [retitled]))
+    office.deposit(office.save("table.csv", [talk(number, "B"), retitled]))
+    assert office.sent() == []
+    assert GRANT in office.registered()[DOI]
+
+
 @pytest.mark.parametrize("complete", [False, True])
 def test_9_a_talk_with_a_corrected_name_is_entered_again_after_an_upgrade(office, upgraded, complete):
     records, before = upgraded[0], set(office.registered())

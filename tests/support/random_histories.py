@@ -258,7 +258,7 @@ def delete(history):
 @change(2)
 def edit_into_another_work(history):
     world, entry = history.world, history.some_entry()
-    people = tuple(world.words(2).title() for _ in range(2))
+    people = tuple(world.stranger() for _ in range(2))
     date = f"{int(entry.date[:4]) % 7 + 1991}{world.date()[4:]}"
     changes = {"work": world.serial(), "title": world.words(3), "people": people, "date": date}
     return f"part {world.put(entry, abstract=world.words(2), **changes)}"

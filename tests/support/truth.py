@@ -84,6 +84,13 @@ class World:
     def words(self, count):
         return " ".join("".join(self.random.choices("bcdfghklmnprstvz", k=9)) for _ in range(count))
 
+    def stranger(self):
+        """Return a new name, in Latin letters or in kanji."""
+        if self.random.random() < 0.5:
+            return self.words(2).title()
+        family, given = (chr(self.random.randrange(0x5000, 0x9000)) for _ in range(2))
+        return f"{family}野 {given}子"
+
     def date(self):
         return f"{self.random.randrange(2005, 2025)}-{self.random.randrange(1, 13):02}-{self.random.randrange(10, 29)}"
 
