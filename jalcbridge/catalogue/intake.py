@@ -280,7 +280,8 @@ class Intake:
             return False
         if any(each.is_former and each.data == version.data for each in self._held):
             return False
-        if any(each.first_intake == self._number for each in self._held):
+        is_refused_before = self._refusals.has(version.key, version.deliveries[-1])
+        if is_refused_before or any(each.first_intake == self._number for each in self._held):
             return True
         copies = self._db.execute("SELECT other FROM pair WHERE key = ? AND likeness = 3", (version.key,)).fetchall()
         return not any(self._items.work(other) for (other,) in copies)

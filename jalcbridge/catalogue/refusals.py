@@ -20,6 +20,9 @@ class Refusals:
             self._db.execute("REPLACE INTO refusal VALUES (?, ?, ?)", (key, delivery, warning))
             self._open[key] = delivery
 
+    def has(self, key: str, delivery: int) -> bool:
+        return self._open.get(key) == delivery
+
     def settle(self, key: str, delivery: int, *, is_insisted: bool) -> None:
         """Drop the warning if the delivery is newer than the refused one, and was first handed in after it."""
         if (refused := self._open.get(key)) is None:

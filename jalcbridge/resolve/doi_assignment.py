@@ -98,7 +98,14 @@ class Assignments:
         if not described:
             return own[0]
         distances = {name: self._distance(group, described) for name, group in works.items()}
+        if all(self._is_another(group, described) for group in own):  # Then an edited copy is the nearest there is.
+            own += [group for group in former if group.keys and not self._is_another(group, described)]
+            own.sort(key=lambda group: self._is_another(group, described))
         return min((*own, *(group for group in former if not distances[group.name])), key=lambda g: distances[g.name])
+
+    def _is_another(self, group: Group, described: Work) -> bool:
+        copies = list(filter(None, map(self._items.work, group.keys)))
+        return bool(copies) and all(replaces_everything(described, copy, self._comparer.people) for copy in copies)
 
     def _distance(self, group: Group, described: Work) -> int:
         """Return 0 if a copy of the work matches the description, else 1 more than the fewest fields that differ."""

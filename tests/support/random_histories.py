@@ -422,8 +422,11 @@ def no_value_is_lost(history, run):
 
 @rule
 def newest_title_stands(history, run):
+    """Where a work got two DOIs before the files showed it to be one, only one of them is kept up to date."""
     for doi, copies in [] if history.is_behind else history.live(run):
         title = title_in(run.after[doi])
+        if sum(history.work_in(xml) == copies[0].work for xml in run.after.values()) > 1:
+            continue
         if title not in {each.title for each in history.known.entries() if each.work == copies[0].work}:
             yield f"{doi} has the outdated title {title!r}"
 
