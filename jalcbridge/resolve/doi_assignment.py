@@ -100,8 +100,8 @@ class Assignments:
         distances = {name: self._distance(group, described) for name, group in works.items()}
         if all(self._is_another(group, described) for group in own):  # Then an edited copy is the nearest there is.
             own += [group for group in former if group.keys and not self._is_another(group, described)]
-            own.sort(key=lambda group: self._is_another(group, described))
-        return min((*own, *(group for group in former if not distances[group.name])), key=lambda g: distances[g.name])
+        own += [group for group in former if not distances[group.name]]
+        return min(own, key=lambda group: (self._is_another(group, described), distances[group.name]))
 
     def _is_another(self, group: Group, described: Work) -> bool:
         copies = list(filter(None, map(self._items.work, group.keys)))
