@@ -47,7 +47,7 @@ def test_a_stated_separator_and_text_formulas():
 
 def test_an_open_quote_does_not_swallow_the_next_row():
     content = b'a,b\n1,"open\n2,"two\nlines"\n3,"said" so\n'
-    assert rows(content, keep_broken=True)[1:] == [
+    assert [row[:3] for row in rows(content, keep_broken=True)[1:]] == [
         (2, [], "quote"),
         (3, ["2", "two\nlines"], ""),
         (5, ["3", "said so"], ""),
@@ -63,7 +63,7 @@ def test_one_bad_byte_spoils_only_its_row():
 
 def test_a_row_past_the_limit_is_refused_and_the_next_is_read():
     content = b"a,b\n1," + b"x" * (streams.MAX_LINE_LENGTH + 9) + b"\n2,y\n"
-    assert rows(content, keep_broken=True)[1:] == [(2, [], "length"), (3, ["2", "y"], "")]
+    assert [row[:3] for row in rows(content, keep_broken=True)[1:]] == [(2, [], "length"), (3, ["2", "y"], "")]
 
 
 def test_a_workbook_is_read_as_it_is_shown():
