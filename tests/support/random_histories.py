@@ -427,7 +427,8 @@ def newest_title_stands(history, run):
         title = title_in(run.after[doi])
         if sum(history.work_in(xml) == copies[0].work for xml in run.after.values()) > 1:
             continue
-        if any(each.doi == doi and "another-work-waits" in codes(each) for each in run.report.values()):
+        refused = (key for key, each in run.report.items() if codes(each) & {"another-work", "another-work-waits"})
+        if any(doi.endswith(key.replace(":", ".")) for key in refused):
             continue  # The version that was not replaced stands until staff answer.
         if title not in {each.title for each in history.known.entries() if each.work == copies[0].work}:
             yield f"{doi} has the outdated title {title!r}"
