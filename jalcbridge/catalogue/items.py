@@ -138,6 +138,10 @@ class Items:
         """Return whether staff insisted on the key's standing version."""
         return bool(self._column("SELECT 1 FROM item WHERE key = ? AND is_confirmed AND NOT is_former", key))
 
+    def has_left(self, key: str) -> bool:
+        """Return whether a private record was by then another work than the one registered under its key."""
+        return bool(self._column("SELECT 1 FROM item WHERE key = ? AND has_left AND NOT is_former", key))
+
     def main_key(self, key: str) -> str:
         """Return the key under which a record that another one names is kept."""
         return key if self.has(key) else min(self._column("SELECT key FROM alias WHERE alias = ?", key), default=key)

@@ -111,12 +111,19 @@ class Pairing:
     def _reconsider(self, key: str) -> None:
         """A record that is no longer public keeps its pairs as they are."""
         if not self._is_public(key):
+            self._note_if_left(key)
             return
         for other, verdict in self._db.execute("SELECT other, likeness FROM pair WHERE key = ?", (key,)).fetchall():
             if verdict == Likeness.SAME:
                 self._note(key, other, *self._after_edit(key, other))
             else:
                 self._compare(key, other)
+
+    def _note_if_left(self, key: str) -> None:
+        """Note that a record had become another work than its DOI's when it turned private, since that is forgotten."""
+        (before, was_public), registered = self._before(key), self._traits(key)
+        if was_public and before and registered and not continuity.is_small_edit(before, registered, self._people):
+            self._db.execute("UPDATE item SET has_left = 1 WHERE key = ? AND presence = ?", (key, Presence.PRIVATE))
 
     def _before(self, key: str) -> tuple[Traits | None, bool]:
         """Return the record as it was before this intake changed it, and whether it was public."""

@@ -105,7 +105,9 @@ class Assignments:
 
     def _is_another(self, group: Group, described: Work) -> bool:
         copies = list(filter(None, map(self._items.work, group.keys)))
-        return bool(copies) and all(replaces_everything(described, copy, self._comparer.people) for copy in copies)
+        if not copies:
+            return all(map(self._items.has_left, group.silent))
+        return all(replaces_everything(described, copy, self._comparer.people) for copy in copies)
 
     def _distance(self, group: Group, described: Work) -> int:
         """Return 0 if a copy of the work matches the description, else 1 more than the fewest fields that differ."""

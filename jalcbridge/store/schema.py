@@ -117,6 +117,7 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             presence INTEGER NOT NULL,
             is_former INTEGER NOT NULL DEFAULT 0,
             is_confirmed INTEGER NOT NULL DEFAULT 0,
+            has_left INTEGER NOT NULL DEFAULT 0,
             is_trimmed INTEGER NOT NULL DEFAULT 0,
             owner TEXT NOT NULL DEFAULT '',
             modified TEXT NOT NULL DEFAULT '',
