@@ -14,6 +14,8 @@ from typing import Any, NamedTuple
 
 import httpx
 
+from jalcbridge import stopping
+
 _OPENED = ("connect_tcp.complete", "start_tls.complete")
 _WRITE_BYTES = 16 * 1024
 
@@ -81,6 +83,8 @@ def _in_time(operation: Callable[..., Any], argument: object, timeout: float | N
 def _write_in_pieces(write: Callable[..., Any], buffer: bytes, timeout: float | None = None) -> None:
     """Write a little at a time, since a blocking write restarts its time-out whenever the server takes some bytes."""
     for start in range(0, len(buffer), _WRITE_BYTES):
+        if stopping.is_abandoned():
+            raise httpx.WriteError("stopped")
         _in_time(write, buffer[start : start + _WRITE_BYTES], timeout)
 
 

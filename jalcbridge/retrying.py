@@ -29,17 +29,24 @@ class Retries(NamedTuple):
         sleep: Callable[[float], object],
         is_temporary: Callable[[Exception], bool] = lambda error: isinstance(error, TemporaryError),
     ) -> _Result:
-        """Return the first result of `attempt`, or raise its last error. A longer `retry_after` lengthens a wait."""
-        for wait in self.waits:
-            try:
-                return attempt()
-            except Exception as error:
-                if not is_temporary(error) or self.is_sent_away(error):
-                    raise
-                wait = max(wait, _asked_wait(error))
-                _log.info("Trying again in %.0f s: %s", wait, error)
-            sleep(wait)
-        return attempt()
+        """Return the first result of `attempt`, or raise its last error. A longer `retry_after` lengthens a wait.
+
+        An interruption has the last failure as its cause, so that staff still hear of that.
+        """
+        last: Exception | None = None
+        try:
+            for wait in self.waits:
+                try:
+                    return attempt()
+                except Exception as error:
+                    if not is_temporary(error) or self.is_sent_away(error):
+                        raise
+                    last, wait = error, max(wait, _asked_wait(error))
+                    _log.info("Trying again in %.0f s: %s", wait, error)
+                sleep(wait)
+            return attempt()
+        except KeyboardInterrupt as interruption:
+            raise interruption from last
 
     def is_sent_away(self, error: Exception) -> bool:
         """Return whether the server asked for a longer wait than we give it."""

@@ -128,13 +128,13 @@ def deposit(
         worklist = unless_finished.enter_context(closing(Worklist()))
         route = stack.enter_context(transport_to(destination, None if dry_run else settings.ledger, transport))
         lookup = stack.enter_context(Lookup(destination, transport=route, sleep=sleep, clock=clock))
-        sender = None
+        sender, tell = None, progress or _untold
         if not dry_run:
             client = stack.enter_context(JalcClient(destination, login, transport=route))
             journal = Journal(ledger, destination.name, clock)
-            sender = Sender(worklist, journal, client, settings.site_id, asynchronous, batch_size, sleep)
-            Collector(journal, client, sleep, problems=sender.problems).collect()
-        run = Run(worklist, ledger, plan, settings, options, progress or (lambda *_: None), store.is_private)
+            sender = Sender(worklist, journal, client, settings.site_id, asynchronous, batch_size, sleep, tell)
+            Collector(journal, client, sleep, tell, problems=sender.problems).collect()
+        run = Run(worklist, ledger, plan, settings, options, tell, store.is_private)
         _read(Input(inputs, complete, insist, password), settings, store, run, plan, progress, dry_run=dry_run)
         with run.telling(each):
             run.note_absences()
@@ -146,6 +146,10 @@ def deposit(
         vars(result)["_results"] = Results(worklist, run.record)  # No field, so that `asdict` leaves it out.
         unless_finished.pop_all()
         return result
+
+
+def _untold(_stage: str, _done: int, _total: int | None) -> None:
+    """Stand in for a `progress` that was not given."""
 
 
 def _empty_plan(destination: Destination, settings: Settings, batch_size: int, *, dry_run: bool) -> Plan:
@@ -219,6 +223,7 @@ def sync(
     transport: httpx.BaseTransport | None = None,
     clock: Callable[[], float] = time.time,
     sleep: Callable[[float], object] = time.sleep,
+    progress: Progress | None = None,
 ) -> SyncResult:
     """Collect the results of asynchronous deposits, waiting up to `wait` seconds for those still queued.
 
@@ -235,14 +240,15 @@ def sync(
         JalcClient(destination, _login(destination, credentials), transport=route) as client,
         Lookup(destination, transport=route, sleep=sleep, clock=clock) as lookup,
     ):
-        collector = Collector(Journal(writer, destination.name, clock), client, sleep, result.settled, result.problems)
+        journal, tell = Journal(writer, destination.name, clock), progress or _untold
+        collector = Collector(journal, client, sleep, tell, result.settled, result.problems)
         deadline, pause = clock() + wait, _FIRST_POLL_SECONDS
         while collector.collect() and (left := deadline - clock()) > 0:
             sleep(min(pause, left))
             pause = min(2 * pause, _LONGEST_POLL_SECONDS)
         unknown = writer.entries(destination.name, states=[State.UNKNOWN])
         try:
-            result.settled.update(State.REGISTERED for _ in look_up(unknown, collector.journal, lookup))
+            result.settled.update(State.REGISTERED for _ in look_up(unknown, journal, lookup, tell))
         except ServiceError as error:
             result.problems.append(error)
         result.counts = writer.counts(destination.name)

@@ -27,10 +27,15 @@ def find_entries(ledger: Ledger, destinations: Sequence[str], name: str, path: P
     return list(filter(None, found))
 
 
+def shown_title(entry: Entry) -> str:
+    """Return its title, unless the record has turned private."""
+    return "" if entry.absence == Absence.NOT_PUBLIC else entry.title
+
+
 def entry_row(entry: Entry) -> dict[str, object]:
     """Return the entry by column, without its title and researchers if the record has turned private."""
     row = {name: getattr(entry, name) for name in COLUMNS}
-    return row | {"title": "", "researchers": ()} if entry.absence == Absence.NOT_PUBLIC else row
+    return row | {"title": shown_title(entry)} | ({"researchers": ()} if entry.absence == Absence.NOT_PUBLIC else {})
 
 
 def history_row(ledger: Ledger, entry: Entry) -> dict[str, object]:

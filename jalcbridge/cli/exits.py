@@ -28,7 +28,10 @@ def status_of(run: Callable[[], object]) -> int:
         error.show()
         return USAGE
     except (click.Abort, KeyboardInterrupt) as error:
-        interrupted = isinstance(error.__cause__ or error.__context__ or error, KeyboardInterrupt)
+        reason = error if isinstance(error, KeyboardInterrupt) else error.__cause__ or error.__context__
+        interrupted = isinstance(reason, KeyboardInterrupt)
+        if reason and interrupted and isinstance(reason.__cause__, JalcBridgeError):
+            terminal.complain(reason.__cause__.message(terminal.language()))
         terminal.tell("cli.interrupted" if interrupted else "cli.cancelled", err=True)
         return UNKNOWN if interrupted else USAGE
     except JalcBridgeError as error:

@@ -34,6 +34,7 @@ def command(inputs: tuple[str, ...], port: int, no_browser: bool, to: str, confi
     from jalcbridge.desk.session import Session
 
     with closing(Session(configuration, terminal.language(), destination)) as session:
+        session.is_lang_settled = terminal.is_language_named()
         for each in inputs:
             if each == "-":
                 session.inputs.add_copy("stdin", sys.stdin.buffer)

@@ -10,7 +10,7 @@ from pathlib import Path
 import click
 import msgspec
 
-from jalcbridge.api.status import ABSENT, COLUMNS, entry_row, find_entries, history_row
+from jalcbridge.api.status import ABSENT, COLUMNS, entry_row, find_entries, history_row, shown_title
 from jalcbridge.api.stored import Ledger, open_ledger
 from jalcbridge.cli import options, terminal
 from jalcbridge.cli.terminal import text
@@ -120,9 +120,10 @@ def _heading(destination: str) -> str:
 
 
 def _line(entry: Entry, columns: int) -> str:
-    title = str(entry_row(entry)["title"])
+    title = shown_title(entry)
     title = " ".join(title.split())[:_TITLE_LENGTH] + ("..." if len(title) > _TITLE_LENGTH else "")
-    notes = [f"[{note}]" for note in (entry.absence, entry.message[:100]) if note]
+    live = text("status.still-live") if entry.is_live and entry.state is not State.REGISTERED else ""
+    notes = [f"[{note}]" for note in (live, entry.absence, entry.message[:100]) if note]
     return "  ".join(["", f"{entry.doi:{columns}}", f"{entry.state:10}", entry.updated_at[:10], title, *notes]).rstrip()
 
 

@@ -18,15 +18,17 @@ _WINDOWS_JAPANESE = 0x11
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 _language: Lang = "en"
+_is_language_named = False
 _passing_columns = 0
 _is_unattended = False
 
 
 def prepare(args: Sequence[str]) -> None:
     """Settle the language before anything is parsed, and let no character stop a cp932 console."""
-    global _language, _is_unattended
-    _is_unattended = False
-    _language = "ja" if re.match(r"ja(?![a-z])|japanese", _named_language(args).strip().lower()) else "en"
+    global _language, _is_language_named, _is_unattended
+    named = _named_language(args)
+    _is_unattended, _is_language_named = False, bool(named)
+    _language = "ja" if re.match(r"ja(?![a-z])|japanese", (named or _system_language()).strip().lower()) else "en"
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -35,11 +37,12 @@ def prepare(args: Sequence[str]) -> None:
 def _named_language(args: Sequence[str]) -> str:
     words = [word for arg in takewhile("--".__ne__, args) for word in arg.split("=", 1)]
     flags = [value for name, value in pairwise(words) if name == "--lang"]
-    variables = [os.environ.get(name) for name in ("JALCBRIDGE_LANG", "LC_ALL", "LC_MESSAGES", "LANG")]
-    return next(filter(None, [*reversed(flags), *variables]), None) or _system_language()
+    return next(filter(None, [*reversed(flags), os.environ.get("JALCBRIDGE_LANG")]), "")
 
 
 def _system_language() -> str:
+    if locale := next(filter(None, map(os.environ.get, ("LC_ALL", "LC_MESSAGES", "LANG"))), ""):
+        return locale
     if sys.platform == "win32":
         import ctypes
 
@@ -51,6 +54,11 @@ def _system_language() -> str:
 def language() -> Lang:
     """`--lang`, else `JALCBRIDGE_LANG`, else the locale."""
     return _language
+
+
+def is_language_named() -> bool:
+    """Return whether `--lang` or `JALCBRIDGE_LANG` gave the language."""
+    return _is_language_named
 
 
 def text(message_id: str, /, **params: object) -> str:

@@ -11,10 +11,13 @@ from jalcbridge.desk.guard import guard
 from jalcbridge.desk.jobs import explained
 from jalcbridge.desk.pages import deposit, export, files, fixes, frame, record, records, settings, wording
 from jalcbridge.desk.pages.common import desk, text
+from jalcbridge.desk.repeats import answer_repeats
 from jalcbridge.desk.session import Session
 from jalcbridge.messages import LANGUAGES, say
 
 MAX_UPLOAD = 1 << 30
+_MOST_FORM_PARTS = 100_000
+"""Each file of a dropped folder is three."""
 _WHILE_BUSY = ("static", "frame.job", "frame.position", "frame.cancel")
 _BEFORE_SET_UP = ("settings", "frame")
 
@@ -24,11 +27,13 @@ def create_app(session: Session, token: str) -> Flask:
     for kind, suffix in (("text/javascript", ".js"), ("text/css", ".css"), ("image/svg+xml", ".svg")):
         mimetypes.add_type(kind, suffix)
     app = Flask(__name__)
+    app.config["MAX_FORM_PARTS"] = _MOST_FORM_PARTS
     app.extensions["session"] = session
     app.jinja_options = {"undefined": StrictUndefined, "trim_blocks": True, "lstrip_blocks": True}
     app.jinja_env.globals.update(wording.GLOBALS, desk=session, max_upload=MAX_UPLOAD, request=request)
     app.jinja_env.filters.update(wording.FILTERS)
     guard(app, token)
+    answer_repeats(app, session)
     app.before_request(_take_turn)
     app.teardown_request(_end_turn)
     app.register_error_handler(Exception, _failure)
@@ -46,8 +51,9 @@ def _take_turn() -> ResponseReturnValue | None:
         if session.lock.acquire(timeout=0.1):
             g.has_turn = True
             break
-    if session.job and (session.job.is_running or session.job.error):
+    if session.job and (session.job.is_running or session.job.was_cut_short):
         if request.method == "POST":
+            g.was_busy = True
             session.messages.append(("error", text("was-busy")))
         return redirect(url_for("frame.job"), 303)
     if request.blueprint in (*_BEFORE_SET_UP, None) and request.endpoint != "frame.home":

@@ -100,7 +100,12 @@ def counted(counts: Counter[ItemChange], lang: Lang) -> str:
 
 def _count_vanishing(session: Session, files: list[Input]) -> int:
     sources, password = [file.source for file in files], _passwords(files)
-    with convert(sources, session.settings, complete=True, password=password, progress=session.progress) as tried:
+    try:
+        tried = convert(sources, session.settings, complete=True, password=password, progress=session.progress)
+    except BaseException:
+        session.inputs.remove(*files)  # With no question to answer, they would wait for ever.
+        raise
+    with tried:
         assert tried.intake
         session.notices = list(tried.notices)
         return tried.intake.counts[ItemChange.GONE]

@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
+from jalcbridge.api.status import shown_title
 from jalcbridge.api.stored import Ledger, open_ledger
+from jalcbridge.model.entry import Entry
 from jalcbridge.model.findings import Finding
 
 
@@ -18,6 +20,13 @@ class Line(NamedTuple):
     note: str = ""
     when: str = ""
     withdrawn: str = ""
+    is_live: bool = False
+    """The DOI is registered, whatever `state` says of the last request."""
+
+    @property
+    def states(self) -> tuple[str, ...]:
+        """Both facts of a registered DOI whose last update has not been accepted."""
+        return ("registered", self.state) if self.is_live and self.state != "registered" else (self.state,)
 
 
 @dataclass
@@ -25,10 +34,10 @@ class Listing:
     lines: dict[str, Line] = field(default_factory=dict)
 
     def counts(self) -> Counter[str]:
-        return Counter(line.state for line in self.lines.values())
+        return Counter(state for line in self.lines.values() for state in line.states)
 
     def matching(self, state: str, text: str) -> list[Line]:
-        lines, text = [line for line in self.lines.values() if state in ("", line.state)], text.strip().casefold()
+        lines, text = [line for line in self.lines.values() if state in ("", *line.states)], text.strip().casefold()
         return [line for line in lines if text in f"{line.key} {line.doi} {line.title}".casefold()] if text else lines
 
 
@@ -51,9 +60,10 @@ class LedgerListings:
 
 
 def _listing(ledger: Ledger, destination: str) -> Listing:
-    lines = [
-        Line(each.key, each.doi, each.title, each.state, (), each.message, each.updated_at, each.withdrawn)
-        for each in ledger.entries(destination)
-    ]
-    lines.sort(key=lambda line: line.when, reverse=True)
+    lines = sorted(map(_line, ledger.entries(destination)), key=lambda line: line.when, reverse=True)
     return Listing({line.doi: line for line in lines})
+
+
+def _line(entry: Entry) -> Line:
+    title, when = shown_title(entry), entry.updated_at
+    return Line(entry.key, entry.doi, title, entry.state, (), entry.message, when, entry.withdrawn, entry.is_live)

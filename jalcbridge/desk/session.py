@@ -56,6 +56,10 @@ class Session:
         self._lasting.callback(lambda: self.organisations.close())
         self.messages: list[tuple[str, str]] = []
         """Sentences to show once, each after its kind: `done`, `warning`, `error`, or a part of the record page."""
+        self.shown: list[tuple[str, str]] = []
+        """Those shown since the last form was sent, in case it is sent again."""
+        self.is_lang_settled = False
+        """The language was named for this run, so the browser's memory of another does not count."""
         self.job: Job | None = None
         self.catalogue: LiveCatalogue | None = None
         self._is_catching_up = False
@@ -144,6 +148,7 @@ class Session:
     def take_messages(self, *kinds: str) -> list[tuple[str, str]]:
         taken = [message for message in self.messages if message[0] in kinds]
         self.messages = [message for message in self.messages if message[0] not in kinds]
+        self.shown += taken
         return taken
 
     def start(
@@ -163,6 +168,7 @@ class Session:
     def load(self, rows: int = _REFRESHED_AT_ONCE) -> None:
         """Open the catalogue as it now is, and make that many rows of its list before the rest are left to a thread."""
         before, chosen = self._looked_at(), self.catalogue.list.chosen_keys() if self.catalogue else []
+        revision = self.catalogue.revision if self.catalogue else None
         self._unload()
         self.listings.forget()
         earlier, self.organisations = self.organisations, Organisations(self.configuration.ledger.parent)
@@ -174,6 +180,8 @@ class Session:
         self.catalogue.list.choose(chosen, chosen=True)
         if self._looked_at() != before:
             self._drop_plan()
+        if self.catalogue.revision != revision:
+            self.deposit = None  # Its result may name a work that has since turned private.
         self._refresh(rows)
         if self.conversion and not self._sheet_is_in and self._settings and self._settings.corrections:
             self._sheet_is_in = True

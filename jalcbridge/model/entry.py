@@ -56,6 +56,11 @@ class Entry(Struct, frozen=True, gc=False):
     updated_at: str
 
     @property
+    def is_live(self) -> bool:
+        """Whether JaLC has accepted it at some time, whatever `state` says of the last request."""
+        return bool(self.accepted_at)
+
+    @property
     def withdrawn(self) -> str:
         """Its `absence`, where that is certain."""
         return "" if self.absence == Absence.MISSING else self.absence

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
+from typing import TypeAlias
 
 from jalcbridge.errors import JalcBridgeError
 from jalcbridge.ledger.journal import Journal, Queued, Verdict
@@ -16,6 +17,8 @@ from jalcbridge.register.retrying import is_temporary, with_retries
 from jalcbridge.register.verdicts import cause_of, verdicts_of
 from jalcbridge.text import fold, plain
 
+_Progress: TypeAlias = Callable[[str, int, int | None], None]
+
 _FINISHED_BUT_UNCLEAR = ("jalc.counts-disagree", "jalc.other-records", "jalc.statuses-ambiguous")
 
 
@@ -24,6 +27,7 @@ class Collector:
     journal: Journal
     client: JalcClient
     sleep: Callable[[float], object]
+    progress: _Progress
     settled: Counter[State] = field(default_factory=Counter)
     problems: list[JalcBridgeError] = field(default_factory=list)
     """Why the last round could not learn of some batch."""
@@ -35,6 +39,7 @@ class Collector:
 
     def _collect(self, queued: Queued) -> bool:
         """A batch of which JaLC will never tell becomes `unknown`, so that the next deposit sends it again."""
+        self.progress("collecting", self.settled.total(), None)
         try:
             reply = with_retries(partial(self.client.inquire, queued.exec_id), self.sleep)
             if reply.waiting and not queued.is_overdue:
@@ -53,9 +58,10 @@ class Collector:
         return True
 
 
-def look_up(unknown: Iterable[Entry], journal: Journal, lookup: Lookup) -> Iterator[Entry]:
+def look_up(unknown: Iterable[Entry], journal: Journal, lookup: Lookup, progress: _Progress) -> Iterator[Entry]:
     """A DOI that JaLC now shows under our title has arrived; an update can't be told so. Yields those that have."""
-    for entry in unknown:
+    for done, entry in enumerate(unknown):
+        progress("looking-up", done, None)
         record = None if entry.accepted_at else PublicApi(lookup).record(entry.doi)
         if record and fold(plain(entry.title)) in {fold(plain(title)) for title in record.titles}:
             journal.found_registered(entry)

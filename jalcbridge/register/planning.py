@@ -101,6 +101,8 @@ class Planner:
         """Production's checks, which ask the network. They end early once more than `limit` records have passed."""
         total, passed = self.worklist.actions()[action], 0
         for done, task in enumerate(self.worklist.tasks(action), 1):
+            if done == 1:
+                self.progress("checking", 0, total)
             content = self.worklist.content(task)
             if faults := self._site_faults(preflight, content.doi.partition("/")[0]):
                 self._add(task, faults)

@@ -104,19 +104,17 @@ class Run:
     def send(self, sender: Sender) -> None:
         stale = (task for task in self._worklist.tasks(Action.UNCHANGED, Action.QUEUED) if task.is_stale)
         sender.journal.refile(map(self._worklist.outgoing, stale))
-        for done in sender.send(self._worklist.to_send()):
-            self._progress("sending", done, self._plan.new + self._plan.changed)
+        sender.send(self._worklist.to_send(), self._plan.new + self._plan.changed)
         # A target that was rejected after all, or accepted at last, changes the records that point to it.
         settled = (Outcome.REGISTERED, Outcome.UNCHANGED)
-        for done in sender.send(task for task in self._planner.settle_relations() if task.outcome in settled):
-            self._progress("sending", done, None)
+        sender.send((task for task in self._planner.settle_relations() if task.outcome in settled), None)
         tasks = self._worklist.tasks(Action.NEW, Action.CHANGED, Action.UNCHANGED, Action.SKIPPED)
         done_with = (task.entry for task in tasks if task.entry and (task.outcome in settled or task.absence))
         following.clear_due(self._ledger.database, done_with)
 
     def look_up_the_rest(self, journal: Journal, lookup: Lookup) -> None:
         with suppress(ServiceError):  # They stay unknown, and a notice has said so.
-            deque(look_up(self._unknown_elsewhere(), journal, lookup), maxlen=0)
+            deque(look_up(self._unknown_elsewhere(), journal, lookup, self._progress), maxlen=0)
 
     def _unknown_elsewhere(self) -> Iterator[Entry]:
         """The `unknown` DOIs that this run has not sent again."""

@@ -35,20 +35,28 @@ class Sender:
     asynchronous: bool
     batch_size: int
     sleep: Callable[[float], object]
+    progress: Callable[[str, int, int | None], None]
     problems: list[JalcBridgeError] = field(default_factory=list)
     """The first failure of each kind that left records `unknown` without stopping the run."""
     _unanswered: int = 0
     _refusals: int = 0
     _has_succeeded: bool = False
+    _position: tuple[int, int | None] = (0, None)
 
-    def send(self, tasks: Iterable[Task]) -> Iterator[int]:
-        """Yields how many records are done, after each batch."""
+    def send(self, tasks: Iterable[Task], total: int | None) -> None:
+        """Send the tasks. Progress is told before each request and each wait, and at the end."""
         done = 0
         for batch in self._batches(tasks):
+            self._position = done, total
             self._deliver(batch)
             gc.collect(1)  # httpx leaves each request, with its whole body, in a cycle.
             done += len(batch)
-            yield done
+        if done:
+            self.progress("sending", done, total)
+
+    def _wait(self, seconds: float) -> None:
+        self.progress("retrying", *self._position)
+        self.sleep(seconds)
 
     def _batches(self, tasks: Iterable[Task]) -> Iterator[_Batch]:
         """Those rejected before get batches of their own, so that they take no others down with them."""
@@ -70,7 +78,7 @@ class Sender:
 
     def _deliver(self, batch: _Batch) -> None:
         try:
-            with_retries(lambda: self._attempt(batch), self.sleep)
+            with_retries(lambda: self._attempt(batch), self._wait)
         except BatchRefusedError as error:
             self._find_fault(batch, error)
         except UncertainError as error:
@@ -104,6 +112,7 @@ class Sender:
 
     def _attempt(self, batch: _Batch) -> None:
         """One request. Whatever ends it before its reply is stored leaves its records `unknown`."""
+        self.progress("sending", *self._position)
         outgoing = [item for _, item in batch]
         # Only an answer given at once lets a batch be halved, should one record be why the queue gave no result.
         asynchronous = self.asynchronous and not any(task.was_lost_in_queue for task, _ in batch)

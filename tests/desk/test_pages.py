@@ -197,7 +197,7 @@ def test_while_a_job_runs_every_page_shows_it_and_it_can_be_stopped(visitor):
     visitor.session.start("job-rehearsing", work, then="/dois")
     started.wait()
     assert visitor.client.get("/records", base_url=ORIGIN).location == "/job"
-    assert visitor.client.get("/job/position", base_url=ORIGIN).json["label"] == "Sending 1 / 4"
+    assert visitor.client.get("/job/position", base_url=ORIGIN).json["label"] == "Sending, and waiting for the answer 1 / 4"
     assert "Stopped." in words(visitor.post("/job/cancel"))
 
 

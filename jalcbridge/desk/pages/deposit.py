@@ -1,20 +1,25 @@
 """The plan, the rehearsal, the real deposit, and the state of each DOI."""
 
+from collections.abc import Iterator
 from unicodedata import normalize
 
 from flask import Blueprint, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from jalcbridge.api.depositing import sync
+from jalcbridge import stopping
+from jalcbridge.api.depositing import SyncResult, sync
 from jalcbridge.api.login import Credentials
 from jalcbridge.api.record_list import Query
+from jalcbridge.api.status import OPEN_STATES
 from jalcbridge.desk import deposits
 from jalcbridge.desk.advice import advice
 from jalcbridge.desk.jobs import Job
 from jalcbridge.desk.listing import Listing
-from jalcbridge.desk.pages.common import Paging, desk, failed, go, run, text
+from jalcbridge.desk.pages.common import Paging, desk, failed, go, run
 from jalcbridge.errors import InputError, JalcBridgeError
+from jalcbridge.messages import Lang, say
 from jalcbridge.model.destination import SANDBOX, Destination
+from jalcbridge.model.entry import State
 
 pages = Blueprint("deposit", __name__)
 
@@ -84,15 +89,28 @@ def ask_jalc() -> ResponseReturnValue:
     except JalcBridgeError as error:
         failed(error)
         return go("deposit.dois", to=request.form["to"])
-    done = text("synced")
 
     def work(_job: Job) -> None:
         ledger, route = session.configuration.ledger, session.transport_to(destination)
-        problems = sync(ledger, to=destination, credentials=login, transport=route).problems
-        session.messages += [("error", advice(each, session.lang)) for each in problems] or [("done", done)]
         session.listings.forget()
+        result = sync(
+            ledger, to=destination, credentials=login, transport=route, sleep=stopping.sleep, progress=session.progress
+        )
+        session.messages += _learned(result, session.lang)
 
     return run("job-asking", work, then=then, is_real=not destination.is_sandbox)
+
+
+def _learned(result: SyncResult, lang: Lang) -> Iterator[tuple[str, str]]:
+    """Yield what asking has settled, and what it has not."""
+    registered, rejected = result.settled[State.REGISTERED], result.settled[State.REJECTED]
+    still_open = [state for state in OPEN_STATES if result.counts[state]]
+    if registered or rejected or not still_open:
+        yield "warning" if rejected else "done", say("desk.synced", lang, registered=registered, rejected=rejected)
+    for state in still_open:
+        yield "warning", say(f"desk.still-{state}", lang, count=result.counts[state])
+    for problem in result.problems:
+        yield "error", advice(problem, lang)
 
 
 def _destination(name: str) -> Destination:
@@ -112,6 +130,5 @@ def _login() -> Credentials:
 def _listed(template: str, listing: Listing, **more: object) -> str:
     lines = listing.matching(request.args.get("state", ""), request.args.get("q", ""))
     paging = Paging.of(len(lines))
-    return render_template(
-        template, lines=lines[paging.start : paging.stop], paging=paging, counts=listing.counts(), **more
-    )
+    more |= {"paging": paging, "counts": listing.counts(), "listed": len(listing.lines)}
+    return render_template(template, lines=lines[paging.start : paging.stop], **more)

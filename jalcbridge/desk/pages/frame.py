@@ -3,12 +3,22 @@
 from flask import Blueprint, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
-from jalcbridge.desk.pages.common import desk, failed, go
-from jalcbridge.messages import catalogue, say
+from jalcbridge.desk.pages.common import desk, failed, go, text
+from jalcbridge.messages import LANGUAGES, catalogue, say
 
 pages = Blueprint("frame", __name__)
 
 _UNSEEN_SECONDS = 0.7
+_LANGUAGE_COOKIE = "jalcbridge-lang"
+_REMEMBERED_SECONDS = 400 * 24 * 3600
+
+
+@pages.before_app_request
+def recall_language() -> None:
+    """A cookie is the host's and not the port's, so it outlasts this run."""
+    session, remembered = desk(), request.cookies.get(_LANGUAGE_COOKIE)
+    if not session.is_lang_settled:
+        session.lang = next((lang for lang in LANGUAGES if lang == remembered), session.lang)
 
 
 @pages.get("/")
@@ -22,7 +32,10 @@ def home() -> ResponseReturnValue:
 def language() -> ResponseReturnValue:
     desk().lang = "ja" if request.form.get("lang") == "ja" else "en"
     came_from = request.referrer or ""
-    return redirect(came_from if came_from.startswith(request.host_url) else "/", 303)
+    response = redirect(came_from if came_from.startswith(request.host_url) else "/", 303)
+    response.set_cookie(_LANGUAGE_COOKIE, desk().lang, max_age=_REMEMBERED_SECONDS, httponly=True, samesite="Lax")
+    desk().is_lang_settled = True
+    return response
 
 
 @pages.get("/job")
@@ -33,11 +46,13 @@ def job() -> ResponseReturnValue:
     current.wait(_UNSEEN_SECONDS)
     if current.is_running:
         return render_template("job.html", job=current)
-    if not (error := current.error):
-        return redirect(current.then, 303)
-    current.error, current.then = None, current.otherwise
-    failed(error)
-    return redirect(current.otherwise, 303)
+    if current.was_stopped:
+        desk().messages.append(("warning", text(f"{current.title}-stopped")))
+    if current.error:
+        failed(current.error)
+    if current.was_cut_short:
+        current.error, current.was_stopped, current.then = None, False, current.otherwise
+    return redirect(current.then, 303)
 
 
 @pages.get("/job/position")
@@ -45,7 +60,7 @@ def position() -> ResponseReturnValue:
     current = desk().job
     if not (current and current.is_running):
         return {"running": False}
-    stage, done, total = current.position
+    stage, done, total = ("stopping", 0, None) if current.is_stopping else current.position
     label = say(f"progress.{stage}" if stage in catalogue("progress") else "progress.working", desk().lang)
     counted = f"{done:,} / {total:,}" if total else f"{done:,}" if done else ""
     return {"running": True, "label": f"{label} {counted}", "done": done, "total": total}

@@ -7,6 +7,7 @@ from typing import Any, Self
 
 import httpx
 
+from jalcbridge import stopping
 from jalcbridge.errors import InputError, SettingsError
 from jalcbridge.model.destination import DEPOSIT_PATH, INQUIRY_PATH, Destination
 from jalcbridge.network import http_client
@@ -73,10 +74,13 @@ class JalcClient(_Calls):
         return exchange.inquiry_reply(self._send(exchange, request), exec_id)
 
     def _send(self, exchange: Exchange, request: dict[str, Any]) -> httpx.Response:
-        with exchange.failures_named(), self._http.stream(**request) as response:
-            for chunk in response.iter_bytes():
-                exchange.receive(chunk)
-        return response
+        def send() -> httpx.Response:
+            with exchange.failures_named(), self._http.stream(**request) as response:
+                for chunk in response.iter_bytes():
+                    exchange.receive(chunk)
+            return response
+
+        return stopping.awaited(send)
 
     def close(self) -> None:
         self._http.close()

@@ -8,6 +8,7 @@ from typing import NamedTuple, Self, TypeVar
 import httpx
 import msgspec
 
+from jalcbridge import stopping
 from jalcbridge.errors import ServiceError
 from jalcbridge.model.destination import Destination, is_loopback
 from jalcbridge.network import cause_of, http_client, retry_after
@@ -124,6 +125,10 @@ class Lookup:
     def _try(self, url: httpx.URL, interval: float, *, is_page: bool) -> tuple[httpx.Response, bytes]:
         now = keep_pace(self._last_request.get(url.host), interval, self._clock, self._sleep)
         _remember(self._last_request, url.host, now)
+        stopping.check()
+        return stopping.awaited(partial(self._request, url, is_page=is_page))
+
+    def _request(self, url: httpx.URL, *, is_page: bool) -> tuple[httpx.Response, bytes]:
         try:
             with self._http.stream(
                 "GET", url, headers={"Accept": "*/*" if is_page else "application/json"}
