@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from jalcbridge.api.cataloguing import add, handed_in, take_back
     from jalcbridge.api.converting import Conversion, convert
     from jalcbridge.api.depositing import DepositResult, SyncResult, deposit, sync
+    from jalcbridge.api.reporting import Report, report_dois
     from jalcbridge.api.site import write_site
     from jalcbridge.api.stored import load_settings, open_ledger
     from jalcbridge.api.verifying import verify
@@ -70,6 +71,7 @@ __all__ = [
     "Plan",
     "Record",
     "Reply",
+    "Report",
     "RequestError",
     "ResearchmapClient",
     "Resource",
@@ -91,6 +93,7 @@ __all__ = [
     "load_settings",
     "open_ledger",
     "read_contents",
+    "report_dois",
     "serve",
     "sync",
     "take_back",
@@ -106,6 +109,7 @@ _HOMES = {
     "model.intake": "HandedIn IntakeResult ItemChange TakenBack",
     "api.converting": "Conversion convert",
     "api.depositing": "DepositResult SyncResult deposit sync",
+    "api.reporting": "Report report_dois",
     "api.site": "write_site",
     "api.workbook": "write_workbook",
     "api.stored": "load_settings open_ledger",

@@ -45,7 +45,7 @@ def write_site(
             settings,
             Path(folder),
             Registered(partial(_real_entries, ledger), ledger.accepted_content),
-            _Works(conversion),
+            CataloguedWorks(conversion),
             notices=conversion.notices,
             complete=complete or conversion.is_complete,
             each=each,
@@ -58,7 +58,7 @@ def _real_entries(ledger: Ledger) -> Iterator[Entry]:
             yield from (entry for entry in ledger.entries(name) if entry.may_exist)
 
 
-class _Works:
+class CataloguedWorks:
     """What a conversion's catalogue says of the works behind the pages."""
 
     def __init__(self, conversion: Conversion) -> None:

@@ -37,6 +37,7 @@ COMMANDS = (
     "status",
     "sync",
     "verify",
+    "report",
     "fetch",
     "site",
     "writeback",

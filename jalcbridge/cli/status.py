@@ -1,9 +1,6 @@
 """`jalcbridge status`."""
 
-import csv
-import re
 from collections.abc import Iterable, Iterator
-from io import StringIO
 from itertools import chain, islice
 from pathlib import Path
 
@@ -14,6 +11,7 @@ from jalcbridge.api.status import ABSENT, COLUMNS, entry_row, find_entries, hist
 from jalcbridge.api.stored import Ledger, open_ledger
 from jalcbridge.cli import options, terminal
 from jalcbridge.cli.terminal import text
+from jalcbridge.csv_output import csv_bytes
 from jalcbridge.errors import OutputError
 from jalcbridge.files import atomic_write
 from jalcbridge.model.destination import Destination
@@ -21,7 +19,6 @@ from jalcbridge.model.entry import Entry, State
 
 _TABLE_ROWS = 50
 _TITLE_LENGTH = 40
-_FORMULA = re.compile(r"\s*[-=+@＝＋－＠]|[\t\r\n]")
 
 
 @click.command(help="status.help")
@@ -56,7 +53,7 @@ def command(
         if form == "json":
             _write(_json(entry_row(entry) | (history_row(opened, entry) if named else {}) for entry in entries), output)
         elif form == "csv":
-            _write(_csv(map(entry_row, entries)), output)
+            _write(csv_bytes(chain([COLUMNS], (entry_row(entry).values() for entry in entries))), output)
         elif named:
             terminal.echo("\n\n".join("\n".join(_story(opened, entry)) for entry in named))
         elif not sum(_table(name, group, in_full=in_full) for name, group in groups.items()):
@@ -68,20 +65,6 @@ def _json(rows: Iterable[dict[str, object]]) -> Iterator[bytes]:
     for number, row in enumerate(rows):
         yield (b",\n" if number else b"\n") + msgspec.json.encode(row)
     yield b"\n]\n"
-
-
-def _csv(rows: Iterable[dict[str, object]]) -> Iterator[bytes]:
-    """Yield the CSV, starting with the byte order mark by which Excel knows UTF-8."""
-    yield "\ufeff".encode()
-    for cells in chain([COLUMNS], (row.values() for row in rows)):
-        line = StringIO()
-        csv.writer(line).writerow(map(_cell, cells))
-        yield line.getvalue().encode()
-
-
-def _cell(value: object) -> str:
-    written = "; ".join(value) if isinstance(value, tuple) else str(value)
-    return f"'{written}" if _FORMULA.match(written) else written
 
 
 def _write(chunks: Iterable[bytes], output: Path | None) -> None:

@@ -1,4 +1,4 @@
-"""How the workbook looks in Excel. Every cell is text, so none is a formula and none loses its zeros."""
+"""Writing a workbook, and how the one for corrections looks. Text stays text: it is no formula, and keeps its zeros."""
 
 import errno
 import os
@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from itertools import chain, count, islice
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, TypeVar
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from lxml import etree
@@ -28,6 +28,8 @@ from jalcbridge.resources import mapping_rows
 MAX_CELL = 32_767
 MAX_RECORDS_A_SHEET = 1_048_575
 
+_Row = TypeVar("_Row")
+
 _NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 _WIDTHS = {KEY: 24, "outcome": 18, "record": 36, "findings": 64, "date": 14, "source_date": 14}
 _WIDTHS |= dict.fromkeys(FLAGS, 16)
@@ -43,15 +45,15 @@ def _fill(colour: str) -> PatternFill:
     return PatternFill("solid", fgColor=colour, bgColor=colour)
 
 
-_PLAIN = {
+PLAIN = {
     "number_format": "@",
     "font": Font(name=_FONT, size=10),
     "alignment": Alignment(vertical="top", wrap_text=True),
 }
-_TO_READ = _PLAIN | {"font": Font(name=_FONT, size=10, color="595959")}
-_TO_EDIT = _PLAIN | {"fill": _fill("FFF9DB"), "border": Border(_RULE, _RULE, _RULE, _RULE)}
-_HEADING = _PLAIN | {"font": Font(name=_FONT, size=10, bold=True, color="FFFFFF"), "fill": _fill("2F4A63")}
-_HEADING_TO_EDIT = _PLAIN | {"font": Font(name=_FONT, size=10, bold=True), "fill": _fill("FFD966")}
+TO_READ = PLAIN | {"font": Font(name=_FONT, size=10, color="595959")}
+_TO_EDIT = PLAIN | {"fill": _fill("FFF9DB"), "border": Border(_RULE, _RULE, _RULE, _RULE)}
+HEADING = PLAIN | {"font": Font(name=_FONT, size=10, bold=True, color="FFFFFF"), "fill": _fill("2F4A63")}
+_HEADING_TO_EDIT = PLAIN | {"font": Font(name=_FONT, size=10, bold=True), "fill": _fill("FFD966")}
 
 
 def excel_length(text: str) -> int:
@@ -61,18 +63,30 @@ def excel_length(text: str) -> int:
 
 def write_spreadsheet(file: BinaryIO, rows: Iterable[Mapping[str, str]], lang: Lang) -> None:
     """Rows past a sheet's last go on in another sheet."""
+    with new_workbook(file) as book:
+        for title, part in sheets_of(say("workbook.records", lang), rows):
+            _write_records(book.create_sheet(title), part, lang)
+        _write_help(book.create_sheet(say("workbook.help", lang)), lang)
+
+
+def sheets_of(title: str, rows: Iterable[_Row]) -> Iterator[tuple[str, Iterator[_Row]]]:
+    """Yield the title and the rows of each sheet that the rows need. Use up one sheet's before taking the next."""
+    remaining = iter(rows)
+    for number in count(1):
+        yield title + (f" {number}" if number > 1 else ""), islice(remaining, MAX_RECORDS_A_SHEET)
+        if (following := next(remaining, None)) is None:
+            return
+        remaining = chain([following], remaining)
+
+
+@contextmanager
+def new_workbook(file: BinaryIO) -> Iterator[Any]:
+    """Yield a workbook to append rows to. It is saved if the block ends well, and leaves no temporary file."""
     book = Workbook(write_only=True)
     book.properties.creator = "jalcbridge"
-    remaining = iter(rows)
     try:
         with working_space(), _as_system_error():
-            for number in count(1):
-                title = say("workbook.records", lang) + (f" {number}" if number > 1 else "")
-                _write_records(book.create_sheet(title), islice(remaining, MAX_RECORDS_A_SHEET), lang)
-                if (following := next(remaining, None)) is None:
-                    break
-                remaining = chain([following], remaining)
-            _write_help(book.create_sheet(say("workbook.help", lang)), lang)
+            yield book
             for sheet in book.worksheets:
                 _close_whole(sheet)
         with ZipFile(file, "w", ZIP_DEFLATED) as archive:  # `book.save` would leave it open after an error
@@ -116,12 +130,12 @@ def _discard(sheet: Any) -> None:
 def _write_records(sheet: Any, rows: Iterable[Mapping[str, str]], lang: Lang) -> None:
     """Write the rows. An empty cell is not written: it takes its column's style."""
     _lay_out(sheet, lang)
-    styles = {name: _HEADING_TO_EDIT if name in COLUMNS else _HEADING for name in ALL_COLUMNS}
-    sheet.append([_with_text(_cell(sheet, style), heading(name, lang)) for name, style in styles.items()])
-    cells = {name: _cell(sheet, _style_of(name)) for name in ALL_COLUMNS}
+    styles = {name: _HEADING_TO_EDIT if name in COLUMNS else HEADING for name in ALL_COLUMNS}
+    sheet.append([with_text(styled_cell(sheet, style), heading(name, lang)) for name, style in styles.items()])
+    cells = {name: styled_cell(sheet, _style_of(name)) for name in ALL_COLUMNS}
     last = 1
     for row in rows:
-        sheet.append([_with_text(cell, text) if (text := row.get(name)) else None for name, cell in cells.items()])
+        sheet.append([with_text(cell, text) if (text := row.get(name)) else None for name, cell in cells.items()])
         last += 1
     sheet.auto_filter.ref = f"A1:{get_column_letter(len(ALL_COLUMNS))}{last}"
 
@@ -129,7 +143,7 @@ def _write_records(sheet: Any, rows: Iterable[Mapping[str, str]], lang: Lang) ->
 def _style_of(name: str) -> Mapping[str, object]:
     if name in COLUMNS:
         return _TO_EDIT
-    return _PLAIN if name in ("outcome", "record", "findings") else _TO_READ
+    return PLAIN if name in ("outcome", "record", "findings") else TO_READ
 
 
 def _lay_out(sheet: Any, lang: Lang) -> None:
@@ -161,22 +175,22 @@ def _guidance(name: str, area: str, lang: Lang) -> DataValidation:
 
 def _write_help(sheet: Any, lang: Lang) -> None:
     def add(style: Mapping[str, object], *texts: str) -> None:
-        sheet.append([_with_text(_cell(sheet, style), text) for text in texts])
+        sheet.append([with_text(styled_cell(sheet, style), text) for text in texts])
 
     sheet.column_dimensions["A"].width = 120
     sheet.sheet_view.showGridLines = False
-    add(_HEADING, say("workbook.help-title", lang))
+    add(HEADING, say("workbook.help-title", lang))
     for step in _HELP_STEPS:
-        add(_PLAIN, say(f"workbook.step-{step}", lang))
+        add(PLAIN, say(f"workbook.step-{step}", lang))
     for name in COLUMNS:
         add(_HEADING_TO_EDIT, heading(name, lang))
-        add(_PLAIN, say(f"workbook.hint-{name}", lang))
-    add(_HEADING, say("workbook.relations-title", lang))
+        add(PLAIN, say(f"workbook.hint-{name}", lang))
+    add(HEADING, say("workbook.relations-title", lang))
     for relation in mapping_rows("relations.csv"):
-        add(_TO_READ, f"{relation['relation']}: {relation[lang]}")
+        add(TO_READ, f"{relation['relation']}: {relation[lang]}")
 
 
-def _cell(sheet: Any, style: Mapping[str, object]) -> Any:
+def styled_cell(sheet: Any, style: Mapping[str, object]) -> Any:
     return _styled(WriteOnlyCell(sheet), style)
 
 
@@ -186,7 +200,7 @@ def _styled(target: Any, style: Mapping[str, object]) -> Any:
     return target
 
 
-def _with_text(cell: Any, text: str) -> Any:
+def with_text(cell: Any, text: str) -> Any:
     text = _NOT_XML.sub("", text)
     if len(text) > MAX_CELL // 2 and excel_length(text) > MAX_CELL:
         text = text.encode("utf-16-le")[: 2 * (MAX_CELL - 1)].decode("utf-16-le", "ignore") + "…"

@@ -1,0 +1,163 @@
+"""`report_dois`: what has been registered, for those who run the institution."""
+
+import time
+from collections.abc import Callable, Iterable
+from datetime import date, datetime, timedelta, timezone
+from typing import NamedTuple
+
+from jalcbridge.api.converting import Progress, convert
+from jalcbridge.api.site import CataloguedWorks
+from jalcbridge.errors import InputError, SettingsError
+from jalcbridge.formats.jalc.model import Content
+from jalcbridge.formats.report.table import Cell, Column, total_of
+from jalcbridge.formats.report.table import Report as Report
+from jalcbridge.formats.report.table import check_output as check_output
+from jalcbridge.formats.site.writing import Standing
+from jalcbridge.ledger.ledger import Ledger
+from jalcbridge.messages import Lang, say
+from jalcbridge.model.destination import PRODUCTION, Destination
+from jalcbridge.model.entry import Absence, Entry, State
+from jalcbridge.model.resource import Department, Resource, Texts
+from jalcbridge.model.work import Name
+from jalcbridge.resources import mapping_rows
+from jalcbridge.settings import Settings
+from jalcbridge.sources.keys import type_of
+from jalcbridge.text import fold
+
+JAPAN = timezone(timedelta(hours=9))
+_WIDTHS = {"doi": 38, "year": 11, "registered": 16, "work": 56, "creators": 36, "type": 22, "department": 26}
+_WIDTHS |= {"funder": 28, "awards": 16, "published": 12, "url": 50, "state": 16}
+_TOTALLED = ("year", "department", "type", "funder")
+
+
+class _Described(NamedTuple):
+    """The columns from `work` to `published`."""
+
+    title: str = ""
+    creators: tuple[str, ...] = ()
+    type: str = ""
+    departments: tuple[str, ...] = ()
+    funders: tuple[str, ...] = ()
+    awards: tuple[str, ...] = ()
+    published: str = ""
+
+
+def fiscal_year_of(day: date) -> int:
+    """Return the year in whose April the day's fiscal year began."""
+    return day.year - (day.month < 4)
+
+
+def report_dois(
+    settings: Settings,
+    *,
+    to: Destination | str | None = None,
+    fiscal_year: int | None = None,
+    lang: Lang = "en",
+    progress: Progress | None = None,
+    clock: Callable[[], float] = time.time,
+) -> Report:
+    """Return a row for each DOI that JaLC has accepted, with totals by fiscal year, department, type and funder.
+
+    The year is that of the first registration, in Japan's time. Without `to`, the DOIs are production's, or a
+    rehearsal's if the ledger has no others. A work that has turned private is counted, but not described.
+    """
+    if fiscal_year is not None and (type(fiscal_year) is not int or not 1900 <= fiscal_year <= 2200):
+        raise SettingsError("report.bad-year", value=fiscal_year)
+    if not (settings.ledger and settings.ledger.is_file()):
+        raise InputError("report.no-ledger", path=settings.ledger or "-")
+    types = {row["type"]: row[f"label_{lang}"] for row in mapping_rows("researchmap-types.csv")}
+    rows: list[tuple[Cell, ...]] = []
+    unsettled = 0
+    with Ledger.read(settings.ledger) as ledger, convert([], settings) as conversion:
+        destination, works = Destination.parse(to) if to else _usual_destination(ledger), CataloguedWorks(conversion)
+        for entry in ledger.entries(destination.name):
+            if not entry.registered_at:
+                unsettled += entry.state in (State.SUBMITTED, State.UNKNOWN)
+                continue
+            day = datetime.fromisoformat(entry.registered_at).astimezone(JAPAN).date()
+            if fiscal_year in (None, fiscal_year_of(day)):
+                work, state = _work(entry, works.standing(entry, ()), ledger, settings, lang)
+                work = work._replace(type=types.get(work.type or type_of(entry.key), ""))
+                rows.append((entry.doi, fiscal_year_of(day), day, *work, entry.url, say(f"report.state-{state}", lang)))
+                if progress:
+                    progress("converting", len(rows), None)
+    rows.sort(key=lambda row: str(row[2]))
+    notes = [say("report.as-of", lang, day=datetime.fromtimestamp(clock(), JAPAN).date(), count=len(rows))]
+    notes += [say("report.rehearsal", lang, destination=destination)] * (not destination.is_production)
+    notes += [say("report.unsettled", lang, count=unsettled)] * bool(unsettled)
+    places = {name: place for place, name in enumerate(_WIDTHS)}
+    return Report(
+        lang,
+        say("report.title-year" if fiscal_year else "report.title", lang, year=fiscal_year),
+        [*notes, say("report.counting", lang)],
+        say("report.sheet-dois", lang),
+        say("report.count", lang),
+        [Column(say(f"report.{name}", lang), width) for name, width in _WIDTHS.items()],
+        rows,
+        [total_of(say(f"report.{name}", lang), [row[places[name]] for row in rows], lang) for name in _TOTALLED],
+    )
+
+
+def _usual_destination(ledger: Ledger) -> Destination:
+    known = [Destination.parse(name) for name in ledger.destinations()]
+    return min(known, key=lambda each: (each != PRODUCTION, not each.is_production), default=PRODUCTION)
+
+
+def _work(entry: Entry, standing: Standing, ledger: Ledger, settings: Settings, lang: Lang) -> tuple[_Described, str]:
+    """Return the work and its state. What JaLC accepted is used only where the catalogue has nothing newer."""
+    if Absence.NOT_PUBLIC in (standing.absence, entry.absence):
+        return _Described(), "not-public"
+    if standing.absence or entry.withdrawn:
+        return _Described(entry.title), "withdrawn"
+    if standing.record and standing.record.resource:
+        return _of_resource(standing.record.resource, settings, lang), "public"
+    content = (standing.record and standing.record.content) or ledger.accepted_content(entry)
+    return _of_content(content, lang) if content else _Described(entry.title), "public"
+
+
+def _of_resource(resource: Resource, settings: Settings, lang: Lang) -> _Described:
+    return _Described(
+        _in(resource.titles, lang),
+        tuple(_person(dict(creator.names), lang) for creator in resource.creators if creator.names),
+        resource.type,
+        _distinct(_department(each, settings, lang) for each in resource.departments),
+        _distinct(each.funder for each in resource.funding),
+        _distinct(award.number for each in resource.funding for award in each.awards),
+        resource.date,
+    )
+
+
+def _of_content(content: Content, lang: Lang) -> _Described:
+    day = content.publication_date
+    people = (
+        {name.lang or "": Name(name.last_name or "", name.first_name) for name in creator.names}
+        for creator in content.creators
+    )
+    return _Described(
+        _in(tuple((each.lang or "", each.title) for each in content.titles), lang),
+        tuple(_person(names, lang) for names in people),
+        funders=_distinct(fund.name for fund in content.funds),
+        awards=_distinct(number.value for fund in content.funds for group in fund.award_groups for number in group),
+        published="-".join(f"{part:02}" for part in (day.year, day.month, day.day) if part),
+    )
+
+
+def _in(texts: Texts, lang: Lang) -> str:
+    return dict(texts).get(lang) or next((text for _, text in texts), "")
+
+
+def _person(names: dict[str, Name], lang: Lang) -> str:
+    language = lang if lang in names else next(iter(names))
+    family, given = names[language].family, names[language].given
+    return (f"{given} {family}" if language == "en" else f"{family} {given}").strip()
+
+
+def _department(department: Department, settings: Settings, lang: Lang) -> str:
+    """Return its name, after its institution's if that is not ours."""
+    place, ours = department.institution, settings.institution or settings.publisher
+    is_ours = (place.ror and ours.endswith(place.ror)) or fold(ours) in (fold(name) for _, name in place.names)
+    return f"{'' if is_ours else _in(place.names, lang)} {_in(department.names, lang)}".strip()
+
+
+def _distinct(names: Iterable[str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(filter(None, names)))

@@ -1,0 +1,35 @@
+"""`jalcbridge report`."""
+
+from pathlib import Path
+
+import click
+
+from jalcbridge.cli import options, terminal
+from jalcbridge.cli.progress import progress_bar
+from jalcbridge.configuration import Configuration
+from jalcbridge.settings import Settings
+
+_UNUSED = {"prefix": "10.99999", "site_id": "-", "url_template": "https://example.org/{suffix}", "publisher": "-"}
+"""A report takes its DOIs and URLs from the ledger, so it can do without these settings."""
+
+
+@click.group(help="report.help")
+def command() -> None:
+    pass
+
+
+@command.command(help="report.dois")
+@click.option("--fiscal-year", type=int, metavar="YYYY", help="report.option-year")
+@click.option("--to", metavar="sandbox|production|URL", help="report.option-to")
+@click.option("-o", "--output", type=options.FILE, metavar="FILE", required=True, help="report.option-output")
+@options.configuration
+def dois(fiscal_year: int | None, to: str | None, output: Path, configuration: Configuration) -> None:
+    from jalcbridge.api.reporting import check_output, report_dois
+
+    check_output(output)
+    settings = Settings(**_UNUSED | configuration.values)
+    with progress_bar() as progress:
+        report = report_dois(settings, to=to, fiscal_year=fiscal_year, lang=terminal.language(), progress=progress)
+    report.write(output)
+    terminal.tell("report.wrote", path=output, count=len(report.rows))
+    terminal.echo("\n".join(report.notes[1:]))
