@@ -25,6 +25,7 @@ from jalcbridge.settings import Settings
 from jalcbridge.text import labelled, language_of, plain, web_url
 
 _COPIES_THAT_ENRICH = 30
+_UNKNOWN_CONFERENCE = Conference((), "", "")
 _READING = "ja-Kana"
 _FILES = ("file", "manuscript")
 
@@ -211,6 +212,8 @@ def _date(written: str) -> str:
 
 
 def _conference(work: Work) -> Conference:
+    if not (work.event_place or work.event_start or work.event_end):
+        return _UNKNOWN_CONFERENCE
     return Conference(_texts(work.event_place), _date(work.event_start), _date(work.event_end))
 
 

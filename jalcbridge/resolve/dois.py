@@ -8,6 +8,7 @@ from jalcbridge.settings import Settings
 from jalcbridge.text import web_url
 
 _PLAIN_KEY = re.compile(r"[A-Za-z0-9_-]{1,60}(?::[A-Za-z0-9_-]{1,60}){0,2}")
+_NEEDS_NO_QUOTING = re.compile(r"[A-Za-z0-9_./-]*").fullmatch
 _PLACEHOLDER = re.compile(r"\{(suffix|doi|type|id)\}")
 
 
@@ -30,4 +31,8 @@ class LandingUrls:
     def url(self, key: str, doi: str) -> str:
         *_, kind, number = ["", *key.split(":", 2)]
         values = {"doi": doi, "suffix": doi.partition("/")[2], "type": kind, "id": number}
-        return self._start + "".join([quote(values[name]) + after for name, after in self._parts])
+        return self._start + "".join([_quoted(values[name]) + after for name, after in self._parts])
+
+
+def _quoted(text: str) -> str:
+    return text if _NEEDS_NO_QUOTING(text) else quote(text)

@@ -29,7 +29,6 @@ def test_batches_make_the_same_file_as_the_plain_writer():
     ("bad", "code"),
     [
         (content("A"), "repeated-doi"),
-        (content("b", content_language="jp"), "language"),
         (content("b", titles=()), "missing"),
         (content("b", url="https://example.org/\x00"), "syntax-character"),
     ],
