@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from jalcbridge.api.cataloguing import add, handed_in, take_back
     from jalcbridge.api.converting import Conversion, convert
+    from jalcbridge.api.decisions import decide, hand_in_sheet, list_decisions, undo_decisions
     from jalcbridge.api.depositing import DepositResult, SyncResult, deposit, sync
     from jalcbridge.api.reporting import Report, report_dois
     from jalcbridge.api.site import write_site
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
     from jalcbridge.model.entry import Entry, State
     from jalcbridge.model.findings import Finding, Outcome
     from jalcbridge.model.intake import HandedIn, IntakeResult, ItemChange, TakenBack
+    from jalcbridge.model.previews import DecisionNote, Preview
     from jalcbridge.model.record import Record
     from jalcbridge.model.resource import Resource
     from jalcbridge.register.jalc.client import AsyncJalcClient, Credentials, JalcClient
@@ -53,6 +55,7 @@ __all__ = [
     "AsyncJalcClient",
     "Conversion",
     "Credentials",
+    "DecisionNote",
     "DepositResult",
     "Entry",
     "Fault",
@@ -69,6 +72,7 @@ __all__ = [
     "Outcome",
     "OutputError",
     "Plan",
+    "Preview",
     "Record",
     "Reply",
     "Report",
@@ -87,9 +91,12 @@ __all__ = [
     "Verification",
     "add",
     "convert",
+    "decide",
     "deposit",
     "document_bytes",
+    "hand_in_sheet",
     "handed_in",
+    "list_decisions",
     "load_settings",
     "open_ledger",
     "read_contents",
@@ -97,6 +104,7 @@ __all__ = [
     "serve",
     "sync",
     "take_back",
+    "undo_decisions",
     "validate",
     "verify",
     "write_back",
@@ -107,6 +115,8 @@ __all__ = [
 _HOMES = {
     "api.cataloguing": "add handed_in take_back",
     "model.intake": "HandedIn IntakeResult ItemChange TakenBack",
+    "api.decisions": "decide hand_in_sheet list_decisions undo_decisions",
+    "model.previews": "DecisionNote Preview",
     "api.converting": "Conversion convert",
     "api.depositing": "DepositResult SyncResult deposit sync",
     "api.reporting": "Report report_dois",

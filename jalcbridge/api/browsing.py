@@ -14,7 +14,8 @@ from jalcbridge.api.converting import Conversion, Progress
 from jalcbridge.api.intake import OpenStore
 from jalcbridge.api.record_list import RecordList
 from jalcbridge.authority.organisations.index import FILE_NAME as ROR_INDEX
-from jalcbridge.model.decisions import Corrections
+from jalcbridge.decisions.loading import load_corrections
+from jalcbridge.model.decisions import Decision
 from jalcbridge.model.work import Omitted, Work
 from jalcbridge.settings import Settings
 from jalcbridge.store import opening
@@ -40,10 +41,9 @@ class LiveCatalogue:
     DOIs are those of `destination`. A store that does not exist is not created. One thread at a time may use it.
     """
 
-    def __init__(
-        self, settings: Settings, destination: str, corrections: Corrections, progress: Progress | None = None
-    ) -> None:
-        self._settings, self._destination, self._corrections = settings, destination, corrections
+    def __init__(self, settings: Settings, destination: str, progress: Progress | None = None) -> None:
+        self._settings, self._destination = settings, destination
+        corrections = load_corrections(dataclasses.replace(settings, corrections=None))
         with ExitStack() as opened:
             path = settings.ledger if settings.ledger and settings.ledger.exists() else None
             database = self._database = opened.enter_context(opening.editing(path) if path else opening.copied(None))
@@ -51,11 +51,13 @@ class LiveCatalogue:
             self._catalogue, self._commits = store.catalogue, self._count_commits()
             self._catalogue.selection.choose_everything()
             with database.reading():
-                self._basis = _Basis(self._catalogue.revision, self._rules(), _digest(corrections), self._ledger())
+                self._basis = _Basis(self._catalogue.revision, self._rules(), "", self._ledger())
                 resolver = store.resolver(settings, corrections)
             self.conversion = Conversion(
-                store, resolver, settings, corrections, progress, None, stores_corrections=False
+                store, resolver, settings, corrections, progress, None, stores_corrections=True
             )
+            self.decider = self.conversion.decider
+            self._basis = self._basis._replace(decisions=_digest(self.decider.decisions))
             self.is_empty, self.revision, self.rules = self._catalogue.is_empty, *self._basis[:2]
             self.list = RecordList(database)
             self._mark_what_changed()
@@ -75,12 +77,11 @@ class LiveCatalogue:
         now = self._catalogue.revision, self._ledger(), self._stored_basis()
         return self._has_appeared() or now != (self.revision, self._basis.ledger, self._basis)
 
-    def correct(self, corrections: Corrections, *, first: Iterable[str] = ()) -> None:
-        """Use other corrections, and mark the rows that they may change. Those of `first` are made again first."""
-        keys, self._corrections = self.conversion.update(corrections), corrections
+    def follow_decisions(self, keys: Iterable[str] | None, *, first: Iterable[str] = ()) -> None:
+        """Mark the rows that the decider says may have changed, or all. Those of `first` are made again first."""
         with self._database.transaction():
             is_ours = self._stored_basis() == self._basis  # Otherwise another desk has made rows by other rules.
-            self._basis = self._basis._replace(decisions=_digest(corrections))
+            self._basis = self._basis._replace(decisions=_digest(self.decider.decisions))
             self.list.mark_stale(keys if is_ours else None, first=first)
             self._database.set(_MADE_FROM, json.encode(self._basis))
 
@@ -97,7 +98,7 @@ class LiveCatalogue:
             for key in self.list.stale_keys(limit):
                 place = self._catalogue.selection.place_of(key)
                 if place and (record := self.conversion.record(key)):
-                    self.list.put(place, record, corrected=bool(record.work) and key in self._corrections.records)
+                    self.list.put(place, record, corrected=bool(record.work) and bool(self.decider.kinds_decided(key)))
                 else:
                     self.list.remove(key)
         return self.list.is_behind
@@ -154,6 +155,5 @@ class LiveCatalogue:
         return self._database.is_temporary and bool(self._settings.ledger and self._settings.ledger.exists())
 
 
-def _digest(corrections: Corrections) -> str:
-    said = corrections.records, corrections.names, corrections.institutions, corrections.blocked
-    return sha256(json.encode(said, order="deterministic")).hexdigest()
+def _digest(decisions: list[Decision]) -> str:
+    return sha256(json.encode(decisions, order="deterministic")).hexdigest()

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Collection
 from contextlib import ExitStack, closing
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -51,7 +52,7 @@ def add(
         if each:
             for record in conversion.records():
                 each(record)
-        result.notices = conversion.notices
+        result.notices, result.sheet = conversion.notices, conversion.sheet
         return result
 
 
@@ -74,7 +75,7 @@ def take_back(file: int | str, settings: Settings, *, wait: float = 0) -> TakenB
     _chosen(file, handed_in(settings.ledger))  # A mistake must not make or migrate a store.
     with working_space(), ExitStack() as opened:
         store = _held(settings, wait, opened)
-        corrections = load_corrections(settings, store=False)
+        corrections = load_corrections(replace(settings, corrections=None))
         with store.database.transaction():
             taken = store.catalogue.take_back(_chosen(file, store.catalogue.handed_in()), store.now())
             store.follow(store.resolver(settings, corrections))

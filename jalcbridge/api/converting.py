@@ -9,15 +9,16 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, Self, TypeAlias
 
+from jalcbridge.api.deciding import Decider
 from jalcbridge.api.intake import Input, OpenStore
-from jalcbridge.decisions.loading import load_corrections, remember_sources
+from jalcbridge.decisions.loading import Loaded, load_corrections
 from jalcbridge.errors import OutputError
 from jalcbridge.files import atomic_write, working_space
 from jalcbridge.formats.jalc.faults import InvalidXmlError
 from jalcbridge.formats.jalc.model import Content
 from jalcbridge.formats.jalc.validated import write_validated
 from jalcbridge.formats.jalc.validator import name_faults
-from jalcbridge.model.decisions import Corrections, source_values
+from jalcbridge.model.decisions import Corrections
 from jalcbridge.model.destination import PRODUCTION
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.intake import IntakeResult
@@ -45,7 +46,7 @@ class Conversion:
         store: OpenStore,
         resolver: Resolver,
         settings: Settings,
-        corrections: Corrections,
+        corrections: Loaded,
         progress: Progress | None,
         intake: IntakeResult | None,
         *,
@@ -59,14 +60,11 @@ class Conversion:
         """What the input changes in the catalogue, or None if there is no input."""
         self.is_complete = False
         """The input was said to hold every record."""
-        self.notices: list[Finding] = [*(intake.notices if intake else ()), *corrections.findings]
+        self.decider = Decider(store, resolver, settings, corrections.decisions, is_kept=stores_corrections)
+        self.sheet = self.decider.start(corrections.sheet)
+        """What the settings' sheet of corrections changed, or None if there is no sheet."""
+        self.notices: list[Finding] = [*(intake.notices if intake else ()), *(self.sheet.notices if self.sheet else ())]
         """What is said of whole files, and not of one record."""
-        with self._database.reading():
-            keys, items = sorted(corrections.handed_in), self._catalogue.items
-            self.notices += [finding("correction-unknown-key", "key", key=key) for key in keys if not items.has(key)]
-            sources = {work.key: source_values(work) for work in map(items.work, keys) if work}
-        if stores_corrections:
-            remember_sources(settings, sources)
 
     @cached_property
     def count(self) -> int:
@@ -123,8 +121,7 @@ class Conversion:
 
     def update(self, corrections: Corrections) -> set[str] | None:
         """Use other corrections. Returns the keys whose records may have changed, or `None` if any may."""
-        with self._database.reading():
-            return self._resolver.correct(corrections)
+        return self.decider.use(corrections)
 
     def write_xml(self, path: str | PathLike[str], each: Callable[[Record], object] | None = None) -> int:
         """Validate and write the records that are ready, and return how many. With none, no file is written.

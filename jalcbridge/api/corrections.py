@@ -1,41 +1,35 @@
-"""Staff's corrections: checking typed values, and taking a sheet into the store."""
+"""Checks the values that staff type."""
 
-import dataclasses
-from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
-from msgspec.structs import replace
-
-from jalcbridge.api.converting import Conversion
 from jalcbridge.authority.identifiers import normalize_orcid, normalize_ror
 from jalcbridge.authority.organisations import Organisations
-from jalcbridge.decisions.cells import COLUMNS
+from jalcbridge.decisions.cells import COLUMN_OF, COLUMNS, parse_cell
 from jalcbridge.decisions.lists import CellError, parse_relations
-from jalcbridge.decisions.loading import load_corrections, remember_sources
-from jalcbridge.decisions.loading import open_store as open_store
-from jalcbridge.decisions.store import CorrectionStore as CorrectionStore
 from jalcbridge.errors import InputError
 from jalcbridge.formats.jalc import limits
-from jalcbridge.model.decisions import Correction, Corrections, Relation, source_values
-from jalcbridge.model.findings import finding
-from jalcbridge.model.work import Person, Work
-from jalcbridge.settings import Settings
+from jalcbridge.model.decisions import Relation, WholeList
+from jalcbridge.model.work import Person
 
 _LONGEST = {
     "title_ja": limits.MAX_TITLE,
     "title_en": limits.MAX_TITLE,
+    "subtitle_ja": limits.MAX_TITLE,
+    "subtitle_en": limits.MAX_TITLE,
     "publisher": limits.MAX_PUBLISHER,
     "url": limits.MAX_URL,
 }
 
 
-def changed(correction: Correction, source: Work, values: Mapping[str, Any]) -> Correction:
-    """Return the correction with these values, each stamped with what the source says now."""
-    now = source_values(source)
-    was = {name: value for name, value in correction.was.items() if name not in values}
-    was |= {name: now[name] for name, value in values.items() if name in now and value not in ("", None)}
-    return replace(correction, was=was, **values)
+def value_of(column: str, typed: str) -> tuple[str, Any]:
+    """Return the kind and value of the decision that this text would be in a sheet's column."""
+    if (column := COLUMN_OF.get(column, column)) not in COLUMNS:
+        raise InputError("decisions.not-a-decision", what=column, known=", ".join(COLUMNS))
+    try:
+        value = parse_cell(column, typed.strip())
+    except CellError as error:
+        raise InputError("decisions.bad-value", column=column, value=error.text[:80]) from None
+    return COLUMNS[column].what, WholeList(value) if isinstance(value, list) else value
 
 
 def text_of(name: str, typed: str) -> str:
@@ -81,16 +75,3 @@ def relation_of(relation: str, target: str) -> Relation:
     except ValueError:
         raise InputError("desk.bad-relation", value=target[:80]) from None
     return parsed
-
-
-def hand_in(sheet: Path, settings: Settings, conversion: Conversion | None) -> Corrections:
-    """Merge a sheet into the store and return the result. Its findings name the keys that `conversion` lacks."""
-    taken = load_corrections(dataclasses.replace(settings, corrections=sheet))
-    if conversion is None:
-        return taken
-    works = {key: conversion.source(key) for key in sorted(taken.handed_in)}
-    remember_sources(settings, {key: source_values(work) for key, work in works.items() if work})
-    unknown = [key for key, work in works.items() if not (work or conversion.record(key))]
-    return replace(
-        taken, findings=[*taken.findings, *(finding("correction-unknown-key", "key", key=k) for k in unknown)]
-    )

@@ -14,14 +14,13 @@ import httpx
 
 from jalcbridge.api.converting import Conversion, Progress
 from jalcbridge.api.intake import Input, OpenStore
-from jalcbridge.decisions.loading import load_corrections
+from jalcbridge.decisions.loading import Loaded, load_corrections
 from jalcbridge.errors import JalcBridgeError, ServiceError, SettingsError
 from jalcbridge.files import working_space
 from jalcbridge.formats.jalc.model import Content
 from jalcbridge.ledger import following
 from jalcbridge.ledger.journal import Journal
 from jalcbridge.ledger.ledger import Ledger
-from jalcbridge.model.decisions import Corrections
 from jalcbridge.model.destination import Destination
 from jalcbridge.model.entry import State
 from jalcbridge.model.findings import Outcome
@@ -185,16 +184,16 @@ def _read(
         given = replace(given, sources=[*first, *sources] if are_files else chain(first, sources))
     if not is_from_sources and next(run.traces(), None) is None:
         return
-    corrections = load_corrections(settings, store=not dry_run) if is_from_sources else Corrections()
+    corrections = load_corrections(settings) if is_from_sources else Loaded()
     resolver, intake = store.begin(given, settings, corrections, progress, run.traces)
     if is_from_sources:
-        store.choose_registered(resolver, corrections.handed_in)
         conversion = Conversion(
             store, resolver, settings, corrections, progress, intake, stores_corrections=not dry_run
         )
+        store.choose_registered(resolver, corrections.sheet.cells if corrections.sheet else ())
         run.add(chain(conversion.records(), store.trimmed_floors(resolver)), resolver)
         following.drop_floors(store.database, store.destination, resolver.spent_floors)
-        plan.intake = intake
+        plan.intake, plan.sheet = intake, conversion.sheet
         plan.notices += conversion.notices
 
 

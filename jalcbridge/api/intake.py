@@ -51,7 +51,7 @@ class OpenStore:
         self.database, self.destination, self._opened, self._clock = database, destination, ExitStack(), clock
         self.catalogue = Catalogue(database, LedgerMemory(database), is_kept=is_kept)
         self.catalogue.prepare(self.now())
-        self._is_kept = is_kept
+        self.is_kept = is_kept
         has_ledger = is_kept or database.path is not None
         self.registry = LedgerRegistry(database, destination) if has_ledger else None
 
@@ -112,7 +112,7 @@ class OpenStore:
 
     def follow(self, resolver: Resolver) -> None:
         """Have the ledger and the decisions follow the catalogue's last change."""
-        if self._is_kept:
+        if self.is_kept:
             following.follow(self.database, self.catalogue.revision, resolver.absence_of)
             following.forget_ids(self.database, self.catalogue.hidden_ids)
             forget_sources(self.database.connection, self.is_private)

@@ -3,11 +3,14 @@
 from contextlib import closing
 from pathlib import Path
 
+from jalcbridge.authority.identifiers import normalize_ror
 from jalcbridge.authority.organisations import Organisation as Organisation
 from jalcbridge.authority.organisations import Organisations as Organisations
 from jalcbridge.authority.organisations.index import FILE_NAME, write_index
-from jalcbridge.decisions.store import CorrectionStore
+from jalcbridge.decisions.decided import DecisionIndex
+from jalcbridge.decisions.store import DecisionLog
 from jalcbridge.errors import InputError
+from jalcbridge.model.decisions import Decision
 from jalcbridge.text import fold
 
 
@@ -20,29 +23,31 @@ def import_ror(dump: Path, folder: Path) -> tuple[int, Path]:
 
 def search(text: str, ledger: Path, limit: int) -> tuple[Organisation | None, list[Organisation]]:
     """Return the organisation that a record with this name would get, if any, and the closest matches."""
-    aliases = CorrectionStore(ledger).load().institutions
-    with closing(Organisations(ledger.parent, aliases)) as organisations:
+    with closing(Organisations(ledger.parent, aliases(ledger))) as organisations:
         return organisations.find(text), list(organisations.search(text, limit))
 
 
 def add_alias(name: str, ror: str, ledger: Path) -> Organisation | None:
     """Give every spelling of a name this ROR ID. Return its organisation, if that is known."""
-    store = CorrectionStore(ledger)
     with closing(Organisations(ledger.parent)) as organisations:
         known = organisations.by_ror(ror)
-    for spelling in _spellings(name, store) or [name]:
-        store.put_institution(spelling, ror)
+    if not (checked := normalize_ror(ror)):
+        raise InputError("corrections.not-ror", value=ror)
+    DecisionLog(ledger).add([Decision(each, "institution", checked) for each in _spellings(name, ledger) or [name]])
     return known
 
 
 def remove_alias(name: str, ledger: Path) -> None:
     """Remove every spelling of an alias, or raise `InputError` if there is none."""
-    store = CorrectionStore(ledger)
-    if not (spellings := _spellings(name, store)):
+    if not (spellings := _spellings(name, ledger)):
         raise InputError("ror.no-alias", name=name)
-    for spelling in spellings:
-        store.delete_institution(spelling)
+    DecisionLog(ledger).add([Decision(each, "institution", None) for each in spellings])
 
 
-def _spellings(name: str, store: CorrectionStore) -> list[str]:
-    return [each for each in store.load().institutions if fold(each) == fold(name)]
+def aliases(ledger: Path | None) -> dict[str, str]:
+    """Return staff's ROR ID for each name of an institution."""
+    return {name: each.value for name, each in DecisionIndex(DecisionLog(ledger).load()).for_all("institution").items()}
+
+
+def _spellings(name: str, ledger: Path) -> list[str]:
+    return [each for each in aliases(ledger) if fold(each) == fold(name)]

@@ -4,12 +4,14 @@ from os import PathLike
 from pathlib import Path
 
 from jalcbridge.api.converting import Conversion
-from jalcbridge.decisions.loading import load_corrections
+from jalcbridge.api.decided_works import lists_of
+from jalcbridge.api.deciding import Decider
 from jalcbridge.decisions.spreadsheet import write_spreadsheet
-from jalcbridge.decisions.workbook import Wording, row_of
+from jalcbridge.decisions.workbook import Shown, Wording, row_of
 from jalcbridge.files import atomic_write
 from jalcbridge.messages import Lang
-from jalcbridge.model.findings import Finding
+from jalcbridge.model.findings import Finding, Outcome
+from jalcbridge.model.record import Record
 from jalcbridge.settings import Settings
 
 
@@ -23,9 +25,19 @@ def write_workbook(
 ) -> None:
     """Write the workbook whole or not at all. Handed back untouched, it changes nothing.
 
-    Its correction columns show the corrections that `settings` lead to. `wording` puts a finding into words.
+    It shows the conversion's decisions. `wording` puts a finding into words.
     """
-    corrections = load_corrections(settings, store=False)
-    rows = (row_of(each, conversion.source(each.key), corrections, lang, wording) for each in conversion.records())
+    decider = conversion.decider
+    rows = (row_of(each, _shown(decider, each), decider.revision, lang, wording) for each in conversion.records())
     with atomic_write(Path(path)) as file:
         write_spreadsheet(file, rows, lang)
+
+
+def _shown(decider: Decider, record: Record) -> Shown | None:
+    """A record that is ready has its lists resolved already."""
+    with decider.works.reading() as works:
+        if not (source := works.source(record.key)):
+            return None
+        if record.work and record.resource and record.outcome is Outcome.READY:
+            return Shown(source, works.decided(record.key), lists_of(record.work, record.resource))
+        return Shown(source, works.decided(record.key), works.lists(record.key))

@@ -17,6 +17,7 @@ from jalcbridge.catalogue.copies.resemblance import Roster
 from jalcbridge.catalogue.copies.traits import Traits, traits_of
 from jalcbridge.catalogue.items import Items
 from jalcbridge.catalogue.rows import Presence, decode_work
+from jalcbridge.model.decisions import version_mark
 from jalcbridge.model.work import Work
 from jalcbridge.text import fold
 
@@ -102,11 +103,27 @@ class Pairing:
             self._join_moved()
 
     def _note(self, key: str, other: str, verdict: Likeness, tie: Tie = Tie.NONE) -> None:
+        if tie is Tie.PARTED:
+            self._note_parting(key, other)
         rows = [(key, other, int(verdict), int(tie)), (other, key, int(verdict), int(tie))]
         if verdict or tie:
             self._db.executemany("REPLACE INTO pair VALUES (?, ?, ?, ?)", rows)
         else:
             self._db.executemany("DELETE FROM pair WHERE key = ? AND other = ?", [row[:2] for row in rows])
+
+    def _note_parting(self, one: str, other: str) -> None:
+        """Note which of the two has just become another work, so that the decisions made on it stay behind."""
+        query = "SELECT 1 FROM pair WHERE key = ? AND other = ? AND tie = ?"
+        if self._db.execute(query, (one, other, int(Tie.PARTED))).fetchone():
+            return
+        versions = ((self._before(key)[0], self._traits(key)) for key in (one, other))
+        edits = [(before, now) for before, now in versions if before and now]
+        if len(edits) > 1:
+            edits = [edit for edit in edits if not continuity.is_small_edit(*edit, self._people)]
+        if len(edits) == 1:
+            work = edits[0][1].work
+            row = (work.key, other if work.key == one else one, version_mark(work))
+            self._db.execute("INSERT INTO parting SELECT ?, ?, ?, id FROM decision ORDER BY id DESC LIMIT 1", row)
 
     def _reconsider(self, key: str) -> None:
         """A record that is no longer public keeps its pairs as they are."""

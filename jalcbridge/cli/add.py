@@ -7,6 +7,7 @@ import click
 from jalcbridge.api.cataloguing import add
 from jalcbridge.cli import options
 from jalcbridge.cli.outputs import STANDARD_OUTPUT, check_outputs, report_writer
+from jalcbridge.cli.previews import sheet_lines
 from jalcbridge.cli.progress import progress_bar
 from jalcbridge.cli.summary import Summary, intake_lines
 from jalcbridge.cli.terminal import text
@@ -41,7 +42,7 @@ def command(inputs: tuple[str, ...], complete: bool, insist: bool, report: Path 
     written = [text("convert.wrote-report", path=report)] if report else []
     summary.show(
         result.notices,
-        done=[*intake_lines(result, is_written=True), *written],
+        done=[*intake_lines(result, is_written=True), *sheet_lines(result.sheet), *written],
         next_step=text("catalogue.next"),
         err=report == STANDARD_OUTPUT,
     )

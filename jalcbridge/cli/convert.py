@@ -8,6 +8,7 @@ import click
 from jalcbridge.api.converting import convert
 from jalcbridge.cli import options, terminal
 from jalcbridge.cli.outputs import STANDARD_OUTPUT, check_outputs, file_for, report_writer
+from jalcbridge.cli.previews import sheet_lines
 from jalcbridge.cli.progress import progress_bar
 from jalcbridge.cli.summary import Summary, intake_lines
 from jalcbridge.cli.terminal import text
@@ -44,6 +45,7 @@ def command(
         conversion.notices,
         done=[
             *intake_lines(conversion.intake, is_written=False),
+            *sheet_lines(conversion.sheet),
             *_written(written, summary.held, output, report, workbook),
         ],
         next_step=_next_step(summary, workbook),

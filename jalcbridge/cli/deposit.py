@@ -12,6 +12,7 @@ from jalcbridge.api.xml_input import settings_for
 from jalcbridge.cli import exits, options, terminal
 from jalcbridge.cli.login import credentials_for
 from jalcbridge.cli.outputs import check_outputs, report_writer
+from jalcbridge.cli.previews import sheet_lines
 from jalcbridge.cli.progress import progress_bar
 from jalcbridge.cli.summary import Summary, intake_lines
 from jalcbridge.cli.terminal import text
@@ -143,6 +144,7 @@ class _Screen:
     def _done(self) -> Iterator[str]:
         destination = self.plan.destination
         yield from intake_lines(self.plan.intake, is_written=not self.dry_run)
+        yield from sheet_lines(self.plan.sheet, is_stored=not self.dry_run)
         for obstacle in self.plan.obstacles:
             yield text("deposit.would-stop", cause=obstacle.message(terminal.language()))
         if self.report:

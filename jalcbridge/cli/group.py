@@ -31,6 +31,7 @@ COMMANDS = (
     "init",
     "add",
     "inputs",
+    "decisions",
     "convert",
     "validate",
     "deposit",

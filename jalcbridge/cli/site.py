@@ -10,6 +10,7 @@ from jalcbridge.api.converting import convert
 from jalcbridge.api.site import Site, check_site, write_site
 from jalcbridge.cli import options
 from jalcbridge.cli.outputs import check_outputs, report_writer
+from jalcbridge.cli.previews import sheet_lines
 from jalcbridge.cli.progress import progress_bar
 from jalcbridge.cli.summary import Summary
 from jalcbridge.cli.terminal import text
@@ -48,7 +49,7 @@ def command(inputs: tuple[str, ...], output: Path, complete: bool, report: Path 
     exposed = _exposed(output, (*inputs, report, settings.corrections, settings.ledger))
     summary.show(
         [*exposed, *site.notices, *(each for each in conversion.notices if each.code != "input-incomplete")],
-        done=_done(site, output),
+        done=[*sheet_lines(conversion.sheet), *_done(site, output)],
         next_step=text("site.next", folder=output, url=site.url),
     )
     return summary.exit_status

@@ -13,7 +13,7 @@ from jalcbridge.store import opening
 from jalcbridge.store.database import Database as Store
 from jalcbridge.store.migrating import migrate
 
-TABLES = ("correction", "name_fix", "institution_alias", "cell_history", "correction_revision")
+TABLES = ("decision", "cell_history")
 _WAIT_SECONDS = 30
 
 
@@ -55,6 +55,10 @@ class Database:
         """All of the block is kept, or none of it."""
         with self._lock, self._opened(to_write=True) as store, store.transaction() as connection:
             yield connection
+
+    def wipe_forgotten(self) -> None:
+        with self._lock, self._opened(to_write=True) as store:
+            store.wipe_forgotten()
 
     def copy_in_memory(self) -> "Database":
         copy = Database(None)

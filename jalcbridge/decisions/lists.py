@@ -12,7 +12,9 @@ from jalcbridge.text import labelled, language_of, plain, web_url
 
 _FAMILY_FIRST = ("ja", "zh", "ko")
 _OTHER_ID = re.compile(r"(researchmap|erad|jglobal) ?: ?([-\w.]+)", re.IGNORECASE | re.ASCII)
-_ENDS_IN_NUMBER = re.compile(r"(?:[0-9]{4}|[0-9]{2}[A-Z]+[0-9]+)[-0-9A-Za-z]*\)?$")
+_NUMBER_OR_LIST = re.compile(r"[0-9]{4}|[0-9]{2}[A-Z]+[0-9]+|[A-Z]-[0-9]|[、\t]|[一-鿿][,/]")
+_JOINED_NAMES = re.compile(r"[、@＠&＆]|\s(?:and|und|et)\s|[一-鿿々]{2}\s*[・･]\s*[一-鿿々]{2}")
+_KANJI_WORDS = re.compile(r"[一-鿿々][一-鿿々ぁ-ゖ]*(?:\s+[一-鿿々ぁ-ゖ]+)*")
 
 
 class CellError(ValueError):
@@ -121,9 +123,19 @@ def _name(part: str, language: str, item: str) -> Name:
     if len(halves) == 1 and language in _FAMILY_FIRST and len(words := part.split()) == 2:
         halves = words
     is_list = len(halves) == 2 and not re.search("[/／]", part) and _may_be_two_people(*halves)
-    if len(halves) > 2 or not all(halves) or is_list or re.search("[、@＠]", part):
+    if len(halves) > 2 or not all(halves) or is_list or _is_several(part, halves):
         raise CellError("creators", item)
     return Name(*halves) if len(halves) == 2 else Name("", part)
+
+
+def _is_several(part: str, halves: list[str]) -> bool:
+    """Return whether it has more words or kanji than one person's name has."""
+    if _JOINED_NAMES.search(part):
+        return True
+    if not all(map(_KANJI_WORDS.fullmatch, halves)):
+        return len(halves) == 1 and len(part.split()) > 3
+    kanji = [len(re.findall("[一-鿿々]", half)) for half in halves]
+    return len(" ".join(halves).split()) > 2 or sum(kanji) > (7 if re.search("[/／]", part) else 6)
 
 
 def _may_be_two_people(family: str, given: str) -> bool:
@@ -159,7 +171,7 @@ def _grant(item: str) -> Grant:
     funder, *rest = _parts(item)
     dois = [doi for part in rest if (doi := normalize_doi(part))]
     number, programme, *extra = [*(part for part in rest if not normalize_doi(part)), "", ""]
-    has_number_in_name = not rest and _ENDS_IN_NUMBER.search(normalize("NFKC", funder))
+    has_number_in_name = not rest and _NUMBER_OR_LIST.search(normalize("NFKC", item))
     if not funder or has_number_in_name or any(extra) or len(dois) > 1:
         raise CellError("funding", item)
     return Grant(

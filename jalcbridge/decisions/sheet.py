@@ -3,58 +3,60 @@
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
-from typing import Any
 from unicodedata import normalize
 
 from msgspec import Struct
 
-from jalcbridge.dates import parse_date
-from jalcbridge.decisions.cells import COLUMNS, KEPT, format_cell, parse_cell
+from jalcbridge.decisions.cells import COLUMNS, KEPT
 from jalcbridge.decisions.layout import (
+    CHECKED,
     FORMAT_VERSION,
     KEY,
-    SOURCE_COLUMNS,
+    READ_ONLY,
+    SHOWN_BESIDE,
     STAMP,
+    Stamp,
+    cell_mark,
     checksum,
     column_named,
     parse_stamp,
 )
-from jalcbridge.decisions.lists import CellError
 from jalcbridge.errors import InputError
 from jalcbridge.messages import LANGUAGES, say
+from jalcbridge.model.decisions import digest
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.tables import Row, Sheet, read_sheets
 
 _ROWS_ABOVE_HEADER = 20
-_LONGEST_QUOTE = 200
+LONGEST_QUOTE = 200
 
 
-class Edit(Struct):
-    """One cell that is not empty."""
+class Cell(Struct):
+    """A cell that says something: one changed since the download, or any filled one where that can't be told."""
 
-    value: Any
+    column: str
+    text: str
     place: str
-    revision: int
-    """The store's revision that its writer is known to have seen."""
-    was: str | None
-    """The source's value that stood beside it, if the sheet shows one."""
+    stamp: Stamp | None
+    beside: str | None
+    """The source's value or the resolved list that the row showed, if it passed its check."""
 
 
 class HandIn(Struct):
-    edits: dict[tuple[str, str], Edit] = {}
-    """By key and column."""
+    name: str
+    cells: dict[str, list[Cell]] = {}
+    """By key."""
+    refused: dict[str, Finding] = {}
+    """The rows that can't be trusted, by key. None of their cells is taken."""
+    sound: set[str] = set()
+    """The keys of the workbook's rows that passed their check."""
+    dois: list[tuple[str, str]] = []
+    """The place and text of each `doi` cell in a format 1 workbook, which does not note what it wrote there."""
     findings: list[Finding] = []
-    blocked: dict[str, list[Finding]] = {}
-    disputed: set[tuple[str, str]] = set()
-    """Cells that the sheet fills twice, differently. Neither is taken."""
-
-    @property
-    def keys(self) -> frozenset[str]:
-        return frozenset(key for key, _ in self.edits).union(self.blocked)
 
 
 def read_hand_in(path: Path) -> HandIn:
-    hand_in = HandIn()
+    hand_in = HandIn(path.name)
     try:
         with path.open("rb") as file:
             tables = sum(_read_sheet(sheet, hand_in) for sheet in read_sheets(file, path.name))
@@ -62,11 +64,6 @@ def read_hand_in(path: Path) -> HandIn:
         raise InputError("corrections.unreadable", path=path, cause=error.strerror or error) from error
     if not tables:
         raise InputError("corrections.no-key-column", path=path)
-    for cell in hand_in.disputed:
-        del hand_in.edits[cell]
-    for key in hand_in.blocked:  # what staff approved is the record with all of its corrections
-        if (approval := hand_in.edits.get((key, "approve"))) and approval.value:
-            del hand_in.edits[key, "approve"]
     return hand_in
 
 
@@ -95,6 +92,7 @@ class _Table:
     def _take_header(self, header: Row) -> None:
         self._headings = header.cells
         self._columns = {place: name for place, cell in enumerate(header.cells) if (name := column_named(cell))}
+        self._names = set(self._columns.values())
         for place, cell in enumerate(header.cells):
             if cell and place not in self._columns:
                 self._report_column(place)
@@ -113,7 +111,7 @@ class _Table:
                 self._read_row(cells, f"{self._name}:{row.number}")
 
     def _report_column(self, place: int) -> None:
-        heading = self._headings[place][:_LONGEST_QUOTE] if place < len(self._headings) else ""
+        heading = self._headings[place][:LONGEST_QUOTE] if place < len(self._headings) else ""
         if (column := heading or f"#{place + 1}") not in self._unknown:
             self._unknown.add(column)
             known = ", ".join((KEY, *COLUMNS))
@@ -122,50 +120,65 @@ class _Table:
             )
 
     def _read_row(self, cells: list[tuple[str, str]], place: str) -> None:
-        row = dict(cells)
+        row, hand_in = dict(cells), self._hand_in
         key = normalize("NFKC", row.get(KEY, ""))
         filled = [(name, cell) for name, cell in cells if name in COLUMNS and cell != KEPT]
         if not key:
             if filled:
-                self._hand_in.findings.append(finding("correction-ignored.row", place=place))
+                hand_in.findings.append(finding("correction-ignored.row", place=place))
             return
         stamp = parse_stamp(row.get(STAMP, ""))
         if stamp and stamp.version > FORMAT_VERSION:
             raise InputError("corrections.newer-sheet", name=self._name)
         if filled and STAMP in row and not stamp:
-            self._block(key, STAMP, "stamp", place=place, value=row[STAMP][:_LONGEST_QUOTE])
+            self._refuse(key, "stamp", place=place, column=STAMP, value=row[STAMP][:LONGEST_QUOTE])
             return
-        source = self._source(key, row, stamp.checksum, place) if stamp else {}
-        for name, cell in filled:
-            try:
-                value = parse_cell(name, cell)
-            except CellError as error:
-                self._block(key, name, error.kind, place=place, value=error.text[:_LONGEST_QUOTE])
+        is_sound = _is_sound(key, row, stamp, self._names) if stamp else None
+        if is_sound is False:
+            if filled:
+                self._refuse(key, "row", place=place)
             else:
-                self._add(
-                    key, name, Edit(value, place, stamp.revision if stamp else 0, source.get(COLUMNS[name].field))
-                )
+                hand_in.findings.append(finding("correction-ignored.source", place=place, key=key))
+            return
+        if not self._has_no_other_doi(key, row, stamp, place):
+            return
+        if stamp:
+            hand_in.sound.add(key)
+        if stamp and stamp.version > 1:
+            emptied = [(name, "") for name in stamp.cells if name in COLUMNS and name in self._names - row.keys()]
+            filled = [*(each for each in filled if cell_mark(*each) != stamp.cells.get(each[0])), *emptied]
+        for name, cell in filled:
+            shown = SHOWN_BESIDE.get(name) if stamp and stamp.version > 1 else f"source_{name}"
+            beside = row.get(shown, "") if is_sound and stamp and shown and shown in CHECKED[stamp.version] else None
+            hand_in.cells.setdefault(key, []).append(Cell(name, cell, place, stamp, beside))
 
-    def _source(self, key: str, row: dict[str, str], expected: str, place: str) -> dict[str, str]:
-        """Return the source's values when the workbook was written, or none if the row no longer shows them."""
-        if not expected or not SOURCE_COLUMNS.keys() <= set(self._columns.values()):
-            return {}
-        source = {field: row.get(name, "") for name, field in SOURCE_COLUMNS.items()}
-        source["date"] = parse_date(source["date"]) or source["date"]
-        if checksum(key, source) == expected:
-            return source
-        if not any("?" in value for value in source.values()):  # which Shift_JIS writes for what it lacks
-            self._hand_in.findings.append(finding("correction-ignored.source", place=place, key=key))
-        return {}
+    def _has_no_other_doi(self, key: str, row: dict[str, str], stamp: Stamp | None, place: str) -> bool:
+        """Report what was typed under `doi` or `landing_url`. A DOI typed in the workbook refuses its row."""
+        for name in filter(row.get, READ_ONLY):
+            if not stamp:
+                if name not in self._unknown:
+                    self._unknown.add(name)
+                    self._hand_in.findings.append(finding(f"correction-ignored.{name}", place=place))
+            elif stamp.version == 1:
+                self._hand_in.dois += [(place, row[name])] if name == "doi" else []
+            elif cell_mark(name, row[name]) != stamp.cells.get(name):
+                if name == "doi":
+                    self._refuse(key, "doi", place=place, value=row[name][:LONGEST_QUOTE])
+                    return False
+                self._hand_in.findings.append(finding(f"correction-ignored.{name}", place=place))
+        return True
 
-    def _add(self, key: str, name: str, edit: Edit) -> None:
-        first = self._hand_in.edits.setdefault((key, name), edit)
-        if format_cell(name, first.value) != format_cell(name, edit.value):
-            self._hand_in.disputed.add((key, name))
-            self._block(key, name, "conflict", place=edit.place, first=first.place)
+    def _refuse(self, key: str, kind: str, **params: str) -> None:
+        self._hand_in.refused[key] = finding(f"correction-invalid.{kind}", STAMP, **params)
 
-    def _block(self, key: str, name: str, kind: str, **params: str) -> None:
-        field = "title" if name.startswith("title") else name
-        error = finding(f"correction-invalid.{kind}", field, column=name, **params)
-        self._hand_in.blocked.setdefault(key, []).append(error)
-        self._hand_in.findings.append(error)
+
+def _is_sound(key: str, row: dict[str, str], stamp: Stamp, columns: set[str]) -> bool | None:
+    """Return whether the row's key and the values beside it are as they were written, or None if that can't be told."""
+    if stamp.key and stamp.key != digest(key):
+        return False
+    if not stamp.checksum or not columns.issuperset(CHECKED[stamp.version]):
+        return None
+    if checksum(stamp.version, key, row) == stamp.checksum:
+        return True
+    is_lossy = stamp.version == 1 and any("?" in row.get(name, "") for name in CHECKED[1])  # Saved in Shift_JIS.
+    return None if is_lossy else False

@@ -1,34 +1,27 @@
-"""Staff's corrections, kept apart from the sources so that they outlive the next export."""
+"""The log of staff's decisions. It is kept apart from the sources, so that it outlives the next export."""
 
-from collections.abc import Callable, Iterable, Mapping
+import getpass
+import time
+from collections.abc import Callable, Collection, Iterable, Sequence
+from functools import cache
 from pathlib import Path
 from sqlite3 import Connection
-from typing import TYPE_CHECKING, Literal, Self, TypeAlias, TypeVar
+from typing import Any, Self
 
-from msgspec import json
-from msgspec.structs import replace
+import msgspec
+from msgspec.structs import astuple, replace
 
-from jalcbridge.authority.identifiers import normalize_ror
-from jalcbridge.decisions.cells import COLUMNS, cell_of, format_cell
+from jalcbridge.dates import utc_time
 from jalcbridge.decisions.database import Database
-from jalcbridge.errors import InputError
-from jalcbridge.model.decisions import Correction, Corrections
-from jalcbridge.model.findings import Finding, finding
-from jalcbridge.model.work import Person
+from jalcbridge.errors import InputError, LedgerError
+from jalcbridge.model.decisions import KINDS, Decision, WholeList
 from jalcbridge.store.database import note_forgetting
 
-if TYPE_CHECKING:
-    from jalcbridge.decisions.sheet import Edit
-
-_Table: TypeAlias = Literal["correction", "name_fix", "institution_alias"]
-_Value = TypeVar("_Value")
+_INSERT = f"INSERT INTO decision VALUES ({', '.join('?' * len(Decision.__struct_fields__))})"
 
 
-class CorrectionStore:
-    """Safe to share between threads, and needs no closing. The file is made by the first change.
-
-    With no path it lives in memory. Deleting what is not there does nothing.
-    """
+class DecisionLog:
+    """Safe to share between threads, and needs no closing. With no path it lives in memory."""
 
     def __init__(self, path: Path | None) -> None:
         self._database = Database(path)
@@ -38,178 +31,86 @@ class CorrectionStore:
         copy._database = self._database.copy_in_memory()
         return copy
 
-    def load(self) -> Corrections:
+    def load(self) -> list[Decision]:
+        """Return every decision, the earliest first."""
         with self._database.reading() as connection:
-            return self._load(connection)
+            self._database.check(connection)
+            return [self._decoded(*row) for row in connection.execute("SELECT * FROM decision ORDER BY id")]
 
-    def _load(self, connection: Connection) -> Corrections:
-        self._database.check(connection)
-        return _with_the_rest(connection, _all(connection, "correction", Correction))
+    def _decoded(self, key: str, what: str, value: str, *rest: Any) -> Decision:
+        try:
+            return Decision(key, what, _decoder(what).decode(value), *rest)
+        except (KeyError, TypeError, msgspec.DecodeError) as error:
+            raise LedgerError("ledger.damaged", path=self._database.path, cause=f"{key}, {what}: {error}") from error
 
-    def reload(self, before: Corrections, keys: Iterable[str] = ()) -> Corrections:
-        """Return the corrections, reading only these records again and taking the others from `before`."""
-        records = dict(before.records)
+    def cell_history(self) -> dict[tuple[str, str, str], int]:
+        """Return what corrections store 1 knew of sheets: by key, column and digest, the revision that overruled it."""
         with self._database.reading() as connection:
-            for key in keys:
-                records.pop(key, None)
-                if correction := _one(connection, "correction", key, Correction):
-                    records[key] = correction
-            return _with_the_rest(connection, records)
+            return {row[:3]: row[3] for row in connection.execute("SELECT * FROM cell_history")}
 
-    def get(self, key: str) -> Correction | None:
-        return self._get("correction", key, Correction)
-
-    def put(self, key: str, correction: Correction) -> None:
-        """Replace a record's correction. No older sheet will bring back a value that this changes."""
+    def add(self, decisions: Sequence[Decision], *, who: str | None = None, why: str = "") -> int:
+        """Store the decisions as one batch, all or none, and return its number."""
         with self._database.writing() as connection:
-            _overrule(connection, key, correction)
+            self._database.check(connection)
+            batch: int = connection.execute("SELECT coalesce(max(batch), 0) + 1 FROM decision").fetchone()[0]
+            made = {"id": None, "batch": batch, "who": who or user_name(), "at": utc_time(time.time()), "why": why}
+            rows = (astuple(replace(each, value=_encoded(each), **made)) for each in decisions)
+            connection.executemany(_INSERT, rows)
+        return batch
 
-    def mark(self, keys: Iterable[str], **flags: bool) -> None:
-        """`put` each record's correction with these flags, all or none."""
+    def undo(self, ids: Collection[int], *, who: str | None = None) -> None:
         with self._database.writing() as connection:
-            for key in keys:
-                _overrule(
-                    connection, key, replace(_one(connection, "correction", key, Correction) or Correction(), **flags)
-                )
+            rows = [(utc_time(time.time()), who or user_name(), each) for each in ids]
+            connection.executemany(
+                "UPDATE decision SET undone_at = ?, undone_by = ? WHERE id = ? AND undone_at = ''", rows
+            )
 
-    def delete(self, key: str) -> None:
-        if self.get(key):
-            self.put(key, Correction())
-
-    def get_name(self, label: str) -> Person | None:
-        return self._get("name_fix", label, Person)
-
-    def put_name(self, label: str, person: Person) -> None:
-        """In every record, give the creator whose `name_label` is `label` this person's names."""
-        self._put("name_fix", label, person)
-
-    def delete_name(self, label: str) -> None:
-        if self.get_name(label):
-            self._put("name_fix", label, None)
-
-    def get_institution(self, name: str) -> str | None:
-        return self._get("institution_alias", name, str)
-
-    def put_institution(self, name: str, ror: str) -> None:
-        """In every record, take an institution written as `name` to be the one with this ROR ID."""
-        if not (checked := normalize_ror(ror)):
-            raise InputError("corrections.not-ror", value=ror)
-        self._put("institution_alias", name, checked)
-
-    def delete_institution(self, name: str) -> None:
-        if self.get_institution(name):
-            self._put("institution_alias", name, None)
-
-    def merge(self, edits: Mapping[tuple[str, str], "Edit"]) -> list[Finding]:
-        """Take a sheet's cells, all or none, and tell of those that the page has since overruled."""
-        if not edits:
-            return []
+    def settle(self, changes: Iterable[tuple[Decision, Decision]]) -> None:
+        """Store what decisions came to when their work was first seen. A whole list is wiped: it may be private now."""
         with self._database.writing() as connection:
-            self._load(connection)  # a damaged store is refused before anything is written
-            return [
-                finding("correction-overruled", place=edit.place, key=key, column=name)
-                for (key, name), edit in edits.items()
-                if not _take(connection, key, name, edit)
-            ]
-
-    def remember_sources(self, sources: Mapping[str, Mapping[str, str]]) -> None:
-        """Note, for each corrected field that lacks it, the source's value. Nothing is written if none lacks it."""
-        with self._database.reading() as connection:
-            lacking = [key for key, values in sources.items() if _stamped(connection, key, values)]
-        if not lacking:
-            return
-        with self._database.writing() as connection:
-            for key in lacking:
-                if correction := _stamped(connection, key, sources[key]):
-                    _set_record(connection, key, correction)
-
-    def _get(self, table: _Table, key: str, kind: type[_Value]) -> _Value | None:
-        with self._database.reading() as connection:
-            return _one(connection, table, key, kind)
-
-    def _put(self, table: _Table, key: str, value: object) -> None:
-        with self._database.writing() as connection:
-            _set(connection, table, key, value)
+            for before, after in changes:
+                _rewrite(connection, before, after)
+        self._database.wipe_forgotten()
 
 
 def forget_sources(connection: Connection, is_private: Callable[[str], bool]) -> None:
-    """Drop the source's values that are noted beside the corrections of private records. What staff typed stays."""
-    query = """SELECT key FROM correction WHERE instr(CAST(value AS TEXT), '"was":{"')"""
-    for (key,) in connection.execute(query).fetchall():
-        if is_private(key) and (correction := _one(connection, "correction", key, Correction)):
-            _set_record(connection, key, replace(correction, was={}))
+    """Drop the source's values that are noted beside the decisions on private records. What staff typed stays."""
+    for (key,) in connection.execute("SELECT DISTINCT key FROM decision WHERE was != ''").fetchall():
+        if is_private(key):
+            connection.execute("UPDATE decision SET was = NULL WHERE key = ?", (key,))
             note_forgetting(connection)
 
 
-def _with_the_rest(connection: Connection, records: dict[str, Correction]) -> Corrections:
-    names, institutions = _all(connection, "name_fix", Person), _all(connection, "institution_alias", str)
-    return Corrections(records, names, institutions, revision=_revision(connection))
+def _rewrite(connection: Connection, before: Decision, after: Decision) -> None:
+    """Another run may have settled it first, and then that stands."""
+    connection.execute(
+        "UPDATE decision SET value = ?, was = ?, about = ?, cell = ? WHERE id = ? AND value = ?",
+        (_encoded(after), after.was, after.about, after.cell, after.id, _encoded(before)),
+    )
+    if isinstance(before.value, WholeList):
+        note_forgetting(connection)
 
 
-def _overrule(connection: Connection, key: str, correction: Correction) -> None:
-    before = _one(connection, "correction", key, Correction) or Correction()
-    revision = _revision(connection) + 1
-    connection.execute("DELETE FROM correction_revision")
-    connection.execute("INSERT INTO correction_revision VALUES (?)", (revision,))
-    for name in COLUMNS:
-        if (cell := cell_of(before, name)) == cell_of(correction, name):
-            continue
-        if cell:
-            _note(connection, key, name, cell)
-        connection.execute("UPDATE cell_history SET overruled = ? WHERE key = ? AND name = ?", (revision, key, name))
-    _set_record(connection, key, correction)
+@cache
+def _decoder(what: str) -> "msgspec.json.Decoder[Any]":
+    return msgspec.json.Decoder(KINDS[what].value | None)
 
 
-def _take(connection: Connection, key: str, name: str, edit: "Edit") -> bool:
-    """Return whether the store now agrees with the cell."""
-    correction = _one(connection, "correction", key, Correction) or Correction()
-    cell, standing = format_cell(name, edit.value), cell_of(correction, name)
-    _note(connection, key, name, cell)
-    # Saving as Shift_JIS turns what it lacks into `?`, which is no edit.
-    if cell == standing or ("?" in cell and cell == standing.encode("cp932", "replace").decode("cp932")):
-        return True
-    query = "SELECT overruled FROM cell_history WHERE key = ? AND name = ? AND cell = ?"
-    if connection.execute(query, (key, name, cell)).fetchone()[0] > edit.revision:
-        return False
-    field = COLUMNS[name].field
-    was = {other: value for other, value in correction.was.items() if other != field}
-    if cell and edit.was is not None:
-        was[field] = edit.was
-    _set_record(connection, key, replace(correction, was=was, **{field: edit.value}))
-    return True
+def _encoded(decision: Decision) -> str:
+    return msgspec.json.encode(decision.value).decode()
 
 
-def _stamped(connection: Connection, key: str, source: Mapping[str, str]) -> Correction | None:
-    if not (correction := _one(connection, "correction", key, Correction)):
-        return None
-    corrected = (column.field for name, column in COLUMNS.items() if cell_of(correction, name))
-    lacking = {field: source[field] for field in corrected if field in source and field not in correction.was}
-    return replace(correction, was=correction.was | lacking) if lacking else None
+def check_value(what: str, value: object) -> None:
+    """Raise `InputError` unless the value could be read back as a decision of this kind."""
+    try:
+        _decoder(what).decode(msgspec.json.encode(value))
+    except (KeyError, TypeError, ValueError, msgspec.DecodeError):
+        raise InputError("decisions.not-a-decision", what=what, known=", ".join(KINDS)) from None
 
 
-def _note(connection: Connection, key: str, name: str, cell: str) -> None:
-    connection.execute("INSERT OR IGNORE INTO cell_history VALUES (?, ?, ?, 0)", (key, name, cell))
-
-
-def _revision(connection: Connection) -> int:
-    return int(connection.execute("SELECT total(number) FROM correction_revision").fetchone()[0])
-
-
-def _all(connection: Connection, table: _Table, kind: type[_Value]) -> dict[str, _Value]:
-    return {key: json.decode(value, type=kind) for key, value in connection.execute(f"SELECT * FROM {table}")}
-
-
-def _one(connection: Connection, table: _Table, key: str, kind: type[_Value]) -> _Value | None:
-    row = connection.execute(f"SELECT value FROM {table} WHERE key = ?", (key,)).fetchone()
-    return json.decode(row[0], type=kind) if row else None
-
-
-def _set_record(connection: Connection, key: str, correction: Correction) -> None:
-    _set(connection, "correction", key, None if replace(correction, was={}) == Correction() else correction)
-
-
-def _set(connection: Connection, table: _Table, key: str, value: object) -> None:
-    if value is None:
-        connection.execute(f"DELETE FROM {table} WHERE key = ?", (key,))
-    else:
-        connection.execute(f"INSERT OR REPLACE INTO {table} VALUES (?, ?)", (key, json.encode(value).decode()))
+def user_name() -> str:
+    """Return the system's name for the user, or nothing where it has none, as in some containers."""
+    try:
+        return getpass.getuser()
+    except (OSError, KeyError, ImportError):
+        return ""

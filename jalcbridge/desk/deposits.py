@@ -55,8 +55,6 @@ def make_plan(session: "Session", destination: Destination, keys: list[str] | No
     session.deposit, listing = None, Listing()
 
     def note(record: Record) -> None:
-        if record.outcome is Outcome.READY and (errors := [e for k in record.keys for e in session.misread.get(k, ())]):
-            record.outcome, record.findings = Outcome.BLOCKED, errors
         if keys is not None or record.outcome is not Outcome.SKIPPED:
             listing.lines[record.key] = _line(record, _planned(record))
 

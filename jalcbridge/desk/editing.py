@@ -1,4 +1,4 @@
-"""What staff type into a form, as the values of a `Correction`."""
+"""What staff type into a form, as the values of decisions."""
 
 from collections.abc import Mapping
 from itertools import count, takewhile
@@ -8,8 +8,7 @@ from msgspec.structs import replace
 
 from jalcbridge.api.corrections import orcid_of, relation_of, ror_of, text_of
 from jalcbridge.errors import InputError
-from jalcbridge.model.decisions import Correction, Relation
-from jalcbridge.model.record import Record
+from jalcbridge.model.decisions import Relation
 from jalcbridge.model.work import Affiliation, Grant, Name, Person, Work
 from jalcbridge.text import labelled, language_of, plain
 
@@ -17,7 +16,7 @@ Form: TypeAlias = Mapping[str, str]
 
 TEXTS = {"title": ("title_ja", "title_en"), "date": ("date",), "publisher": ("publisher",), "url": ("url",)}
 LISTS = {"creators": "creators", "funding": "grants", "relations": "relations"}
-"""Both go from a field of the page to its names in `Correction`."""
+"""Both go from a field of the page to its kinds of decision."""
 FLAGS = ("approve", "exclude", "not_duplicate")
 
 
@@ -26,30 +25,18 @@ def shown_texts(work: Work) -> dict[str, str]:
     return {"title_ja": work.titles.get("ja", ""), "title_en": work.titles.get("en", ""), "date": work.date}
 
 
-def text_values(field: str, form: Form, work: Work, correction: Correction) -> dict[str, str]:
+def text_values(field: str, form: Form, work: Work, decided: Mapping[str, Any]) -> dict[str, str | None]:
     """An empty input takes its correction back."""
     values = {}
     for name in TEXTS[field]:
         typed = form.get(name, "").strip()
-        if getattr(correction, name) or typed != shown_texts(work).get(name, ""):
-            values[name] = text_of(name, typed) if typed else ""
-    if language_of(values.get("title_ja", ""), "ja") == "en" and form.get("title_en", "").strip():
+        if name in decided or typed != shown_texts(work).get(name, ""):
+            values[name] = text_of(name, typed) if typed else None
+    if language_of(values.get("title_ja") or "", "ja") == "en" and form.get("title_en", "").strip():
         raise InputError(
             "desk.title-is-en"
         )  # A title is filed under the language that it is in, and one would be lost.
     return values
-
-
-def items_of(field: str, record: Record, correction: Correction) -> list[Any] | None:
-    """The list that an edit starts from, or `None` while the crosswalk has not worked it out."""
-    if (own := getattr(correction, LISTS[field])) is not None:
-        return list(own)
-    if field == "relations":
-        related = record.content.relations if record.content else None
-        return None if related is None else [Relation(each.relation, each.type, each.value) for each in related]
-    if record.work is None or record.outcome == "skipped":
-        return None
-    return list(record.work.creators if field == "creators" else record.work.grants)
 
 
 def item_from(field: str, form: Form, before: Any) -> Person | Grant | Relation:

@@ -10,11 +10,10 @@ from threading import Event, RLock, Thread
 from typing import TYPE_CHECKING
 
 import httpx
-from msgspec.structs import replace
 
 from jalcbridge.api.browsing import LiveCatalogue
 from jalcbridge.api.converting import Conversion
-from jalcbridge.api.corrections import CorrectionStore, hand_in, open_store
+from jalcbridge.api.deciding import Decider
 from jalcbridge.api.organisations import Organisations
 from jalcbridge.api.record_list import Query, RecordList
 from jalcbridge.configuration import Configuration
@@ -25,9 +24,10 @@ from jalcbridge.desk.listing import LedgerListings
 from jalcbridge.desk.scratch import scratch_folder
 from jalcbridge.errors import JalcBridgeError, SettingsError
 from jalcbridge.messages import Lang
-from jalcbridge.model.decisions import Corrections
+from jalcbridge.model.decisions import Decision
 from jalcbridge.model.destination import PRODUCTION, Destination
 from jalcbridge.model.findings import Finding
+from jalcbridge.model.previews import Preview
 from jalcbridge.settings import Settings
 
 if TYPE_CHECKING:
@@ -70,10 +70,7 @@ class Session:
         """Turn to a store, with nothing left over from the last one."""
         self._unload()
         self.configuration, self.inputs, self.folder = configuration, inputs, folder
-        self.corrections = Corrections()
         self.notices: list[Finding] = []
-        self.misread: dict[str, list[Finding]] = {}
-        """The last sheet's errors by key. Those records wait for a mended sheet, or a correction on the page."""
         self.query, self.page = Query(), 1
         """The list that staff last looked at."""
         self.deposit: Deposit | None = None
@@ -126,8 +123,12 @@ class Session:
         return dataclasses.replace(self._settings or self.configuration.settings(), corrections=None)
 
     @property
-    def store(self) -> CorrectionStore:
-        return open_store(self.settings)
+    def decider(self) -> Decider:
+        if not self.catalogue:
+            self.load()
+        if not self.catalogue:
+            raise JalcBridgeError("desk.not-found")
+        return self.catalogue.decider
 
     @property
     def conversion(self) -> Conversion | None:
@@ -175,8 +176,7 @@ class Session:
         earlier.close()
         if not self.is_set_up:
             return
-        self.corrections = self._stored()
-        self.catalogue = LiveCatalogue(self.settings, self.destination.name, self.corrections, self.progress)
+        self.catalogue = LiveCatalogue(self.settings, self.destination.name, self.progress)
         self.catalogue.list.choose(chosen, chosen=True)
         if self._looked_at() != before:
             self._drop_plan()
@@ -185,7 +185,7 @@ class Session:
         self._refresh(rows)
         if self.conversion and not self._sheet_is_in and self._settings and self._settings.corrections:
             self._sheet_is_in = True
-            self.hand_in(self._settings.corrections)
+            self.hand_in(self._settings.corrections, is_asked_for=False)
 
     def _unload(self) -> None:
         if self.catalogue:
@@ -194,7 +194,7 @@ class Session:
 
     def _looked_at(self) -> object:
         """Return what a plan is good for."""
-        return self.catalogue and (self.catalogue.revision, self.catalogue.rules, self.corrections)
+        return self.catalogue and (self.catalogue.revision, self.catalogue.rules, self.catalogue.decider.decisions)
 
     def follow_store(self) -> None:
         """Take up whatever another process, or a job, has changed."""
@@ -207,45 +207,44 @@ class Session:
             self.listings.forget()
             if self.catalogue.is_outdated():
                 self.load()
-            elif self._stored() != self.corrections:
-                self.corrected()
+            else:
+                self._reload_decisions()
 
     def check_unchanged(self) -> None:
         """Raise an error unless what would be deposited is what staff have looked at."""
         before = self._looked_at()
         self.follow_store()
-        if self._stored() != self.corrections:
-            self.corrected()
+        self._reload_decisions()
         if self._looked_at() != before:
             raise JalcBridgeError("desk.files-changed")
 
-    def hand_in(self, sheet: Path) -> int:
-        """Take a sheet into the store, and return the number of records whose corrections it changed."""
-        before, taken = self.corrections.records, hand_in(sheet, self.settings, self.conversion)
-        self.misread = {key: list(map(self.inputs.renamed, errors)) for key, errors in taken.blocked.items()}
-        said = [*(each for errors in self.misread.values() for each in errors), *taken.findings]
-        if self.conversion:
-            said += self.conversion.notices
-        self.notices = list(dict.fromkeys(map(self.inputs.renamed, said)))
-        self.corrected()
-        return sum(before.get(key) != self.corrections.records.get(key) for key in taken.handed_in)
+    def hand_in(self, sheet: Path, *, is_asked_for: bool = True) -> int:
+        """Take a sheet into the store, and return the number of works that it changed."""
+        done = self.apply(self.decider.preview_sheet(sheet, again=is_asked_for))
+        self.notices = list(dict.fromkeys(map(self.inputs.renamed, done.notices)))
+        return done.works
 
-    def corrected(self, keys: Iterable[str] | None = None, *, first: Iterable[str] = ()) -> None:
-        """Apply what the store now holds. `keys` are the records that it has changed for, if that is known.
+    def decide(self, decisions: Iterable[Decision]) -> Preview:
+        return self.apply(self.decider.preview(decisions))
 
-        The rows of `first` are brought up to date before any others.
-        """
-        self.corrections = self._stored(keys)
+    def apply(self, preview: Preview) -> Preview:
+        """Store what was previewed, and bring the list up to date, the works that it changes first."""
+        done = self.decider.apply(preview)
+        if done.to_store or done.to_undo:
+            self._follow_decisions(done.touched, first=[each.key for each in done.effects])
+        return done
+
+    def _reload_decisions(self) -> None:
+        if self.catalogue and self.catalogue.decider.is_outdated():
+            self._follow_decisions(self.catalogue.decider.reload())
+
+    def _follow_decisions(self, keys: set[str] | None, first: Iterable[str] = ()) -> None:
         self._drop_plan()
         if self.catalogue:
+            self.catalogue.follow_decisions(keys, first=first)
             if self.catalogue.was_written() and self.catalogue.is_outdated():
                 self.load()
-            self.catalogue.correct(self.corrections, first=first)
             self._refresh(_REFRESHED_AT_ONCE)
-
-    def _stored(self, keys: Iterable[str] | None = None) -> Corrections:
-        stored = self.store.load() if keys is None else self.store.reload(self.corrections, keys)
-        return replace(stored, blocked=dict(self.misread))
 
     def _drop_plan(self) -> None:
         if self.deposit and not self.deposit.is_sent:

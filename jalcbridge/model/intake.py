@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from jalcbridge.model.findings import Finding
+from jalcbridge.model.previews import Preview
 
 
 class ItemChange(StrEnum):
@@ -30,6 +31,8 @@ class IntakeResult:
     """Researchers of whom a complete input has nothing. Their works stay as they are."""
     notices: list[Finding] = field(default_factory=list)
     """What is said of whole files."""
+    sheet: Preview | None = None
+    """What the settings' sheet of corrections changed."""
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,7 @@ class Record(Struct, gc=False):
     researchers: tuple[str, ...] = ()
     """The keys, permalinks, researcher numbers and names of the researchers who list it."""
     approved: bool = False
-    """Staff have approved this record for production."""
+    """Staff have approved this record for production, with every warning that it now has."""
     signature: str = ""
     """What identifies the work should its key change. The ledger stores it unread."""
     marks: tuple[str, ...] = ()
@@ -40,6 +40,8 @@ class Record(Struct, gc=False):
     """What a deposit did to its DOI. Only a `registered` record has one."""
     change: str | None = None
     """What the run's input changed of it in the catalogue: an `ItemChange`, or None if the input does not have it."""
+    answered: frozenset[str] = frozenset()
+    """What stands for each warning that staff have approved."""
 
     def as_dict(self, lang: Lang = "en") -> dict[str, object]:
         """One line of the report."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable
 
+from jalcbridge.model.decisions import warning_mark
 from jalcbridge.model.findings import Finding, Outcome, finding
 from jalcbridge.model.record import Record
 
@@ -22,7 +23,7 @@ def holds_of(
 
 
 def _is_answered(warning: Finding, record: Record, approve: Collection[str]) -> bool:
-    return record.approved or warning.code in approve
+    return warning.code in approve or bool(record.answered and warning_mark(warning) in record.answered)
 
 
 def waiting_for_approval(holds: Iterable[Finding]) -> list[Finding]:

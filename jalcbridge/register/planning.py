@@ -18,6 +18,7 @@ from jalcbridge.messages import Lang
 from jalcbridge.model.destination import Destination
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.intake import IntakeResult
+from jalcbridge.model.previews import Preview
 from jalcbridge.register.admission import compare
 from jalcbridge.register.changes import Difference, changed_finding, differences, fields_of, told
 from jalcbridge.register.preflight import OUTAGES, Preflight
@@ -70,6 +71,8 @@ class Plan:
     """How many of the changed records lose a registered value."""
     intake: IntakeResult | None = None
     """What the input changed in the catalogue, or in a dry run would change."""
+    sheet: Preview | None = None
+    """What the settings' sheet of corrections changed."""
 
 
 @dataclass

@@ -6,6 +6,7 @@ from jalcbridge.catalogue.copies.traits import signature_and_marks
 from jalcbridge.catalogue.faults import attempt
 from jalcbridge.formats.jalc.content import content_of
 from jalcbridge.formats.jalc.model import Content
+from jalcbridge.model.decisions import warning_mark
 from jalcbridge.model.entry import Entry
 from jalcbridge.model.findings import Finding, Outcome
 from jalcbridge.model.record import Record
@@ -65,5 +66,11 @@ def _record(found: Resolution, is_signed: bool) -> Record:
             outcome, findings = Outcome.BLOCKED, [*said, *warnings, *found.lookalikes]
     signed = signature_and_marks(work) if is_signed and content and work else ("", ())
     doi = content.doi if content else None
-    staff = found.researchers, found.approved
-    return Record(found.key, outcome, findings, doi, content, work, found.keys, *staff, *signed, resource=resource)
+    answered = found.answered or frozenset()
+    is_approved = found.answered is not None and all(
+        warning_mark(each) in answered for each in findings if each.needs_approval
+    )
+    staff = found.researchers, is_approved
+    return Record(
+        found.key, outcome, findings, doi, content, work, found.keys, *staff, *signed, resource, answered=answered
+    )

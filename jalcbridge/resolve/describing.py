@@ -10,10 +10,9 @@ from jalcbridge.authority.identifiers import normalize_issn
 from jalcbridge.authority.organisations import Organisations
 from jalcbridge.catalogue.copies.merge import names_someone
 from jalcbridge.dates import parse_date
-from jalcbridge.model.decisions import Corrections
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.resource import Conference, Creator, Degree, File, Owner, Page, Resource, Texts
-from jalcbridge.model.work import PROJECT, Grant, Link, Name, Person, Text, Work
+from jalcbridge.model.work import PROJECT, Affiliation, Grant, Link, Name, Person, Text, Work
 from jalcbridge.resolve import correcting, policy
 from jalcbridge.resolve.affiliations import AffiliationResolver
 from jalcbridge.resolve.creator_union import union
@@ -34,13 +33,12 @@ class Description(NamedTuple):
     work: Work
     """With its creators, their affiliations and its projects' grants resolved."""
     resource: Resource
+    editor: correcting.ListEditor
 
 
 class Describer:
-    def __init__(
-        self, settings: Settings, corrections: Corrections, selector: Selector, organisations: Organisations
-    ) -> None:
-        self._settings, self._corrections, self._organisations = settings, corrections, organisations
+    def __init__(self, settings: Settings, selector: Selector, organisations: Organisations) -> None:
+        self._settings, self._decisions, self._organisations = settings, selector.decisions, organisations
         self._resolver, self._directory, self._project = selector.creators, selector.directory, selector.project
         self.affiliations = AffiliationResolver(organisations, self._directory)
         self._urls = LandingUrls(settings)
@@ -48,13 +46,8 @@ class Describer:
         self._readings = lru_cache(maxsize=2048)(self._read_readings)
 
     def people(self, selection: Selection) -> tuple[list[Person], list[Finding]]:
-        """Return a work's creators, and the doubts about them."""
-        if selection.correction.creators is not None:
-            # With no researcher to look up, nobody gets back an affiliation that staff took away.
-            return [replace(person, researcher="") for person in selection.correction.creators], []
-        people, doubts = self._from_copies(selection.work, selection.copies)
-        names = self._corrections.names
-        return correcting.renamed(people, doubts, names) if names else (people, doubts)
+        """Return a work's creators as its sources have them, and the doubts about them."""
+        return self._from_copies(selection.work, selection.copies)
 
     def _from_copies(self, work: Work, copies: list[Work]) -> tuple[list[Person], list[Finding]]:
         """Return the fullest list of any copy, with the identifiers and spellings that the others add."""
@@ -77,17 +70,17 @@ class Describer:
 
     def describe(self, selection: Selection, people: list[Person], doubts: list[Finding]) -> Description:
         """Return the description of a work, given what `people` returned for it."""
-        work, correction, assignment = selection.work, selection.correction, selection.doi_assignment
+        work, decided, assignment = selection.work, selection.decided, selection.doi_assignment
         people, notes = self.affiliations.resolve(people, work.date)
-        findings = [*work.findings, *doubts, *notes]
-        if unreadable := self._corrections.blocked:
-            findings += [error for key in selection.keys for error in unreadable.get(key, ())]
+        editor = correcting.ListEditor(decided)
+        people, doubts = editor.creators(people, [*doubts, *notes], self._decisions, self._identified)
+        grants = editor.grants(self._grants(selection))
+        findings = [*work.findings, *doubts, *editor.findings]
         if assignment.holder and not assignment.registered:
             findings.append(finding("doi-taken", "doi", doi=assignment.doi, key=assignment.holder))
-        grants = self._grants(selection)
         funding, remarks = funding_of(grants, self._organisations) if grants else ((), ())
         has_doi = not assignment.holder and (assignment.registered or not selection.reasons_to_skip)
-        if given_url := correction.url or work.landing_url:
+        if given_url := decided.url or work.landing_url:
             url = web_url(given_url) or given_url
         else:
             url = self._urls.url(work.key, assignment.doi) if has_doi else ""
@@ -98,7 +91,7 @@ class Describer:
             doi=assignment.doi if has_doi else "",
             url=url,
             other_dois=tuple(work.dois),
-            is_manuscript=policy.is_manuscript(work, correction, self._settings),
+            is_manuscript=policy.is_manuscript(work, decided, self._settings),
             titles=tuple(work.titles.items()),
             subtitles=_texts(work.subtitles),
             abstract=tuple(work.abstract.items()),
@@ -125,14 +118,17 @@ class Describer:
             findings=(*findings, *remarks),
         )
         resolved = replace(work, creators=people, grants=[grant for grant, _ in grants], findings=findings)
-        return Description(resolved, resource)
+        return Description(resolved, resource, editor)
+
+    def _identified(self, places: list[Affiliation]) -> list[Affiliation]:
+        return self.affiliations.resolve([Person(affiliations=places)], "")[0][0].affiliations
 
     def _grants(self, selection: Selection) -> list[tuple[Grant, Text]]:
         """Return a work's grants and its projects', each with the title of the project that it paid for."""
-        work, stated = selection.work, selection.correction.grants
+        work = selection.work
         title = work.titles if work.type == PROJECT else {}
-        grants = [(grant, title) for grant in (work.grants if stated is None else stated)]
-        if stated is None and selection.projects:
+        grants = [(grant, title) for grant in work.grants]
+        if selection.projects:
             projects = filter(None, map(self._project, selection.projects))
             grants += [(grant, project.titles) for project in projects for grant in project.grants]
         return grants

@@ -17,10 +17,10 @@ from jalcbridge.catalogue.groups import Group
 from jalcbridge.catalogue.index import number_of
 from jalcbridge.catalogue.people.profiles import Profiles
 from jalcbridge.catalogue.rows import Kind, Presence
-from jalcbridge.model.decisions import Corrections
 from jalcbridge.model.resource import Award, Creator, Funding, Institution, Relation, Resource, Texts
 from jalcbridge.model.work import PROJECT, Grant, Person, Work
 from jalcbridge.resolve.affiliations import AffiliationResolver
+from jalcbridge.resolve.corrected_floor import without_corrected
 from jalcbridge.resolve.creator_union import same_people
 from jalcbridge.resolve.dois import LandingUrls
 from jalcbridge.resolve.registry import Floor, Registry
@@ -52,12 +52,11 @@ class Floors:
         registry: Registry,
         affiliations: AffiliationResolver,
         urls: LandingUrls,
-        corrections: Corrections,
     ) -> None:
         self._db, self._items, self._directory = catalogue.database.connection, catalogue.items, selector.directory
         self._selector, self._registry, self._affiliations, self._urls = selector, registry, affiliations, urls
         self._profiles = Profiles(self._db, self._directory)
-        self._fixed_names = {name for person in corrections.names.values() for name in person.names.values()}
+        self._fixed_names = selector.decisions.given_names()
         self.spent: set[str] = set()
         """The DOIs whose floors hold nothing up any more."""
 
@@ -81,15 +80,13 @@ class Floors:
 
     def lift(self, now: Resource, selection: Selection, floor: Floor) -> Resource:
         """Return the resource with the values of the floor that the catalogue can't speak for yet."""
-        old, gaps, staff = self.public(floor), self._gaps(selection, floor), selection.correction
+        old, gaps = without_corrected(self.public(floor), selection.decided), self._gaps(selection, floor)
         lifted = self._described(now, old, selection, floor, gaps) if gaps.form else now
-        if staff.creators is None:
-            lifted = replace(lifted, creators=self._creators(now, old, gaps))
-        held = [] if staff.grants is not None else list(self._held_awards(now, old, gaps))
+        lifted = replace(lifted, creators=self._creators(now, old, gaps))
+        held = list(self._held_awards(now, old, gaps))
         if held:
             lifted = replace(lifted, funding=_funds(sorted([*_awards(now.funding), *held], key=_award_order)))
-        if staff.relations is None:
-            lifted = self._related(lifted, old, gaps, holds_a_project=bool(held or not old.funding))
+        lifted = self._related(lifted, old, gaps, holds_a_project=bool(held or not old.funding))
         if lifted == now and not gaps.copy:
             self.spent.add(now.doi)
         return lifted
@@ -113,21 +110,20 @@ class Floors:
 
         If the floor was made from a copy that is still to come, and is not this one entered again, that copy leads.
         """
-        staff, work = selection.correction, selection.work
+        staff, work = selection.decided, selection.work
         is_anothers = not set(floor.work.owners) <= set(work.owners) or _source(old.key) != _source(work.key)
         leads = gaps.copy and is_anothers and old.key in self._unseen(selection.group)
-        is_retitled = bool(staff.title_ja or staff.title_en)
         is_dated = not staff.date and (old.date.startswith(now.date) or (leads and not now.date.startswith(old.date)))
-        is_published = gaps.copy and not staff.publisher and (now.is_publisher_assumed or leads)
-        corrected = tuple(each for each in now.titles if each[1] in (staff.title_ja, staff.title_en))
+        is_published = gaps.copy and staff.get("publisher") is None and (now.is_publisher_assumed or leads)
+        corrected = tuple(each for each in now.titles if each[1] in (staff.get("title_ja"), staff.get("title_en")))
         titles = _texts(old.titles, now.titles) if leads else _texts(now.titles, old.titles)
         return replace(
             now,
             key=old.key if leads else now.key,
             url=self._urls.url(old.key, now.doi) if leads and not (staff.url or work.landing_url) else now.url,
-            titles=_texts(corrected, titles) if is_retitled and corrected else titles,
+            titles=_texts(corrected, titles) if corrected else titles,
             subtitles=_texts(now.subtitles, old.subtitles),
-            language=old.language if leads or not now.language else now.language,
+            language=old.language if staff.get("language") is None and (leads or not now.language) else now.language,
             date=old.date if is_dated else now.date,
             publisher=old.publisher if is_published else now.publisher,
             venue=now.venue or old.venue,

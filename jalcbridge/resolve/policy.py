@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 
-from jalcbridge.model.decisions import Correction
+from jalcbridge.decisions.decided import Decided
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.work import PROJECT, Affiliation, Researcher, Work
 from jalcbridge.settings import Settings
@@ -29,12 +29,10 @@ def researcher_labels(work: Work, owners: Sequence[Researcher]) -> tuple[str, ..
     return tuple(dict.fromkeys(labels))
 
 
-def reason_to_skip(
-    work: Work, researchers: Sequence[str], correction: Correction, settings: Settings
-) -> Finding | None:
+def reason_to_skip(work: Work, researchers: Sequence[str], decided: Decided, settings: Settings) -> Finding | None:
     if work.type not in settings.types:
         return finding("type-not-selected", "type", type=work.type)
-    if correction.exclude:
+    if decided.exclude:
         return finding("excluded")
     date, since, until = work.date, settings.since, settings.until
     if date and (date < since[: len(date)] or (until and date[: len(until)] > until)):
@@ -44,15 +42,15 @@ def reason_to_skip(
     return None
 
 
-def is_manuscript(work: Work, correction: Correction, settings: Settings) -> bool:
+def is_manuscript(work: Work, decided: Decided, settings: Settings) -> bool:
     """Return whether a work that has a DOI is to get another for its manuscript."""
     if not (work.dois and settings.manuscripts):
         return False
-    return bool(correction.url) or any(link.role == "manuscript" for link in work.links)
+    return bool(decided.url) or any(link.role == "manuscript" for link in work.links)
 
 
 def cautions(
-    work: Work, correction: Correction, settings: Settings, is_here: Callable[[Affiliation, str], bool]
+    work: Work, decided: Decided, settings: Settings, is_here: Callable[[Affiliation, str], bool]
 ) -> list[Finding]:
     """Return the warnings for a work whose creators and their affiliations are resolved."""
     findings = [_ARTICLE_OR_BOOK[work.type]] if work.type in _ARTICLE_OR_BOOK else []
@@ -71,7 +69,7 @@ def cautions(
     if not any(is_here(place, institution) for place in places):
         variant = "other-institution.project" if is_project else "other-institution"
         findings.append(Finding(variant, "creators", (("institution", institution),)))
-    offers = work.links or correction.relations
-    if settings.generated_pages and not (correction.url or work.landing_url or offers):
+    offers = work.links or decided.adds_relation
+    if settings.generated_pages and not (decided.url or work.landing_url or offers):
         findings.append(_NOTHING_TO_OFFER)
     return findings

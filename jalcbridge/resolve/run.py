@@ -11,6 +11,7 @@ from jalcbridge.authority.organisations import Organisations
 from jalcbridge.catalogue.catalogue import Catalogue
 from jalcbridge.catalogue.faults import attempt, earlier_fault
 from jalcbridge.catalogue.groups import Group
+from jalcbridge.decisions.decided import DecisionIndex
 from jalcbridge.model.decisions import Corrections
 from jalcbridge.model.entry import Absence
 from jalcbridge.model.findings import Finding, finding
@@ -36,7 +37,8 @@ class Resolution(Struct, frozen=True, gc=False):
     work: Work | None = None
     resource: Resource | None = None
     researchers: tuple[str, ...] = ()
-    approved: bool = False
+    answered: frozenset[str] | None = None
+    """The marks of the warnings that staff have approved, if they gave an approval."""
     cautions: list[Finding] = []
     """What staff should weigh before it gets a DOI."""
     lookalikes: list[Finding] = []
@@ -76,30 +78,31 @@ class Resolver:
         self.is_extra = catalogue.selection.is_extra
         self._target = lru_cache(maxsize=1024)(self._find_target)
         self._organisations: Organisations | None = None
-        self._corrections = Corrections()
+        self.decisions = DecisionIndex()
 
     def correct(self, corrections: Corrections) -> set[str] | None:
         """Use these corrections from now on. Return the keys whose records may differ, or `None` if any may."""
-        before, self._corrections = self._corrections, corrections
-        if not self._organisations or before.institutions != corrections.institutions:
+        partings = self._db.execute("SELECT * FROM parting ORDER BY rowid").fetchall()
+        before, now = self.decisions, DecisionIndex(corrections.as_decisions(), partings)
+        self.decisions = now
+        if not self._organisations or before.for_all("institution") != now.for_all("institution"):
             self._open_organisations()
         assert self._organisations
-        keys = before.records.keys() | corrections.records.keys()
-        changed = sorted(key for key in keys if before.records.get(key) != corrections.records.get(key))
+        keys = before.by_key.keys() | now.by_key.keys()
+        changed = sorted(key for key in keys if before.by_key.get(key) != now.by_key.get(key))
         is_first = not hasattr(self, "_describer")
-        asked = [*changed, *before.blocked, *corrections.blocked]
-        touched = [] if is_first else self._catalogue.around(asked)
-        self._selector.use(corrections)
-        self._describer = Describer(self._settings, corrections, self._selector, self._organisations)
+        touched = [] if is_first else self._catalogue.around(changed)
+        self._selector.use(now)
+        self._describer = Describer(self._settings, self._selector, self._organisations)
         if self._registry:
             places, urls = self._describer.affiliations, LandingUrls(self._settings)
-            self._floors = Floors(self._catalogue, self._selector, self._registry, places, urls, corrections)
+            self._floors = Floors(self._catalogue, self._selector, self._registry, places, urls)
         self.groups.reconsider(changed)
         self._db.execute("DELETE FROM targets")
         self._target.cache_clear()
-        if is_first or (before.names, before.institutions) != (corrections.names, corrections.institutions):
+        if is_first or before.general != now.general:
             return None
-        return set(filter(self._items.has, (*touched, *self._catalogue.around(asked))))
+        return set(filter(self._items.has, (*touched, *self._catalogue.around(changed))))
 
     def absence_of(self, entry: Registered) -> str | None:
         """Return why a DOI's work is no longer offered: `""` if it is, and None if no source has spoken of it."""
@@ -134,7 +137,8 @@ class Resolver:
         if self._organisations:
             self._organisations.close()
         ledger = self._settings.ledger
-        self._organisations = Organisations(ledger.parent if ledger else None, self._corrections.institutions)
+        aliases = {name: each.value for name, each in self.decisions.for_all("institution").items()}
+        self._organisations = Organisations(ledger.parent if ledger else None, aliases)
 
     def close(self) -> None:
         if self._organisations:
@@ -174,25 +178,38 @@ class Resolver:
 
     def _resolution(self, selection: Selection, described: Description | Finding) -> Resolution:
         key, keys, reasons = selection.work.key, selection.known_keys, selection.reasons_to_skip
-        staff = selection.researchers, selection.correction.approve
+        staff = selection.researchers, selection.decided.answered
         if isinstance(described, Finding):
             return Resolution(key, keys, reasons or [described], selection.work, None, *staff)
-        work, resource = described
-        if relations := list(self._relations(selection, resource)):
-            resource = replace(resource, relations=distinct(relations, resource.doi))
+        work, resource, _ = self._related(selection, described)
         resource = self._lifted(selection, resource)
         if reasons:
             return Resolution(key, keys, reasons, selection.work, resource, *staff)
-        cautions = policy.cautions(work, selection.correction, self._settings, self._describer.affiliations.is_here)
+        cautions = policy.cautions(work, selection.decided, self._settings, self._describer.affiliations.is_here)
         return Resolution(key, keys, [], work, resource, *staff, cautions, self._selector.lookalikes(selection))
+
+    def described(self, key: str) -> Description | None:
+        """Return the work that has this key as sources and decisions give it, without its floor, if it is public."""
+        keys = self.groups.group(key).keys
+        if not keys or not (first := self._items.work(keys[0])):
+            return None
+        selection, described = self._describe([first])[0]
+        return None if isinstance(described, Finding) else self._related(selection, described)
+
+    def _related(self, selection: Selection, described: Description) -> Description:
+        work, resource, editor = described
+        relations, before = list(self._relations(selection, resource)), len(editor.findings)
+        if selection.decided.all("relations"):
+            relations = editor.edited("relations", relations)
+            resource = replace(resource, findings=(*resource.findings, *editor.findings[before:]))
+        if relations:
+            resource = replace(resource, relations=distinct(relations, resource.doi))
+        return Description(work, resource, editor)
 
     def _relations(self, selection: Selection, resource: Resource) -> Iterator[Relation]:
         work, related = selection.work, selection.group.related
         if resource.is_manuscript:
             yield connection("published-version", work.dois[0])
-        if selection.correction.relations is not None:
-            yield from selection.correction.relations
-            return
         for project in map(self._target, selection.projects):
             if target := project.doi or project.page:
                 yield connection("project", target)
@@ -220,7 +237,7 @@ class Resolver:
         work, assignment = selection.work, selection.doi_assignment
         doi = work.dois[0] if work.dois else ""
         page = next((link.url for link in work.links if link.role == "record"), "")
-        if not doi and assignment.registered and not selection.correction.exclude:
+        if not doi and assignment.registered and not selection.decided.exclude:
             doi = assignment.doi
         elif not (doi or selection.reasons_to_skip or isinstance(described, Finding)) and self._can_register(
             described.resource

@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from jalcbridge.catalogue.catalogue import Catalogue
 from jalcbridge.catalogue.copies.merge import merged
 from jalcbridge.catalogue.groups import Group, Groups, Rules
-from jalcbridge.model.decisions import Correction, Corrections
+from jalcbridge.decisions.decided import Decided, DecisionIndex
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.work import PROJECT, Work
 from jalcbridge.resolve import correcting, policy
@@ -28,7 +28,7 @@ class Selection(Struct, frozen=True, gc=False):
     """Its copies, merged and corrected."""
     copies: list[Work]
     group: Group
-    correction: Correction
+    decided: Decided
     doi_assignment: Assignment
     keys: tuple[str, ...]
     """Every key that the sources give it."""
@@ -62,21 +62,22 @@ class Selector:
         self.groups = Groups(catalogue.database.connection, self._items, rules)
         self.assignments = Assignments(catalogue, self.groups, registry, settings.prefix)
         self.own_dois = OwnDois(self._items, self.assignments, registry, settings.prefix)
-        self._corrections = Corrections()
+        self.decisions = DecisionIndex()
         self._last_labels: tuple[list[str], tuple[str, ...]] = [], ()
         self.project = lru_cache(maxsize=1024)(self._project)
 
-    def use(self, corrections: Corrections) -> None:
-        self._corrections = corrections
+    def use(self, decisions: DecisionIndex) -> None:
+        self.decisions = decisions
         self.project.cache_clear()
         self.assignments.forget()
 
     def _as_corrected(self, work: Work) -> Work:
-        said = self._corrections.records.get(work.key)
-        return correcting.corrected(work, said) if said and (said.date or said.title_ja or said.title_en) else work
+        decided = self.decisions.decided((work.key,))
+        is_redescribed = any(map(decided.get, ("date", "title_ja", "title_en")))
+        return correcting.corrected(work, decided) if is_redescribed else work
 
     def _is_separate(self, key: str) -> bool:
-        return self._corrections.records.get(key, correcting.NO_CORRECTION).not_duplicate
+        return self.decisions.decided((key,)).not_duplicate
 
     def _ordered(self, copies: list[Work]) -> list[Work]:
         """Return the copy that represents the work, then the others, whose order no run's history or filter changes."""
@@ -89,29 +90,23 @@ class Selector:
         """Return the selection of the work that `first` represents."""
         group = self.groups.group(first.key, is_public=True)
         copies = [first, *filter(None, map(self._items.work, group.keys[1:]))]
-        work, correction = self._corrected(copies, group)
+        work, decided = self._corrected(copies, group)
         keys = tuple(dict.fromkeys((*group.keys, *work.other_keys)))
-        assignment, said = self.own_dois.assign(work, group, is_separate=correction.not_duplicate)
+        assignment, said = self.own_dois.assign(work, group, is_separate=decided.not_duplicate)
         entry = assignment.registered
-        if (
-            entry
-            and not assignment.holder
-            and not correction.date
-            and self.assignments.would_change_work(entry, copies)
-        ):
+        if entry and not assignment.holder and not decided.date and self.assignments.would_change_work(entry, copies):
             said = [*said, finding("another-work.registered", "key", doi=entry.doi)]
         if work.dois or said:
             others = [doi for doi in work.dois if doi.lower() != assignment.doi.lower()]
             work = replace(work, dois=others, findings=[*work.findings, *said])
         researchers = self._labels(work)
-        reasons = self._reasons_to_skip(work, researchers, correction, assignment)
+        reasons = self._reasons_to_skip(work, researchers, decided, assignment)
         linked = self._items.projects_of(keys)
         projects = sorted(set(map(self.groups.first_of, linked)) - {work.key}) if linked else []
-        return Selection(work, copies, group, correction, assignment, keys, researchers, reasons, projects)
+        return Selection(work, copies, group, decided, assignment, keys, researchers, reasons, projects)
 
     def is_excluded(self, group: Group) -> bool:
-        said = self._corrections.records
-        return any(said[key].exclude for key in (*group.keys, *group.silent) if key in said)
+        return self.decisions.decided((*group.keys, *group.silent)).exclude
 
     def _labels(self, work: Work) -> tuple[str, ...]:
         """Return what staff may call its researchers. Works come owner by owner, so the last answer is kept."""
@@ -121,31 +116,28 @@ class Selector:
             self._last_labels = work.owners, policy.researcher_labels(work, self.directory.owners(work))
         return self._last_labels[1]
 
-    def _corrected(self, copies: list[Work], group: Group) -> tuple[Work, Correction]:
-        """Return the copies merged and corrected, and the corrections under any of the work's keys as one."""
-        work, said = merged(copies), self._corrections.records
-        own = [said[key] for key in (*group.keys, *group.silent) if key in said] if said else []
-        if not own:
-            return work, correcting.NO_CORRECTION
-        correction = correcting.combined(own)
-        work = correcting.corrected(work, correction)
-        stale = [warning for copy in copies if copy.key in said for warning in correcting.stale(copy, said[copy.key])]
-        return replace(work, findings=[*work.findings, *stale]), correction
+    def _corrected(self, copies: list[Work], group: Group) -> tuple[Work, Decided]:
+        """Return the copies merged and corrected, and what stands of the decisions under any of the work's keys."""
+        work, decided = merged(copies), self.decisions.decided((*group.keys, *group.silent))
+        if not decided.standing:
+            return work, decided
+        work = correcting.corrected(work, decided)
+        return replace(work, findings=[*work.findings, *correcting.stale(copies, decided), *decided.errors]), decided
 
-    def _work_of(self, key: str) -> tuple[Work, Correction] | None:
+    def _work_of(self, key: str) -> tuple[Work, Decided] | None:
         """Return the merged and corrected work that has this key, unless no copy of it is public."""
         group = self.groups.group(key)
         copies = list(filter(None, map(self._items.work, group.keys)))
         return self._corrected(copies, group) if copies else None
 
     def _reasons_to_skip(
-        self, work: Work, researchers: Sequence[str], correction: Correction, assignment: Assignment
+        self, work: Work, researchers: Sequence[str], decided: Decided, assignment: Assignment
     ) -> list[Finding]:
-        if reason := policy.reason_to_skip(work, researchers, correction, self._settings):
+        if reason := policy.reason_to_skip(work, researchers, decided, self._settings):
             return [reason]
         if assignment.registered and assignment.holder:
             return [finding("duplicate.registered", key=assignment.holder, doi=assignment.doi)]
-        if not work.dois or policy.is_manuscript(work, correction, self._settings):
+        if not work.dois or policy.is_manuscript(work, decided, self._settings):
             return []
         reasons = [finding("has-doi", "doi", doi=work.dois[0])]
         if assignment.registered:
@@ -157,13 +149,13 @@ class Selector:
         found = self._work_of(key) if self._items.work(key) else None
         if not found or found[0].type != PROJECT:
             return None
-        work, correction = found
-        return work if correction.grants is None else replace(work, grants=correction.grants)
+        work, decided = found
+        return replace(work, grants=correcting.ListEditor(decided).edited("grants", work.grants))
 
     def lookalikes(self, selection: Selection) -> list[Finding]:
         """Return the warnings that a work with no DOI yet may be a copy of another."""
         group, assignment = selection.group, selection.doi_assignment
-        if not group.near or assignment.registered or selection.correction.not_duplicate:
+        if not group.near or assignment.registered or selection.decided.not_duplicate:
             return []
         findings: list[Finding] = []
         named: set[str] = set()

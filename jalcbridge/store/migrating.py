@@ -9,7 +9,7 @@ from typing import Any
 import msgspec
 
 from jalcbridge.errors import InputError, LedgerError
-from jalcbridge.model.decisions import Correction
+from jalcbridge.model.decisions import Correction, Corrections, digest
 from jalcbridge.model.work import Person
 from jalcbridge.store.database import Database
 from jalcbridge.store.schema import APPLICATION_ID, MIGRATIONS, VERSION
@@ -17,8 +17,8 @@ from jalcbridge.store.schema import APPLICATION_ID, MIGRATIONS, VERSION
 CORRECTIONS_NAME = "jalcbridge-corrections.sqlite"
 _CORRECTIONS_ID = int.from_bytes(b"JLCc")
 _IMPORTED = "corrections_imported"
-_CORRECTION_TABLES = {"records": "correction", "names": "name_fix", "institutions": "institution_alias"}
 _CORRECTION_TYPES = {"records": Correction, "names": Person, "institutions": str}
+_DECISIONS = "decision (key, what, value, was, batch)"
 
 
 def is_current(database: Database, path: Path) -> bool:
@@ -91,11 +91,17 @@ def _correction_rows(connection: sqlite3.Connection, path: Path) -> dict[str, li
         raise InputError("corrections.newer", path=path, found=version, known=1)
     if (verdict := connection.execute("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
         raise InputError("corrections.damaged", path=path, cause=" ".join(verdict.split()))
-    rows = {}
-    for old, new in _CORRECTION_TABLES.items():
-        rows[new] = connection.execute(f"SELECT key, value FROM {old}").fetchall()
-        for _, value in rows[new]:
-            msgspec.json.decode(value, type=_CORRECTION_TYPES[old])
-    rows["cell_history"] = connection.execute("SELECT key, name, cell, overruled FROM history").fetchall()
-    rows["correction_revision"] = connection.execute("SELECT number FROM revision").fetchall()
-    return rows
+    stored: dict[str, Any] = {
+        table: {
+            key: msgspec.json.decode(value, type=kind) for key, value in connection.execute(f"SELECT * FROM {table}")
+        }
+        for table, kind in _CORRECTION_TYPES.items()
+    }
+    decisions = Corrections(**stored).as_decisions(is_inherited=True)
+    history = connection.execute("SELECT key, name, cell, overruled FROM history").fetchall()
+    return {
+        _DECISIONS: [
+            (each.key, each.what, msgspec.json.encode(each.value).decode(), each.was, 0) for each in decisions
+        ],
+        "cell_history": [(key, name, digest(cell), overruled) for key, name, cell, overruled in history],
+    }

@@ -88,14 +88,28 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
         "CREATE INDEX doi_by_key ON doi (key)",
         "CREATE INDEX doi_unknown ON doi (id) WHERE state = 'unknown'",
         # The decisions
-        "CREATE TABLE correction (key TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID",
-        "CREATE TABLE name_fix (key TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID",
-        "CREATE TABLE institution_alias (key TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID",
-        # Each value that a cell has had, and the revision at which the page last overruled it (0 if it never did).
+        """CREATE TABLE decision (
+            key TEXT NOT NULL,
+            what TEXT NOT NULL,
+            value TEXT NOT NULL,
+            was TEXT,
+            about TEXT NOT NULL DEFAULT '',
+            cell TEXT NOT NULL DEFAULT '',
+            id INTEGER PRIMARY KEY AUTOINCREMENT,
+            batch INTEGER NOT NULL,
+            who TEXT NOT NULL DEFAULT '',
+            at TEXT NOT NULL DEFAULT '',
+            why TEXT NOT NULL DEFAULT '',
+            sheet TEXT NOT NULL DEFAULT '',
+            undone_at TEXT NOT NULL DEFAULT '',
+            undone_by TEXT NOT NULL DEFAULT ''
+        )""",
+        # From corrections store 1: the digest of each value that a cell had, and the revision that overruled it, or 0.
         """CREATE TABLE cell_history (
             key TEXT, name TEXT, cell TEXT, overruled INTEGER NOT NULL, PRIMARY KEY (key, name, cell)
         )""",
-        "CREATE TABLE correction_revision (number INTEGER NOT NULL)",
+        # The copy `key` was edited into the work `became`, so its decisions up to `decision` stay with `other`.
+        "CREATE TABLE parting (key TEXT, other TEXT, became TEXT, decision INTEGER)",
         # The catalogue
         "CREATE TABLE intake (id INTEGER PRIMARY KEY, at TEXT NOT NULL)",
         """CREATE TABLE delivery (

@@ -1,8 +1,8 @@
 import pytest
 
-from jalcbridge.decisions.cells import KEPT, editable_cell, format_cell, parse_cell
+from jalcbridge.decisions.cells import format_cell, parse_cell
 from jalcbridge.decisions.lists import CellError
-from jalcbridge.model.decisions import Correction, Relation
+from jalcbridge.model.decisions import Relation
 from jalcbridge.model.work import Affiliation, Grant, Name, Person
 
 ICHIRO = {"ja": Name("見本", "一郎")}
@@ -12,12 +12,12 @@ ICHIRO = {"ja": Name("見本", "一郎")}
     ("column", "cell", "value"),
     [
         ("date", "令和3年3月9日", "2021-03-09"),
-        ("date", "－", ""),
+        ("date", "－", None),
         ("url", "https://example.org/見本", "https://example.org/%E8%A6%8B%E6%9C%AC"),
         ("exclude", "ＴＲＵＥ", True),
         ("approve", "○", True),
-        ("exclude", "いいえ", False),
-        ("title_en", "None", "None"),
+        ("exclude", "いいえ", None),
+        ("title_en", "None", ""),
         ("creators", "なし", []),
         ("creators", "-", None),
         ("creators", "de Sample / Jane Mary", [Person({"en": Name("de Sample", "Jane Mary")})]),
@@ -77,14 +77,15 @@ def test_a_cell_is_read_and_written_back(column, cell, value):
         ("funding", "見本財団 22K00001"),
         ("relations", "https://example.org/"),
         ("relations", "cites | 10.5555/a"),
+        ("date", "20244"),
+        ("language", "どこか"),
+        *(("creators", f"甲野{gap}一郎{joint}乙川{gap}二葉") for gap in ("", " ") for joint in " ・/,"),
+        ("creators", "Jane Doe and John Roe"),
+        ("creators", "Jane Doe John Roe"),
+        ("funding", "科研費 JP22K01234 基盤研究"),
+        ("funding", "見本財団、甲乙財団"),
     ],
 )
 def test_a_doubtful_cell_is_refused(column, cell):
     with pytest.raises(CellError):
         parse_cell(column, cell)
-
-
-def test_a_correction_that_no_cell_can_hold_is_handed_out_as_kept():
-    group = Person({"en": Name("", "Alpha; Beta | Gamma")}, is_group=True)
-    assert editable_cell(Correction(creators=[group]), "creators") == KEPT
-    assert editable_cell(Correction(title_ja="-"), "title_ja") == KEPT

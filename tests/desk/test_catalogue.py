@@ -6,11 +6,11 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 import pytest
+from support.corrections import store
 from support.desk import EXPORT, FOUR, Visitor, everything_stored, key, titled, words
 from support.exports import lines, saved
 
 from jalcbridge import add, handed_in
-from jalcbridge.api.corrections import open_store
 from jalcbridge.api.record_list import RecordList
 from jalcbridge.configuration import Configuration
 from jalcbridge.desk import sample
@@ -51,7 +51,7 @@ def test_what_changed_while_it_was_closed_is_listed(settings):
     add(saved(lines(titled(7, "夜のうちの発表")), "night.jsonl"), settings)
     with started() as second:
         assert 7 in second.listed()
-    open_store(settings).mark([key(7)], exclude=True)
+    store(settings, key(7), exclude=True)
     with started() as third:
         assert third.listed(cause="excluded") == [7]
     Configuration.load().save({"since": "2023"})

@@ -22,7 +22,7 @@ def test_a_date_mends_a_blocked_record_and_can_be_taken_back(visitor):
     assert (visitor.content(2).publication_date.day, visitor.listed(trait="corrected")) == (9, [2])
     assert visitor.listed(outcome="blocked") == []
     visitor.correct(2, "date", action="revert")
-    assert (visitor.listed(outcome="blocked"), visitor.session.store.get(key(2))) == ([2], None)
+    assert (visitor.listed(outcome="blocked"), visitor.decided(2)) == ([2], None)
 
 
 def test_only_what_was_changed_becomes_a_correction(visitor):
@@ -32,7 +32,7 @@ def test_only_what_was_changed_becomes_a_correction(visitor):
     content = visitor.content(6)
     assert [title.title for title in content.titles] == ["砂丘の移動を測る", "Measuring dunes"]
     assert (content.publisher.name, content.url) == ("架空学会", "https://repo.example.org/%E8%A8%98%E9%8C%B2/6")
-    assert visitor.session.store.get(key(6)).title_ja == ""
+    assert visitor.decided(6).keys() == {"title_en", "publisher", "url"}
 
 
 @pytest.mark.parametrize(
@@ -57,7 +57,7 @@ def test_a_wrong_value_is_refused_at_its_field_and_not_lost(visitor, field, form
     place = 1 if field == "creators" else 0
     form = {**form, "field": field, "action": f"save {place}", "revision": 0}
     response = visitor.post(f"/record?key={key(6)}&edit={field}&item={place}", **form)
-    assert (response.status_code, visitor.session.store.get(key(6))) == (422, None)
+    assert (response.status_code, visitor.decided(6)) == (422, None)
     section = response.text.partition(f'id="{field}"')[2].partition("</section>")[0]
     assert ('role="alert"' in section, f'value="{typed}"' in section) == (True, True)
 
@@ -107,7 +107,7 @@ def test_a_private_record_can_not_be_corrected(visitor):
 
 def test_a_name_is_fixed_once_for_all_records_and_can_be_fixed_again(visitor):
     visitor.correct(6, "creators", action="save 1", **OTOKAWA | {"family_ja": "乙河"}, everywhere="on")
-    assert (family_names(visitor.content(1)), visitor.session.store.get(key(6))) == (["甲野", "乙河"], None)
+    assert (family_names(visitor.content(1)), visitor.decided(6)) == (["甲野", "乙河"], None)
     visitor.post("/fixes/name", label="乙河 二葉", family_ja="音川", given_ja="二葉")
     assert visitor.listed(q="音川") == [2, 1, 3, 6]
     visitor.post("/fixes/name", label="乙川 二葉", action="revert")
@@ -183,10 +183,10 @@ def test_a_new_workbook_shows_the_page_s_corrections_and_may_bring_back_an_earli
     cell.value = 2020  # As Excel holds what is typed.
     book.save(edited := io.BytesIO())
     visitor.hand_back(edited.getvalue(), "修正.xlsx")
-    assert visitor.session.store.get(key(2)).date == "2020"
+    assert visitor.decided(2)["date"] == "2020"
 
 
 def test_japanese_in_a_sheet_s_english_title_blocks_the_record_and_replaces_nothing(visitor):
     page = visitor.hand_back(f"key,title_en\n{key(6)},別の題です\n".encode())
     assert "Move it to the Japanese title's column" in words(page)
-    assert (visitor.session.store.get(key(6)), 6 in visitor.listed(outcome="blocked")) == (None, True)
+    assert (list(visitor.decided(6)), 6 in visitor.listed(outcome="blocked")) == (["unreadable"], True)

@@ -30,7 +30,7 @@ def test_nothing_is_shown_without_the_token(visitor, path):
 )
 def test_a_change_must_come_from_the_page_itself(visitor, headers):
     response = visitor.client.post(f"/record?key={key(1)}", base_url=ORIGIN, data={"field": "exclude"}, headers=headers)
-    assert (response.status_code, visitor.session.store.get(key(1))) == (403, None)
+    assert (response.status_code, visitor.decided(1)) == (403, None)
 
 
 def test_another_host_name_gets_nothing_even_with_the_token(visitor):

@@ -7,6 +7,7 @@ from threading import Event
 import httpx
 import pytest
 import pyzipper
+from support.corrections import store
 from support.desk import EXPORT, FOUR, MARKUP, ORIGIN, Visitor, everything_stored, key, titled, words
 from support.exports import lines
 
@@ -135,7 +136,7 @@ def test_production_holds_records_until_they_are_approved(visitor):
     visitor.post("/records/choose", action="all", q="乙川")
     assert "bar hold" in visitor.get("/records").text
     assert "bar hold" not in visitor.post("/records/mark", action="approve").text
-    assert visitor.session.store.get(key(2)) is None
+    assert visitor.decided(2) is None
     assert (visitor.listed(trait="held"), "New 3" in words(visitor.plan("real"))) == ([], True)
     visitor.post("/records/mark", action="unmark")
     assert visitor.listed(trait="held") == [3, 6]
@@ -197,7 +198,10 @@ def test_while_a_job_runs_every_page_shows_it_and_it_can_be_stopped(visitor):
     visitor.session.start("job-rehearsing", work, then="/dois")
     started.wait()
     assert visitor.client.get("/records", base_url=ORIGIN).location == "/job"
-    assert visitor.client.get("/job/position", base_url=ORIGIN).json["label"] == "Sending, and waiting for the answer 1 / 4"
+    assert (
+        visitor.client.get("/job/position", base_url=ORIGIN).json["label"]
+        == "Sending, and waiting for the answer 1 / 4"
+    )
     assert "Stopped." in words(visitor.post("/job/cancel"))
 
 
@@ -215,7 +219,7 @@ def test_the_downloads_hold_the_corrections(visitor):
 def test_a_sheet_handed_back_applies_and_its_faults_are_told(visitor):
     sheet = f"key,date,exclude,colour\n{key(2)},2021/3/9,,\n{key(3)},,TRUE,\n{key(6)},soon,,\n{key(999)},2020,,red\n"
     said = words(visitor.hand_back(sheet.encode("cp932")))
-    assert [part for part in ("changed: 3", key(999), "colour", "soon") if part not in said] == []
+    assert [part for part in ("changed: 4", key(999), "colour", "soon") if part not in said] == []
     assert (visitor.listed(outcome="blocked"), 3 in visitor.listed(cause="excluded")) == ([6], True)
     assert re.search("New 2 .* Blocked 1", words(visitor.plan("sandbox")))
     visitor.correct(6, "date", date="2023-02-03")
@@ -251,7 +255,7 @@ def test_a_server_on_loopback_gets_only_what_production_would(visitor):
 
 
 def test_a_correction_made_elsewhere_is_noticed_even_after_a_save_on_the_page(visitor):
-    visitor.session.store.mark([key(1)], exclude=True)
+    store(visitor.session.settings, key(1), exclude=True)
     visitor.correct(3, "approve")
     assert 1 not in visitor.listed(outcome="ready")
 

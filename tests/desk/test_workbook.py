@@ -4,14 +4,14 @@ from zipfile import ZipFile
 
 import pytest
 from openpyxl import load_workbook
-from support.corrections import settings_with
+from support.corrections import settings_with, standing, store
 
+from jalcbridge import add, decide, hand_in_sheet
 from jalcbridge.api.converting import convert
 from jalcbridge.api.workbook import write_workbook
 from jalcbridge.decisions import spreadsheet
 from jalcbridge.decisions.layout import ALL_COLUMNS
-from jalcbridge.decisions.loading import load_corrections, open_store
-from jalcbridge.model.decisions import Correction
+from jalcbridge.model.decisions import WholeList
 from jalcbridge.model.work import Grant, Name, Person
 
 KEY = "researchmap:presentations:1"
@@ -23,7 +23,8 @@ def talk(number=1, title="見本の発表", date="2024-06-13", display="disclose
 
 
 def written(*records, lang="en"):
-    with convert(records, settings_with()) as conversion:
+    add(records, settings_with())
+    with convert(None, settings_with()) as conversion:
         write_workbook(conversion, settings_with(), "book.xlsx", lang=lang)
     return load_workbook("book.xlsx")
 
@@ -38,7 +39,7 @@ def handed_back(book, form="xlsx"):
     else:
         with Path("back").open("w", encoding=form, errors="replace", newline="") as file:
             csv.writer(file).writerows(book.worksheets[0].values)
-    return load_corrections(settings_with("back"))
+    return hand_in_sheet("back", settings_with())
 
 
 @pytest.mark.parametrize("title", ["=1+1", "#N/A", "007", "+見本"])
@@ -49,7 +50,7 @@ def test_text_stays_text(title):
 
 
 def test_of_a_private_record_only_the_key_is_written():
-    open_store(settings_with()).put(KEY, Correction(title_ja="SECRET"))
+    store(settings_with(), KEY, title_ja="SECRET")
     assert cell(written(talk(title="SECRET", display="closed")), "key").value == KEY
     with ZipFile("book.xlsx") as parts:
         assert not any(b"SECRET" in parts.read(name) for name in parts.namelist())
@@ -58,21 +59,16 @@ def test_of_a_private_record_only_the_key_is_written():
 @pytest.mark.parametrize("lang", ["en", "ja"])
 @pytest.mark.parametrize("form", ["xlsx", "utf-8-sig", "cp932"])
 def test_only_what_was_typed_changes(form, lang):
-    standing = Correction(
-        title_ja="CO₂ の見本",
-        approve=True,
-        creators=[Person({"ja": Name("見本", "一郎")}, is_principal=True)],
-        grants=[Grant({"ja": "見本財団"}, number="0012", start="2020")],
-        relations=[],
-    )
-    open_store(settings_with()).put(KEY, standing)
+    people = WholeList([Person({"ja": Name("見本", "一郎")}), Person({"en": Name("", "Alpha; Bé | Gamma")}, True)])
+    grants = WholeList([Grant({"ja": "見本財団"}, number="0012", start="2020")])
+    store(settings_with(), KEY, title_ja="CO₂ の見本", approve=True, creators=people, grants=grants)
     book = written(talk(title="H₂O"), talk(2, date=""), talk(3, display="closed"), lang=lang)
     assert "blocked" in cell(book, "outcome", 3).value
-    assert cell(book, "funding").value == "見本財団 | 0012"
+    assert cell(book, "current_funding").value == "見本財団 | 0012"
     cell(book, "date", 3).value = "2021/3/9"
-    corrections = handed_back(book, form)
-    assert corrections.findings == []
-    assert corrections.records == {KEY: standing, KEY[:-1] + "2": Correction(date="2021-03-09", was={"date": ""})}
+    done = handed_back(book, form)
+    assert (done.notices, [(each.key, each.was) for each in done.changes]) == ([], [(KEY[:-1] + "2", "")])
+    assert standing(settings_with())[KEY[:-1] + "2"] == {"date": "2021-03-09"}
 
 
 def test_a_source_that_changed_while_the_workbook_was_out_is_reported():
@@ -86,18 +82,18 @@ def test_a_source_that_changed_while_the_workbook_was_out_is_reported():
 def test_typing_over_a_source_column_is_reported():
     book = written(talk())
     cell(book, "source_date").value = "2021"
-    assert [each.id for each in handed_back(book).findings] == ["correction-ignored.source"]
+    assert [each.id for each in handed_back(book).notices] == ["correction-ignored.source"]
 
 
 def test_only_a_workbook_newer_than_the_page_brings_a_value_back():
-    store = open_store(settings_with())
-    store.put(KEY, Correction(exclude=True))
+    store(settings_with(), KEY, exclude=True)
     old = written(talk())
-    store.delete(KEY)
-    assert handed_back(old).records == {}
+    decide(KEY, {"exclude": "-"}, settings_with())
+    assert (handed_back(old).changes, standing(settings_with())) == ([], {})
     new = written(talk())
     cell(new, "exclude").value = "yes"
-    assert handed_back(new).records[KEY].exclude
+    handed_back(new)
+    assert standing(settings_with()) == {KEY: {"exclude": True}}
 
 
 def test_excels_limits(monkeypatch):
@@ -107,5 +103,14 @@ def test_excels_limits(monkeypatch):
     title = cell(book, "source_title_ja").value
     assert (spreadsheet.excel_length(title), title[-1]) == (spreadsheet.MAX_CELL, "…")
     book["Records 2"].cell(2, ALL_COLUMNS.index("exclude") + 1, "yes")
-    corrections = handed_back(book)
-    assert (corrections.handed_in, corrections.findings) == ({KEY[:-1] + "3"}, [])
+    done = handed_back(book)
+    assert ([each.key for each in done.changes], done.notices) == ([KEY[:-1] + "3"], [])
+
+
+def test_a_format_2_workbook_is_read_whole():
+    """`format-2.xlsx` was written for these two talks, the first with a publisher, and then filled in."""
+    add([talk(), talk(2, "別の発表")], settings_with())
+    store(settings_with(), KEY, publisher="見本学会")
+    assert hand_in_sheet(Path(__file__).with_name("format-2.xlsx"), settings_with()).notices == []
+    first, second = standing(settings_with()).values()
+    assert (list(first), first["date"], second) == (["date", "creators"], "2021", {"exclude": True})

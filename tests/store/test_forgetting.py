@@ -5,12 +5,12 @@ from pathlib import Path
 from random import Random
 
 import pytest
+from support.corrections import standing
 from support.runs import Rig, talks
 from support.stores import STORE, export, files
 from support.works import FIRST, ORCIDS, link, profile, settings, talk
 
 import jalcbridge
-from jalcbridge.decisions.loading import load_corrections
 
 KEPT = settings(ledger=STORE)
 
@@ -67,10 +67,10 @@ def test_a_correction_stays_without_the_source_value_that_it_replaced():
     key = "researchmap:presentations:1"
     Path("fixes.csv").write_text(f"key,title_ja,exclude\n{key},直した題目,yes\n", "utf-8")
     jalcbridge.add([talk(1, "伏せる題目")], settings(ledger=STORE, corrections="fixes.csv"))
-    assert load_corrections(KEPT).records[key].was == {"title_ja": "伏せる題目"}
+    assert [each.was for each in jalcbridge.list_decisions(KEPT)] == ["伏せる題目", None]
     jalcbridge.add([talk(1, display="closed")], KEPT)
     assert "伏せる".encode() not in stored()
-    assert load_corrections(KEPT).records[key].exclude
+    assert standing(KEPT)[key]["exclude"]
 
 
 def test_a_file_that_is_taken_back_leaves_nothing():

@@ -1,17 +1,17 @@
 """Ledger 1 and corrections store 1 become one file in format 2."""
 
+import json
 from pathlib import Path
 
 import pytest
 from support.cli import SETTINGS, run
+from support.corrections import standing, store
 from support.released import RELEASED, ledger_contents
 from support.stores import COPY, CORRECTIONS, STORE, execute, files, install_format_1, state
 from support.works import settings, talk
 
 import jalcbridge
-from jalcbridge.decisions.loading import load_corrections, open_store
 from jalcbridge.errors import InputError, LedgerError
-from jalcbridge.model.decisions import Correction
 from jalcbridge.store import opening
 from jalcbridge.store.schema import VERSION
 
@@ -34,25 +34,27 @@ def test_every_doi_and_correction_arrives_and_a_copy_is_kept():
     migrate()
     assert (state()[0], state(COPY), CORRECTIONS.read_bytes()) == (VERSION, old, corrections)
     assert ledger_contents(STORE) == [doi | {"absence": doi["absence"].replace("missing", "")} for doi in dois]
-    moved = {"records": "correction", "names": "name_fix", "history": "cell_history", "revision": "correction_revision"}
-    for before, after in (moved | {"institutions": "institution_alias"}).items():
-        assert state()[1][after] == state(CORRECTIONS)[1][before] != []
+    before = state(CORRECTIONS)[1]
+    said = {(key, what) for key, value in before["records"] for what in json.loads(value) if what != "was"}
+    said |= {(before["names"][0][0], "name"), (before["institutions"][0][0], "institution")}
+    assert {row[:2] for row in state()[1]["decision"]} == said
+    assert len(state()[1]["cell_history"]) == len(before["history"])
 
 
 def test_a_correction_that_was_taken_back_is_not_imported_again():
-    key = next(iter(load_corrections(KEPT).records))
-    open_store(KEPT).delete(key)
+    key = next(iter(standing(KEPT)))
+    store(KEPT, key, **dict.fromkeys(standing(KEPT)[key]))
     copy = COPY.read_bytes()
     migrate()
-    assert (key in load_corrections(KEPT).records, COPY.read_bytes()) == (False, copy)
+    assert (key in standing(KEPT), COPY.read_bytes()) == (False, copy)
 
 
 def test_corrections_that_were_made_before_any_deposit_are_imported():
-    expected = load_corrections(KEPT).records
+    expected = standing(KEPT)
     STORE.unlink()
-    open_store(KEPT).put("a", Correction(exclude=True))
+    store(KEPT, "a", exclude=True)
     CORRECTIONS.unlink()
-    assert load_corrections(KEPT).records == expected | {"a": Correction(exclude=True)}
+    assert standing(KEPT) == expected | {"a": {"exclude": True}}
     assert not COPY.exists()
 
 

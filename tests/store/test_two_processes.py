@@ -5,27 +5,26 @@ import sys
 
 import pytest
 from support.cli import SETTINGS
+from support.corrections import standing, store
 from support.released import command
 from support.runs import talks
 from support.stores import COPY, STORE, export, install_format_1, state
 from support.works import settings
 
 import jalcbridge
-from jalcbridge.decisions.loading import load_corrections, open_store
-from jalcbridge.model.decisions import Correction
 from jalcbridge.store import opening
 
 KEPT = settings(ledger=STORE)
 ADDER = """
 import sys, jalcbridge
-from jalcbridge.decisions.loading import open_store
-from jalcbridge.model.decisions import Correction
+from jalcbridge.decisions.store import DecisionLog
+from jalcbridge.model.decisions import Decision
 settings = jalcbridge.Settings(prefix="10.5555", site_id="SI/SAMPLE", url_template="https://repo.example.org/{suffix}",
     publisher="Sample", ledger="jalcbridge.sqlite")
 print("ready", flush=True)
 sys.stdin.read()
 for name in sys.argv[1:]:
-    open_store(settings).put(name, Correction(approve=True))
+    DecisionLog(settings.ledger).add([Decision(name, "exclude", True)])
     jalcbridge.add(name, settings, wait=120)
 """
 
@@ -47,7 +46,7 @@ def test_two_that_start_together_make_or_migrate_it_once_and_lose_nothing(is_for
             process.stdin.close()
         assert (one.wait(), other.wait()) == (0, 0)
     assert sorted(each.name for each in jalcbridge.handed_in(STORE)) == names
-    assert load_corrections(KEPT).records.keys() >= set(names)
+    assert standing(KEPT).keys() >= set(names)
     assert (COPY.exists() and state(COPY)) == old
 
 
@@ -57,5 +56,5 @@ def test_beside_a_run_one_can_read_and_correct_but_not_add():
         refused = command("add", export("more.jsonl", talks(2), 1), *SETTINGS)
         assert (refused.returncode, "Another run" in refused.stderr) == (2, True)
         assert command("convert", "-o", "out.xml", *SETTINGS).returncode == 0
-        open_store(KEPT).put("a", Correction(exclude=True))
-    assert (len(jalcbridge.handed_in(STORE)), list(load_corrections(KEPT).records)) == (1, ["a"])
+        store(KEPT, "a", exclude=True)
+    assert (len(jalcbridge.handed_in(STORE)), list(standing(KEPT))) == (1, ["a"])

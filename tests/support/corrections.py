@@ -1,8 +1,10 @@
-"""Handing in a sheet of corrections."""
+"""Storing decisions, and reading them back."""
 
 from pathlib import Path
 
-from jalcbridge.decisions.loading import load_corrections
+from jalcbridge.decisions.decided import DecisionIndex
+from jalcbridge.decisions.store import DecisionLog
+from jalcbridge.model.decisions import Decision
 from jalcbridge.settings import Settings
 
 
@@ -17,6 +19,13 @@ def settings_with(sheet=None, ledger="ledger.sqlite"):
     )
 
 
-def hand_in(text, *, encoding="utf-8", store=True):
-    Path("sheet.csv").write_bytes(text.encode(encoding))
-    return load_corrections(settings_with("sheet.csv"), store=store)
+def store(settings, key, **values):
+    """Store decisions as another process would."""
+    return DecisionLog(settings.ledger).add([Decision(key, what, value) for what, value in values.items()])
+
+
+def standing(settings):
+    """Return the values that stand in the store, by key and kind."""
+    index = DecisionIndex(DecisionLog(settings.ledger).load())
+    found = {key: {each.what: each.value for each in index.decided([key])} for key in index.by_key}
+    return {key: values for key, values in found.items() if values}

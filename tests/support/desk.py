@@ -5,6 +5,7 @@ import io
 import re
 from pathlib import Path
 
+from support.corrections import standing
 from support.exports import lines, record, talk
 from support.public_services import PAGES, PREFIX, SITE_ID
 
@@ -71,8 +72,11 @@ class Visitor:
         return self.post("/corrections", sheet=(io.BytesIO(content), name))
 
     def correct(self, number, field, /, **form):
-        form = {"field": field, "revision": self.session.corrections.revision, **form}
+        form = {"field": field, "revision": self.session.decider.revision, **form}
         return self.post(f"/record?key={key(number)}&edit={field}", **form)
+
+    def decided(self, number):
+        return standing(self.session.settings).get(key(number))
 
     def listed(self, **args):
         """The talks in the list, by their numbers."""

@@ -2,26 +2,25 @@
 
 import json
 from collections import defaultdict
-from typing import Any
 
 from flask import Blueprint, abort, render_template, request
 from flask.typing import ResponseReturnValue
+from msgspec.structs import replace
 
-from jalcbridge.api.corrections import changed, check_affiliations
+from jalcbridge.api.corrections import check_affiliations
 from jalcbridge.api.stored import open_ledger
 from jalcbridge.desk import editing
 from jalcbridge.desk.pages.common import Paging, desk, go, text
-from jalcbridge.desk.pages.fixes import fix_name
 from jalcbridge.errors import InputError
-from jalcbridge.model.decisions import Correction, Relation, name_label
+from jalcbridge.model.decisions import KINDS, Decision, Relation, name_label
 from jalcbridge.model.findings import Finding
+from jalcbridge.model.previews import DecidedWork, ListItem
 from jalcbridge.model.record import Record
 from jalcbridge.model.work import Grant, Person, Work
 
 pages = Blueprint("record", __name__)
 
 _FIELDS = (*editing.TEXTS, *editing.LISTS, "doi")
-_UNCORRECTED = Correction()
 _BLANKS = {"creators": Person(), "funding": Grant(), "relations": Relation("hasRelatedMaterial", "URL", "")}
 
 
@@ -32,21 +31,19 @@ def show() -> ResponseReturnValue:
 
 @pages.post("/record")
 def correct() -> ResponseReturnValue:
-    record, source, correction = _named()
+    record, source, decided = _named()
     field, session = request.form["field"], desk()
     if source is None or record.work is None:
         abort(404)
     try:
-        if request.form.get("revision") != str(session.corrections.revision) and field in editing.LISTS:
+        if request.form.get("revision") != str(session.decider.revision) and field in editing.LISTS:
             raise InputError("desk.page-outdated")  # An item is known by its place, which may have changed.
-        values = _values(field, record, record.work, correction)
+        decisions = _decisions(field, record.key, record.work, decided)
     except InputError as error:
-        return _page(record, source, correction, fault=(field, error.message(session.lang))), 422
-    if session.misread.pop(record.key, None) or values:
-        session.store.put(record.key, changed(correction, source, values))
-        session.corrected([record.key], first=[record.key])
+        return _page(record, source, decided, fault=(field, error.message(session.lang))), 422
+    session.decide(decisions)
     place = field if field in _FIELDS else "decisions"
-    is_pair = values.get("not_duplicate") and _answered_for_the_others(record)
+    is_pair = field == "not_duplicate" and decisions[0].value and _answered_for_the_others(record)
     session.messages.append((place, text("saved-for-both" if is_pair else "saved")))
     kept_open = field if field in editing.LISTS else None
     return go("record.show", key=record.key, edit=kept_open, page=request.args.get("page"), _anchor=place)
@@ -61,8 +58,7 @@ def _answered_for_the_others(record: Record) -> bool:
     others = [session.conversion.record(key) for key in _lookalikes(record) if session.conversion]
     keys = [other.key for other in others if other and _lookalikes(other) == [record.key]]
     if keys:
-        session.store.mark(keys, not_duplicate=True)
-        session.corrected(keys, first=keys)
+        session.decide(Decision(key, "not_duplicate", True) for key in keys)
     return bool(keys)
 
 
@@ -71,58 +67,58 @@ def _lookalikes(record: Record) -> list[str]:
     return [dict(each.params).get("key", "") for each in record.findings if each.code == "near-duplicate"]
 
 
-def _named() -> tuple[Record, Work | None, Correction]:
+def _named() -> tuple[Record, Work | None, DecidedWork]:
     key, conversion = request.args.get("key", ""), desk().conversion
     if not (conversion and (record := conversion.record(key))):
         abort(404)
-    source = conversion.source(key)
-    return record, source, (source and desk().store.get(key)) or _UNCORRECTED
+    return record, conversion.source(key), desk().decider.work(key)
 
 
-def _values(field: str, record: Record, work: Work, correction: Correction) -> dict[str, Any]:
+def _decisions(field: str, key: str, work: Work, decided: DecidedWork) -> list[Decision]:
     action = request.form.get("action", "save")
     if field in editing.FLAGS:
-        return {field: action == "save"}
+        return [Decision(key, field, action == "save")]
     if field in editing.TEXTS:
-        if action == "revert":
-            return dict.fromkeys(editing.TEXTS[field], "")
-        return editing.text_values(field, request.form, work, correction)
-    if field not in editing.LISTS or (items := editing.items_of(field, record, correction)) is None:
+        taken_back = dict.fromkeys(editing.TEXTS[field])
+        values = taken_back if action == "revert" else editing.text_values(field, request.form, work, decided.values)
+        confirmed = {what: None for what in taken_back if not decided.unanswered.isdisjoint((what, ""))}
+        return [Decision(key, what, value) for what, value in (confirmed | values).items()]
+    if (what := editing.LISTS.get(field, "")) not in decided.lists:
         abort(404)
     if action == "revert":
-        return {editing.LISTS[field]: None}
+        return [Decision(key, what, None)]
     verb, _, number = action.partition(" ")
-    place = int(number) if number.isdecimal() and int(number) < len(items) else len(items)
-    if verb == "remove":
-        del items[place : place + 1]
-    elif verb == "up" and 0 < place < len(items):
-        items.insert(place - 1, items.pop(place))
-    elif verb == "save":
-        before = items[place] if place < len(items) else None
-        items[place : place + 1] = [after := editing.item_from(field, request.form, before)]
+    items, decider = decided.lists[what], desk().decider
+    chosen = items[int(number)] if number.isdecimal() and int(number) < len(items) else None
+    if verb == "save":
+        after = editing.item_from(field, request.form, chosen and chosen.item)
         if isinstance(after, Person):
-            check_affiliations(after, before, desk().organisations)
-        is_settled = isinstance(after, Person) and before and _fixed_everywhere(before, after)
-        if (is_settled or after == before) and getattr(correction, editing.LISTS[field]) is None:
-            return {}
-    return {editing.LISTS[field]: items}
+            check_affiliations(after, chosen.item if chosen else None, desk().organisations)
+        if not chosen:
+            return [decider.add_item(key, what, after)]
+        if isinstance(after, Person) and "everywhere" in request.form:
+            return _fixed_everywhere(key, chosen, after)
+        return [decider.change_item(key, what, chosen.address, after)]
+    if chosen and verb == "remove":
+        return [decider.remove_item(key, what, chosen.address)]
+    return [decider.move_creator(key, chosen.address, -1)] if chosen and (verb, what) == ("up", "creators") else []
 
 
-def _fixed_everywhere(before: Person, after: Person) -> bool:
-    """Fix the name for all records if staff asked for that, and tell whether that was the only change."""
-    if "everywhere" not in request.form:
-        return False
-    fix_name(name_label(before), after)
-    keeps_names = before.names.keys() <= after.names.keys()
-    return keeps_names and (before.ids, before.affiliations) == (after.ids, after.affiliations)
+def _fixed_everywhere(key: str, chosen: ListItem, after: Person) -> list[Decision]:
+    """Return the fix of the name for all records, and for this record whatever else was changed."""
+    before: Person = chosen.item
+    names = {language: name for language, name in before.names.items() if language in after.names} or after.names
+    own = desk().decider.change_item(key, "creators", chosen.address, replace(after, names=names))
+    return [own, Decision(name_label(before), "name", Person(after.names, after.is_group))]
 
 
-def _page(record: Record, source: Work | None, correction: Correction, fault: tuple[str, str] = ("", "")) -> str:
+def _page(record: Record, source: Work | None, decided: DecidedWork, fault: tuple[str, str] = ("", "")) -> str:
     session = desk()
     findings: dict[str, list[Finding]] = defaultdict(list)
     for each in sorted(record.findings, key=lambda each: ("error", "warning", "info").index(each.severity)):
         findings[each.field if source and each.field in _FIELDS else ""].append(each)
-    lists = {field: editing.items_of(field, record, correction) for field in editing.LISTS}
+    lists = {field: [each.item for each in decided.lists.get(what, ())] for field, what in editing.LISTS.items()}
+    correction = dict.fromkeys(KINDS) | dict.fromkeys(decided.edited, True) | decided.values
     editing_now = request.args.get("edit", "")
     with open_ledger(session.configuration.ledger) as ledger:
         entries = [entry for name in ledger.destinations() if (entry := ledger.entry_of_key(name, record.key))]

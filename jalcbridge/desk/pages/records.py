@@ -10,6 +10,7 @@ from jalcbridge.api.record_list import ORDERS, TRAITS, Overview, Query
 from jalcbridge.api.stored import open_ledger
 from jalcbridge.desk.jobs import Job
 from jalcbridge.desk.pages.common import Paging, desk, go, list_url, run, text
+from jalcbridge.model.decisions import Decision
 from jalcbridge.model.findings import Finding
 
 pages = Blueprint("records", __name__)
@@ -79,8 +80,7 @@ def mark() -> ResponseReturnValue:
     done = text(f"marked-{request.form['action']}", count=len(keys))
 
     def work(_job: Job) -> None:
-        session.store.mark(keys, **marks)
-        session.corrected(keys)
+        session.decide(Decision(key, what, value) for key in keys for what, value in marks.items())
         session.messages.append(("done", done))
 
     return run("job-saving", work, then=f"{list_url()}#list")

@@ -1,0 +1,108 @@
+"""`jalcbridge decisions`."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from jalcbridge.api.deciding import Decider
+from jalcbridge.api.decisions import list_decisions, open_decider, typed_decisions
+from jalcbridge.cli import exits, options, terminal
+from jalcbridge.cli.previews import change_lines, effect_lines
+from jalcbridge.cli.terminal import text
+from jalcbridge.configuration import Configuration
+from jalcbridge.model.previews import Preview
+
+
+@click.group(help="decisions.help")
+def command() -> None:
+    pass
+
+
+def _changing(function: Callable[..., Any]) -> Callable[..., Any]:
+    for option in (
+        click.option("--who", metavar="NAME", help="decisions.who"),
+        click.option("--dry-run", is_flag=True, help="decisions.dry-run"),
+        click.option("--yes", is_flag=True, help="decisions.yes"),
+    ):
+        function = option(function)
+    return function
+
+
+_why = click.option("--why", default="", metavar="TEXT", help="decisions.why")
+
+
+@command.command("list", help="decisions.list-help")
+@click.argument("key", required=False)
+@click.option("--all", "with_past", is_flag=True, help="decisions.all")
+@options.configuration
+def list_(key: str | None, with_past: bool, configuration: Configuration) -> None:
+    notes = [each for each in list_decisions(configuration.settings(), key) if with_past or each.state == "standing"]
+    for note in notes:
+        about = note.key if note.work in ("", note.key) else f"{note.key} → {note.work}"
+        terminal.echo(f"{note.id:>5}  {about}  {note.message(terminal.language())}")
+        made = text("decisions.made" if note.at else "decisions.inherited", batch=note.batch, who=note.who, at=note.at)
+        state = text(f"decisions.state-{note.state}", who=note.undone_by, at=note.undone_at)
+        terminal.echo(" " * 7 + "  ".join(filter(None, (made, note.sheet, note.why, state if with_past else ""))))
+    terminal.tell("decisions.listed", count=len(notes))
+
+
+@command.command("set", help="decisions.set-help")
+@click.argument("column")
+@click.argument("value")
+@click.argument("keys", metavar="KEY...", nargs=-1, required=True)
+@_why
+@_changing
+@options.configuration
+def set_(column: str, value: str, keys: tuple[str, ...], **how: Any) -> int:
+    return _change(lambda decider: decider.preview(typed_decisions(keys, {column: value})), **how)
+
+
+@command.command(help="decisions.sheet-help")
+@click.argument("path", metavar="FILE", type=options.FILE)
+@_why
+@_changing
+@options.configuration
+def sheet(path: Path, **how: Any) -> int:
+    return _change(lambda decider: decider.preview_sheet(path), **how)
+
+
+@command.command(help="decisions.undo-help")
+@click.argument("numbers", metavar="[NUMBER]...", type=int, nargs=-1)
+@click.option("--batch", type=int, metavar="NUMBER", help="decisions.batch")
+@_changing
+@options.configuration
+def undo(numbers: tuple[int, ...], batch: int | None, **how: Any) -> int:
+    if not numbers and batch is None:
+        raise click.UsageError(text("decisions.undo-what"))
+    return _change(lambda decider: decider.preview_undo(numbers, batch=batch), **how)
+
+
+def _change(
+    previewed: Callable[[Decider], Preview],
+    configuration: Configuration,
+    who: str | None,
+    dry_run: bool,
+    yes: bool,
+    why: str = "",
+) -> int:
+    with open_decider(configuration.settings(), dry_run=dry_run) as decider:
+        preview = previewed(decider)
+        notices = (f"{each.message(terminal.language())} [{each.code}]" for each in preview.notices)
+        for line in (*change_lines(preview.changes), *notices, *effect_lines(preview)):
+            terminal.echo(line)
+        if not preview.changes:
+            terminal.tell("decisions.nothing")
+        elif dry_run:
+            terminal.tell("decisions.not-stored")
+        elif not yes and not terminal.is_interactive():
+            raise click.UsageError(text("decisions.needs-yes"))
+        elif not yes and not terminal.confirm("decisions.confirm", works=preview.works):
+            terminal.tell("decisions.not-stored")
+        else:
+            done = decider.apply(preview, who=who, why=why)
+            terminal.tell(
+                "decisions.undone" if done.to_undo else "decisions.stored", count=len(done.changes), batch=done.batch
+            )
+    return exits.RECORDS if any(each.severity == "error" for each in preview.notices) else exits.OK
