@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from jalcbridge.api.converting import Conversion, convert
     from jalcbridge.api.decisions import decide, hand_in_sheet, list_decisions, undo_decisions
     from jalcbridge.api.depositing import DepositResult, SyncResult, deposit, sync
+    from jalcbridge.api.fetching import fetch_repository
     from jalcbridge.api.reporting import Report, report_dois
     from jalcbridge.api.site import write_site
     from jalcbridge.api.stored import load_settings, open_ledger
@@ -94,6 +95,7 @@ __all__ = [
     "decide",
     "deposit",
     "document_bytes",
+    "fetch_repository",
     "hand_in_sheet",
     "handed_in",
     "list_decisions",
@@ -120,6 +122,7 @@ _HOMES = {
     "api.converting": "Conversion convert",
     "api.depositing": "DepositResult SyncResult deposit sync",
     "api.reporting": "Report report_dois",
+    "api.fetching": "fetch_repository",
     "api.site": "write_site",
     "api.workbook": "write_workbook",
     "api.stored": "load_settings open_ledger",

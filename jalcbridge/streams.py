@@ -22,6 +22,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_LEAD = re.compile(rb"[^<]*(?:<\?xml[^>]*>)?")
 _EVERYDAY_JAPANESE = "[ぁ-ヶー]"
 _KANJI_PAIR = "[一-龥]{2}"
 _UNDECODED = "[\ud800-\udfff]"
@@ -60,6 +61,14 @@ def peek(stream: IO[bytes]) -> tuple[bytes, BinaryIO]:
 def as_utf8(stream: IO[bytes]) -> BinaryIO:
     """The text as UTF-8 with no byte-order mark. A byte that is no character stays invalid, to be found where it is."""
     return stream_of(_transcoded(blocks_of(stream)))
+
+
+def from_first_tag(utf8: BinaryIO) -> BinaryIO:
+    """Return XML without its declaration, whose encoding an editor leaves wrong, or a browser's line above it."""
+    blocks = blocks_of(utf8)
+    head = next(blocks, b"")
+    lead = _LEAD.match(head)
+    return stream_of(chain([b"\n" * lead[0].count(b"\n") + head[lead.end() :] if lead else head], blocks))
 
 
 def text_lines(utf8: BinaryIO) -> Iterator[str | None]:

@@ -1,13 +1,18 @@
 """The jobs that talk to one source's service, and so are named for it."""
 
 import os
+import time
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from jalcbridge.catalogue.deliveries import Deliveries
 from jalcbridge.catalogue.holdings import Snapshot
+from jalcbridge.errors import SettingsError
 from jalcbridge.sources.downloads import Download as Download
 from jalcbridge.sources.downloads import Progress
+from jalcbridge.sources.jpcoar.harvesting import RepositoryClient
+from jalcbridge.sources.jpcoar.since import next_start
 from jalcbridge.sources.kaken.client import APP_ID_VARIABLE, KakenClient
 from jalcbridge.sources.kaken.searches import Search
 from jalcbridge.sources.researchmap.access import ApiKey, missing_key
@@ -52,6 +57,30 @@ def fetch_kaken(
     with KakenClient(os.environ.get(APP_ID_VARIABLE, ""), base_url=base_url) as client:
         save = client.save_projects if records == "projects" else client.save_researchers
         return records, save(search, output, progress=progress)
+
+
+def fetch_repository(
+    base_url: str,
+    output: str | os.PathLike[str],
+    *,
+    ledger: str | os.PathLike[str] | None = None,
+    since: str = "",
+    whole: bool = False,
+    set_spec: str = "",
+    progress: Progress | None = None,
+) -> Download:
+    """Save a repository's items: those changed since the harvests that the catalogue in `ledger` has, or else all.
+
+    `since` and `whole` overrule the catalogue. It is only read here, so a harvest counts once its file is added.
+    """
+    if whole and since:
+        raise SettingsError("fetch.whole-or-since")
+    with RepositoryClient(base_url) as client:
+        if ledger and Path(ledger).is_file() and not (whole or since):
+            with opening.current(Path(ledger)) as database, database.reading() as connection:
+                notices = (notice for file in Deliveries(connection).listed() for notice in file.notices)
+                since = next_start(notices, client.base_url, set_spec, time.time())
+        return client.save_items(Path(output), since=since, set_spec=set_spec, progress=progress)
 
 
 def write_back_client(key_file: Path | None, base_url: str | None) -> ResearchmapClient:

@@ -28,6 +28,7 @@ DERIVED_TABLES = (
     "alias",
     "output",
     "own_doi",
+    "same_as",
     "name_division",
     "person_alias",
     "person_label",
@@ -65,7 +66,7 @@ class Index:
             work = version.work
             self.divisions.count(work, -1)
             self._db.executemany("INSERT OR IGNORE INTO touched VALUES (?)", zip((*work.projects, *work.outputs)))
-            for table in ("alias", "output", "own_doi"):
+            for table in ("alias", "output", "own_doi", "same_as"):
                 self._db.execute(f"DELETE FROM {table} WHERE item = ?", (version.id,))
 
     def drop(self, version: Version) -> None:
@@ -117,7 +118,7 @@ class Index:
         standing = [(row[0], work) for row, work in zip(rows, works, strict=True) if not (row[3] or row[4])]
         for item, work in standing:
             self.divisions.count(work, 1)
-            if work.other_keys or work.projects or work.outputs or work.own_doi:
+            if work.other_keys or work.projects or work.outputs or work.own_doi or work.same_as:
                 self._link(item, work)
         if self._tracks_people:
             labels = [(label, item) for item, work in standing for label in self._labels(work)]
@@ -129,6 +130,9 @@ class Index:
         self._db.executemany("INSERT OR IGNORE INTO output VALUES (?, ?, ?)", links)
         if doi := work.own_doi and normalize_doi(work.own_doi):
             self._db.execute("REPLACE INTO own_doi VALUES (?, ?, ?)", (doi, key, item))
+        if work.same_as:
+            named = [(item, other, key) for other in work.same_as if other != key]
+            self._db.executemany("INSERT OR IGNORE INTO same_as VALUES (?, ?, ?)", named)
         aliases = [(item, alias, key) for alias in work.other_keys if alias != key]
         self._db.executemany("INSERT OR IGNORE INTO alias VALUES (?, ?, ?)", aliases)
 

@@ -189,7 +189,7 @@ class Pairing:
         return ours == theirs or not ours.isdisjoint(theirs)
 
     def _candidates(self) -> Iterator[tuple[str, str]]:
-        """Yield the keys that share a blocking key, of which at least one has changed."""
+        """Yield the keys that share a blocking key or of which one names the other, where at least one has changed."""
         scope = "" if self._is_first else "WHERE mark IN probe"
         shared = f"SELECT DISTINCT group_concat(item) FROM blocking {scope} GROUP BY mark HAVING min(item) < max(item)"
         members = """SELECT key, ?2 OR key IN recheck FROM item LEFT JOIN tidied USING (id)
@@ -200,6 +200,8 @@ class Pairing:
             for at, key in enumerate(keys):
                 near = keys[at + 1 : at + 1 + NEIGHBOURS]
                 yield from ((key, other) for other in near if has_changed[key] or has_changed[other])
+        named = "SELECT key, named FROM same_as WHERE ? OR key IN recheck OR named IN recheck"
+        yield from self._db.execute(named, (self._is_first,))
 
     def _compare(self, key: str, other: str) -> None:
         first, second = self._traits(key), self._traits(other)

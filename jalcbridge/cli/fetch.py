@@ -87,6 +87,29 @@ def kaken(records: str | None, output: Path, base_url: str | None, **asked: Any)
     return _told(download, output, f"fetch.saved-{records}")
 
 
+@command.command(help="repository.help")
+@click.argument("base_url")
+@click.option("--since", "day", metavar="DATE", default="", help="repository.since")
+@click.option("--whole", is_flag=True, help="repository.whole")
+@click.option("--set", "set_spec", metavar="SET", default="", help="repository.set")
+@_output
+@options.ledger
+def repository(base_url: str, day: str, whole: bool, set_spec: str, output: Path, ledger: Path) -> int:
+    from jalcbridge.api.fetching import fetch_repository
+
+    check_outputs([output])
+    with progress_bar() as bar:
+        download = fetch_repository(
+            base_url, output, ledger=ledger, since=day, whole=whole, set_spec=set_spec, progress=bar
+        )
+    terminal.tell("repository.saved" if download.count else "repository.none", count=download.count, path=output)
+    if download.since:
+        terminal.tell("repository.only-since", since=download.since)
+    if download.has_gaps:
+        terminal.tell("repository.gaps", err=True)
+    return exits.RECORDS if download.has_gaps else exits.OK
+
+
 def _told(download: "Download", output: Path, saved: str) -> int:
     for asked in download.not_found:
         terminal.tell("fetch.not-found", asked=asked, err=True)

@@ -115,6 +115,7 @@ class File(_Value, frozen=True):
     licence: str = ""
     embargo: str = ""
     """The first day on which it may be shown."""
+    is_full_text: bool = False
 
 
 class Resource(_Value, frozen=True, kw_only=True):
@@ -130,6 +131,10 @@ class Resource(_Value, frozen=True, kw_only=True):
     """The DOIs that others, such as its publisher, gave it."""
     is_manuscript: bool = False
     """Our DOI is for a manuscript of the work that `other_dois` identify."""
+    in_repository: bool = False
+    """The institution's repository has its item."""
+    repository_doi: str = ""
+    """The one of `other_dois` that the repository has given that item, or has asked for."""
     titles: Texts = ()
     subtitles: Texts = ()
     abstract: Texts = ()

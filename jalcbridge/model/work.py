@@ -86,6 +86,21 @@ class Link(_Data):
     media_type: str = ""
     name: str = ""
     """An attached file's name."""
+    size: int | None = None
+    """In bytes."""
+    version: str = ""
+    """A NISO journal article version, such as `AM` or `VoR`."""
+    is_full_text: bool = False
+    """The file is the work itself, and not something that goes with it."""
+
+
+class Related(_Data):
+    """Another work, and how this one is related to it."""
+
+    relation: str
+    """One of `mappings/relations.csv`."""
+    target: str
+    """A bare DOI or a web address."""
 
 
 class Degree(_Data):
@@ -174,6 +189,15 @@ class Work(_Data):
     """The fields that its form can't carry. Where they are empty, the catalogue keeps what it knew."""
     presumed_owner: str = ""
     """The researcher that the catalogue takes it to be from, where its file does not say."""
+    coar_type: str = ""
+    """The COAR type, where the source states one."""
+    relations: list[Related] = []
+    in_repository: bool = False
+    """It is an item of the institution's repository, whose page is `landing_url`."""
+    repository_doi: str = ""
+    """The bare DOI that the repository has given its item, or has asked for. The work gets no other."""
+    same_as: list[str] = []
+    """Keys that an item says it is the work of. They are believed unless the records are plainly of other works."""
 
 
 class Researcher(_Data):

@@ -92,6 +92,8 @@ class Describer:
             url=url,
             other_dois=tuple(work.dois),
             is_manuscript=policy.is_manuscript(work, decided, self._settings),
+            in_repository=work.in_repository,
+            repository_doi=work.repository_doi,
             titles=tuple(work.titles.items()),
             subtitles=_texts(work.subtitles),
             abstract=tuple(work.abstract.items()),
@@ -178,6 +180,8 @@ class Describer:
 
 
 def coar_type(work: Work) -> str:
+    if work.coar_type:
+        return work.coar_type
     return _coar_types().get((work.type, work.subtype)) or _coar_types().get((work.type, ""), "other")
 
 
@@ -214,4 +218,12 @@ def _conference(work: Work) -> Conference:
 
 
 def _file(link: Link) -> File:
-    return File(link.url, plain(link.name), link.media_type, link.role == "manuscript")
+    return File(
+        link.url,
+        plain(link.name),
+        link.media_type,
+        link.role == "manuscript",
+        link.size,
+        version=link.version,
+        is_full_text=link.is_full_text,
+    )

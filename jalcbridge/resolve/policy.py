@@ -44,7 +44,7 @@ def reason_to_skip(work: Work, researchers: Sequence[str], decided: Decided, set
 
 def is_manuscript(work: Work, decided: Decided, settings: Settings) -> bool:
     """Return whether a work that has a DOI is to get another for its manuscript."""
-    if not (work.dois and settings.manuscripts):
+    if not (work.dois and settings.manuscripts) or work.repository_doi:
         return False
     return bool(decided.url) or any(link.role == "manuscript" for link in work.links)
 

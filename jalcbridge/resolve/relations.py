@@ -24,7 +24,10 @@ def own_relations(work: Work, *, is_manuscript: bool) -> Iterator[Relation]:
     for link in work.links:
         if link.role in ("file", "manuscript") or not doi_in_link(link.url):
             is_deposited = link.role == "manuscript" and is_manuscript
-            yield connection("deposited-manuscript" if is_deposited else link.role, link.url)
+            role = "repository-text" if link.is_full_text and link.role == "file" else link.role
+            yield connection("deposited-manuscript" if is_deposited else role, link.url)
+    for each in work.relations:
+        yield Relation(each.relation, "DOI" if each.target.startswith("10.") else "URL", each.target)
     for isbn in work.isbns:
         yield Relation(_relations()["isbn"], "ISBN", isbn)
 

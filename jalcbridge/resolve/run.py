@@ -218,7 +218,7 @@ class Resolver:
             yield from (connection("output", doi) for doi in sorted({*outputs, *work.output_dois}) if doi)
         for doi in sorted(filter(None, map(self._target_doi, related))) if related else ():
             yield connection("proceedings" if work.type == "presentations" else "talk", doi)
-        if work.links or work.isbns:
+        if work.links or work.isbns or work.relations:
             yield from own_relations(work, is_manuscript=resource.is_manuscript)
 
     def _target_doi(self, key: str) -> str:

@@ -48,6 +48,7 @@ class Selection(Struct, frozen=True, gc=False):
 class Rank(NamedTuple):
     """The copy with the lowest rank represents the work."""
 
+    in_repository: bool
     needs_approval: bool
     is_second_hand: bool
     is_misc: bool
@@ -97,7 +98,9 @@ class Selector:
         if entry and not assignment.holder and not decided.date and self.assignments.would_change_work(entry, copies):
             said = [*said, finding("another-work.registered", "key", doi=entry.doi)]
         if work.dois or said:
-            others = [doi for doi in work.dois if doi.lower() != assignment.doi.lower()]
+            is_sent = bool(entry) and work.repository_doi.lower() == assignment.doi.lower()
+            work = replace(work, repository_doi="") if is_sent else work
+            others = [doi for doi in work.dois if doi.lower() != assignment.doi.lower() or doi == work.repository_doi]
             work = replace(work, dois=others, findings=[*work.findings, *said])
         researchers = self._labels(work)
         reasons = self._reasons_to_skip(work, researchers, decided, assignment)
@@ -119,10 +122,21 @@ class Selector:
     def _corrected(self, copies: list[Work], group: Group) -> tuple[Work, Decided]:
         """Return the copies merged and corrected, and what stands of the decisions under any of the work's keys."""
         work, decided = merged(copies), self.decisions.decided((*group.keys, *group.silent))
+        if work.repository_doi or group.silent:
+            work = self._with_repository_doi(work, group)
         if not decided.standing:
             return work, decided
         work = correcting.corrected(work, decided)
         return replace(work, findings=[*work.findings, *correcting.stale(copies, decided), *decided.errors]), decided
+
+    def _with_repository_doi(self, work: Work, group: Group) -> Work:
+        """Return the work with its item's DOI among its DOIs. That DOI lasts even if the item is deleted or hidden."""
+        gone = (each.repository_doi for each in map(self._items.description, group.silent) if each)
+        if not (doi := work.repository_doi or next(filter(None, gone), "")):
+            return work
+        return replace(
+            work, repository_doi=doi, dois=[*(each for each in work.dois if each.lower() != doi.lower()), doi]
+        )
 
     def _work_of(self, key: str) -> tuple[Work, Decided] | None:
         """Return the merged and corrected work that has this key, unless no copy of it is public."""
@@ -139,9 +153,11 @@ class Selector:
             return [finding("duplicate.registered", key=assignment.holder, doi=assignment.doi)]
         if not work.dois or policy.is_manuscript(work, decided, self._settings):
             return []
-        reasons = [finding("has-doi", "doi", doi=work.dois[0])]
+        reasons = [finding("has-doi", "doi", doi=work.repository_doi or work.dois[0])]
         if assignment.registered:
-            reasons.append(finding("second-doi", "doi", ours=assignment.doi, theirs=work.dois[0]))
+            reasons.append(
+                finding("second-doi", "doi", ours=assignment.doi, theirs=work.repository_doi or work.dois[0])
+            )
         return reasons
 
     def _project(self, key: str) -> Work | None:
@@ -180,6 +196,7 @@ def _rank(work: Work) -> Rank:
     """Return the sort key that picks which copy represents the work, where none is registered."""
     source, _, number = work.key.rpartition(":")
     return Rank(
+        in_repository=work.in_repository,
         needs_approval=any(each.needs_approval for each in work.findings),
         is_second_hand=is_second_hand(work),
         is_misc=work.type == "misc",

@@ -24,6 +24,10 @@ class Download:
     """Of `count`, those that the catalogue already has. Only their IDs were saved."""
     withdrawn: int = 0
     """Of `count`, those that the catalogue has and the service no longer lists. They were saved as withdrawn."""
+    since: str = ""
+    """Only a repository's changes from this time on were asked for."""
+    has_gaps: bool = False
+    """A repository's list broke off, so some items may be missing."""
 
 
 class Held(Protocol):

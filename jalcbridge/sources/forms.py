@@ -20,6 +20,7 @@ _KAKEN_JSON = (
     rb'|"researchers"\s*:\s*\[\s*\]|"totalResults"\s*:\s*"?0\b'
 )
 _KAKEN_XML = rb"<(?:\w+:)?grantAward(?:s|List)?[\s>/]"
+_REPOSITORY_XML = rb"<(?:[\w.-]+:)?(?:jpcoar|OAI-PMH)[\s>/]"
 _OUR_FILES = rb'SQLite format 3|\s*\{[^\n]*"outcome"\s*:|(?s:.*?)^#? ?(?:prefix|site[_-]id|url[_-]template)\s*='
 _OUR_PAGES = rb"(?m)^<!-- jalcbridge-site "
 
@@ -30,7 +31,7 @@ def read_file(stream: IO[bytes], name: str, options: Options) -> Iterator[Item]:
     head = as_utf8(stream_of([raw_head])).read()
     if re.fullmatch(rb"\s*+(?:\[\s*+\]|\{\s*+\})?\s*+", head):
         raise ForeignFileError("inputs.empty", name=name)
-    if re.match(rb"\s*<[?!A-Za-z]", head):
+    if re.match(rb"(?:This XML file [^<]*|\s*)<[?!A-Za-z]", head):
         return _read_xml(head, raw, name, options)
     if items := _read_json(head, raw, name, options):
         return items
@@ -84,6 +85,10 @@ def _read_xml(head: bytes, raw: BinaryIO, name: str, options: Options) -> Iterat
         from jalcbridge.sources.kaken.awards import read_awards
 
         return _or_notice(read_awards(raw, name, keep_raw=options.keep_raw), name)
+    if re.search(_REPOSITORY_XML, head):
+        from jalcbridge.sources.jpcoar.files import read_items
+
+        return _or_notice(read_items(raw, head, name), name)
     if re.search(rb"<(?:site_id|content_classification)>", head):
         raise ForeignFileError("inputs.jalc_xml", name=name)
     if re.search(_OUR_PAGES, head):

@@ -13,13 +13,17 @@ from jalcbridge.model.destination import is_loopback
 from jalcbridge.network import Route, cause_of, http_client, retry_after
 from jalcbridge.retrying import Retries, TemporaryError, keep_pace
 
-__all__ = ["Service", "ServiceClient", "TemporaryError"]
+__all__ = ["LostReplyError", "Service", "ServiceClient", "TemporaryError"]
 
 T = TypeVar("T")
 
 _RETRIES = Retries(waits=(2.0, 4.0, 8.0, 16.0), longest_wait=300.0)
 _TIMEOUT_SECONDS, _SILENT_SECONDS = 900.0, 120.0  # A whole institution's export comes in one reply.
 _HTTP_LOGGERS = ("httpx", "httpcore.http11", "httpcore.http2", "httpcore.proxy")
+
+
+class LostReplyError(Exception):
+    """A request that must not be repeated may have been served, and its reply did not arrive whole."""
 
 
 class Service:
@@ -60,16 +64,25 @@ class Service:
         return text
 
     def call(
-        self, method: str, url: str, arguments: Callable[[], dict[str, Any]], read: Callable[[httpx.Response], T]
+        self,
+        method: str,
+        url: str,
+        arguments: Callable[[], dict[str, Any]],
+        read: Callable[[httpx.Response], T],
+        *,
+        is_repeatable: bool = True,
     ) -> T:
-        """Ask until `read` stops raising `TemporaryError`. `arguments` are httpx's, made anew for each attempt."""
+        """Ask until `read` stops raising `TemporaryError`. `arguments` are httpx's, made anew for each attempt.
+
+        A request that is not repeatable is sent again only if the server turned it away.
+        """
 
         def attempt() -> T:
-            request, asked_wait = arguments(), None
+            request, asked_wait, is_turned_away = arguments(), None, False
             self._last_request = keep_pace(self._last_request, self._interval, self.clock, self.sleep)
             try:
                 response = self._http.request(method, url, **request)
-                asked_wait = retry_after(response)
+                asked_wait, is_turned_away = retry_after(response), response.status_code in (429, 503)
                 if response.status_code in (408, 429) or response.is_server_error:
                     raise TemporaryError(f"HTTP {response.status_code}")
                 return read(response)
@@ -77,6 +90,8 @@ class Service:
                 cause = str(error)
             except httpx.RequestError as error:  # Not chained to ours: it holds the request, and so the secrets.
                 cause = cause_of(error)
+            if not (is_repeatable or is_turned_away):
+                raise LostReplyError(self.scrub(cause))
             raise TemporaryError(self.scrub(cause), asked_wait)
 
         try:

@@ -171,6 +171,8 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
         "CREATE INDEX output_by_output ON output (output)",
         "CREATE TABLE own_doi (doi TEXT COLLATE NOCASE, key TEXT, item INTEGER PRIMARY KEY)",
         "CREATE INDEX own_doi_by_doi ON own_doi (doi)",
+        # The keys that a repository's item says it is the work of.
+        "CREATE TABLE same_as (item INTEGER, named TEXT, key TEXT, PRIMARY KEY (item, named)) WITHOUT ROWID",
         """CREATE TABLE name_division (
             name TEXT, rank INTEGER, family TEXT, person TEXT, works INTEGER, PRIMARY KEY (name, rank, family, person)
         ) WITHOUT ROWID""",

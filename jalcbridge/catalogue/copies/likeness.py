@@ -4,6 +4,8 @@ from collections.abc import Callable
 from enum import IntEnum
 from typing import TypeAlias
 
+from msgspec.structs import replace
+
 from jalcbridge.catalogue.copies.merge import names_someone
 from jalcbridge.catalogue.copies.resemblance import (
     Roster,
@@ -25,6 +27,17 @@ _TALK = "presentations"
 _ARTICLES = frozenset({"published_papers", "misc"})
 _PERSONAL = frozenset({"awards", "social_contribution", "academic_contribution"})
 """Many people may each have one of these under one title, on one day."""
+_ALSO_FILED_AS = {
+    "other": {*_ARTICLES, _TALK, "books_etc", "works"},
+    "book part": {"books_etc"},
+    "report": _ARTICLES,
+    "research report": {"books_etc"},
+    "technical report": {"books_etc"},
+    "conference output": _ARTICLES,
+    "learning object": {"misc"},
+    **{name: {"books_etc"} for name in ("image", "video", "sound")},
+}
+"""The types under which researchers may list what a repository has under a COAR type that is not theirs."""
 _MEETING_DAYS = 4
 _PROCEEDINGS_DAYS = 100
 
@@ -39,6 +52,43 @@ class Likeness(IntEnum):
 
 def likeness(first: Traits, second: Traits, people: People) -> Likeness:
     """The same whichever comes first."""
+    if first.work.in_repository and second.work.in_repository:
+        verdict = _likeness(first, second, people)  # Staff made two items, so they may have meant two works.
+        is_one = first.work.landing_url == second.work.landing_url or _dois_agree(first.work, second.work)
+        return verdict if is_one else min(verdict, Likeness.NEAR)
+    if first.work.in_repository or second.work.in_repository:
+        return _item_and_record(*_item_first(first, second), people)
+    return _likeness(first, second, people)
+
+
+def _item_first(first: Traits, second: Traits) -> tuple[Traits, Traits]:
+    """Return a repository's item and another record. The item takes the other's type if its own leaves that open."""
+    item, other = (first, second) if first.work.in_repository else (second, first)
+    is_open = other.work.type in _ALSO_FILED_AS.get(item.work.coar_type, ())
+    if item.work.coar_type == "conference output":  # A talk and its paper share a title; only a paper has pages.
+        is_open = is_open and bool(places_agree(item.work, other.work))
+    return item._replace(work=replace(item.work, type=other.work.type)) if is_open else item, other
+
+
+def _item_and_record(item: Traits, record: Traits, people: People) -> Likeness:
+    """A librarian copies the title from the print, so it may differ a little where all else agrees."""
+    one, other = item.work, record.work
+    titles = [(a, b) for a in item.titles for b in record.titles]
+    if other.key in one.same_as:  # An item that was made from another as a pattern may still have its key.
+        is_titled = any(a == b or titles_close(a, b) for a, b in titles)
+        is_translated = one.titles.keys().isdisjoint(other.titles) and dates_agree(one.date, other.date)
+        return Likeness.SAME if is_titled or is_translated else Likeness.NEAR
+    verdict = _likeness(item, record, people)
+    if verdict is not Likeness.NEAR or not any(a == b or titles_close(a, b) for a, b in titles):
+        return verdict
+    if any(link.url == one.landing_url for link in other.links):
+        return Likeness.SAME
+    is_one_place = one.volume and other.volume and places_agree(one, other) and venues_agree(one.venue, other.venue)
+    is_sure = is_one_place and _by_occasion(item, record) is Likeness.SAME and not _titles_conflict(item, record)
+    return Likeness.SAME if is_sure and (people_in_common(one, other, people) or 0) > 0.5 else verdict
+
+
+def _likeness(first: Traits, second: Traits, people: People) -> Likeness:
     one, other = first.work, second.work
     same_title = not set(first.titles).isdisjoint(second.titles)
     if first.numbers and second.numbers and one.type == other.type:
@@ -64,6 +114,10 @@ def likeness(first: Traits, second: Traits, people: People) -> Likeness:
 
 def contradict(first: Traits, second: Traits) -> bool:
     """Whether two records can't be one work, even though a third matches both."""
+    if first.work.in_repository != second.work.in_repository:
+        first, second = _item_first(first, second)
+        if second.work.key in first.work.same_as:
+            return False
     if first.numbers and second.numbers:
         return first.work.type != PROJECT and first.numbers.isdisjoint(second.numbers)
     same_doi = _dois_agree(first.work, second.work)
@@ -93,6 +147,10 @@ def _on_other_occasions(one: Work, other: Work) -> bool:
 
 
 def _dois_agree(one: Work, other: Work) -> bool | None:
+    if one.repository_doi or other.repository_doi:  # It may stand beside a publisher's, so it tells no works apart.
+        ours, theirs = ({doi.lower() for doi in (each.repository_doi, *each.dois) if doi} for each in (one, other))
+        if ours & theirs:
+            return True
     if not (one.dois and other.dois):
         return None
     return not {doi.lower() for doi in one.dois}.isdisjoint(doi.lower() for doi in other.dois)

@@ -90,9 +90,13 @@ def merged(copies: Sequence[Work]) -> Work:
         rights=_in_all_languages(copy.rights for copy in copies),
         own_doi=_first(copy.own_doi for copy in copies),
         landing_url=_first(copy.landing_url for copy in copies),
+        relations=_union(copy.relations for copy in copies),
+        in_repository=any(copy.in_repository for copy in copies),
+        repository_doi=_first(copy.repository_doi for copy in copies),
         findings=[
             *(each for each in first.findings if not (date and each.field == "date" and each.severity == "error")),
             *(each for copy in copies[1:] for each in copy.findings if each.code == "versions-disagree"),
+            *(each for copy in copies[1:] if copy.in_repository for each in copy.findings if each.field == "doi"),
         ],
     )
 

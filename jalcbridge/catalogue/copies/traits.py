@@ -70,6 +70,8 @@ def marks_of(traits: Traits) -> list[str]:
             marks += (f"h:{year}:{title[:size]}", f"e:{year}:{title[-size:]}")
     if work.dois:
         marks += [f"d:{doi.lower()}" for doi in work.dois]
+    if work.repository_doi:
+        marks.append(f"d:{work.repository_doi.lower()}")
     return marks
 
 

@@ -12,12 +12,11 @@ from jalcbridge.sources.kaken.award_members import hosts_of, members_of, profile
 from jalcbridge.sources.kaken.award_products import products_of
 from jalcbridge.sources.kaken.elements import as_raw, language, text, text_at
 from jalcbridge.sources.kaken.projects import add_outputs, fiscal_year_start, grant_of, inside, project_item
-from jalcbridge.streams import as_utf8, blocks_of, stream_of
+from jalcbridge.streams import as_utf8, from_first_tag
 
 if TYPE_CHECKING:
     from lxml.etree import _Element as Element
 
-_LEAD = re.compile(rb"[^<]*(?:<\?xml[^>]*>)?")
 _PROGRAMME = re.compile(r"科学研究費|科研費|Grants?-in-Aid|KAKENHI", re.IGNORECASE)
 _ABSTRACTS = ("outline_of_research_achievement", "abstract", "outline_of_research_initial", "purpose")
 
@@ -28,7 +27,7 @@ def read_awards(stream: BinaryIO, name: str, *, keep_raw: bool = False) -> Itera
 
     count, total = 0, ""
     elements = etree.iterparse(
-        _from_first_tag(as_utf8(stream)),
+        from_first_tag(as_utf8(stream)),
         tag=("{*}grantAward", "{*}totalResults"),
         encoding="utf-8",
         resolve_entities=False,
@@ -56,14 +55,6 @@ def read_awards(stream: BinaryIO, name: str, *, keep_raw: bool = False) -> Itera
     else:
         if total.isdecimal() and len(total) < 10 and count < int(total):
             yield finding("partial-reply.kaken", name=name, count=count, total=total)
-
-
-def _from_first_tag(utf8: BinaryIO) -> BinaryIO:
-    """Without the declaration, whose encoding an editor leaves wrong, or the line a browser shows above the XML."""
-    blocks = blocks_of(utf8)
-    head = next(blocks, b"")
-    lead = _LEAD.match(head)
-    return stream_of(chain([b"\n" * lead[0].count(b"\n") + head[lead.end() :] if lead else head], blocks))
 
 
 def _drop_namespaces(element: "Element") -> None:

@@ -1,0 +1,1 @@
+"""The institution's repository: JPCOAR records, in files or harvested by OAI-PMH."""
