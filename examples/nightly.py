@@ -1,4 +1,4 @@
-"""A nightly job: deposit what is new or changed in a folder of exports, and say what needs a person.
+"""The nightly job inside a program that has its own logging. From cron, `jalcbridge run --yes` does the same.
 
     python nightly.py FOLDER [sandbox|production|URL]
 
@@ -9,35 +9,20 @@ import logging
 import sys
 
 import jalcbridge
-from jalcbridge import Outcome, Record
 
 log = logging.getLogger("nightly")
 
 
-def note(record: Record) -> None:
-    for finding in record.findings:
-        if finding.severity == "error":
-            log.warning("%s is %s: %s", record.key, record.outcome, finding.message())
-
-
 def main(folder: str, destination: str = "sandbox") -> int:
     try:
-        result = jalcbridge.deposit([folder], jalcbridge.load_settings(), to=destination, each=note)
-    except jalcbridge.ServiceError as error:
-        log.error("%s The next run carries on from here.", error)
-        return 3
+        night = jalcbridge.run(jalcbridge.load_settings(input_folder=folder), to=destination)
     except jalcbridge.JalcBridgeError as error:
         log.error("%s", error)
         return 2
-    for notice in result.plan.notices:
-        log.warning("%s", notice.message())
-    log.info("%s: %s", destination, ", ".join(f"{count} {outcome}" for outcome, count in result.counts.items()))
-    for problem in result.problems:
-        log.error("%s", problem)
-    if result.problems or result.counts[Outcome.UNKNOWN]:
-        return 3
-    a_file_failed = any(notice.severity == "error" for notice in result.plan.notices)
-    return 1 if a_file_failed or result.counts[Outcome.BLOCKED] or result.counts[Outcome.REJECTED] else 0
+    for line in night.digest():
+        log.warning("%s", line)
+    log.info("%s: %s", destination, ", ".join(f"{count} {outcome}" for outcome, count in night.counts.items()))
+    return 2 if night.failures else int(night.has_errors)
 
 
 if __name__ == "__main__":

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from jalcbridge.api.decisions import decide, hand_in_sheet, list_decisions, undo_decisions
     from jalcbridge.api.depositing import DepositResult, SyncResult, deposit, sync
     from jalcbridge.api.fetching import fetch_repository
+    from jalcbridge.api.night.running import NightResult, run
     from jalcbridge.api.reporting import Report, report_dois
     from jalcbridge.api.site import write_site
     from jalcbridge.api.stored import load_settings, open_ledger
@@ -70,6 +71,7 @@ __all__ = [
     "KakenClient",
     "LedgerError",
     "LoginError",
+    "NightResult",
     "Outcome",
     "OutputError",
     "Plan",
@@ -103,6 +105,7 @@ __all__ = [
     "open_ledger",
     "read_contents",
     "report_dois",
+    "run",
     "serve",
     "sync",
     "take_back",
@@ -121,6 +124,7 @@ _HOMES = {
     "model.previews": "DecisionNote Preview",
     "api.converting": "Conversion convert",
     "api.depositing": "DepositResult SyncResult deposit sync",
+    "api.night.running": "NightResult run",
     "api.reporting": "Report report_dois",
     "api.fetching": "fetch_repository",
     "api.site": "write_site",

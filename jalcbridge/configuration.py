@@ -15,7 +15,7 @@ from jalcbridge.settings import FIELDS, REQUIRED, Settings, checked
 FILE_NAME = "jalcbridge.toml"
 LEDGER_NAME = "jalcbridge.sqlite"
 _LARGEST_FILE = 1 << 20
-_PATHS = ("corrections", "ledger")
+_PATHS = ("corrections", "ledger", "input_folder", "site_folder", "backup_folder")
 
 
 @dataclass
@@ -112,7 +112,7 @@ def _parsed(text: str, path: Path) -> dict[str, Any]:
 def _as_meant(line: str) -> str:
     """Mend a name's spelling, a full-width `=`, and a Windows path, whose `\\n` TOML would take for an escape."""
     line = re.sub(r"^\s*([\w-]+)\s*[=＝]\s*", lambda key: f"{key[1].lower().replace('-', '_')} = ", line.rstrip())
-    path = re.fullmatch(r'(corrections|ledger) = "([^"]*)"(\s*#.*)?', line)
+    path = re.fullmatch(r'(corrections|ledger|\w+_folder) = "([^"]*)"(\s*#.*)?', line)
     if path is None or re.fullmatch(r"(?:[^\\]|\\\\)*", path[2]):
         return line
     return f'{path[1]} = "{path[2].replace(chr(92), chr(92) * 2)}"'

@@ -1,6 +1,7 @@
 """The settings of a run, which check themselves."""
 
 import re
+import shlex
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, fields
@@ -48,6 +49,17 @@ class Settings:
     """Staff's other files (corrections, aliases, the ROR index) are kept in the same folder. None keeps nothing."""
     mailto: str = ""
     """An e-mail address that is sent to Crossref, and nowhere else, with each search for an existing DOI."""
+    input_folder: Path | None = None
+    """This and the settings below are for `run`: see docs/nightly.md."""
+    input_complete: bool = False
+    fetch_researchmap: tuple[str, ...] = ()
+    fetch_kaken: tuple[str, ...] = ()
+    site_folder: Path | None = None
+    publish_command: tuple[str, ...] = ()
+    publish_timeout: int = 1800
+    verify_nights: int = 30
+    backup_folder: Path | None = None
+    backups_kept: int = 7
 
     def __post_init__(self) -> None:
         for name in FIELDS:
@@ -190,6 +202,30 @@ def _path(name: str, value: object) -> Path | None:
     return Path(str(value)).expanduser() if str(value).startswith(("~/", "~\\")) else Path(str(value))
 
 
+def _at_least_one(name: str, value: object) -> int:
+    if not 1 <= (count := _count(name, value)) <= 1_000_000:
+        raise SettingsError("night.out-of-range", name=name, value=value)
+    return count
+
+
+def _command(name: str, value: object) -> tuple[str, ...]:
+    """Return a program and its arguments. One string is split at spaces outside quotes, and keeps its backslashes."""
+    if any(re.search(r"[\x00-\x1f]", str(each)) for each in (value if isinstance(value, list | tuple) else [value])):
+        raise SettingsError("night.command-garbled")
+    if isinstance(value, str):
+        words = shlex.shlex(value, posix=True)
+        words.whitespace_split, words.commenters, words.escape = True, "", ""
+        try:
+            value = list(words)
+        except ValueError:
+            raise SettingsError("night.command-garbled") from None
+        if operator := next((word for word in value if re.fullmatch(r"&&?|\|\|?|;|<|[12]?>.*", word)), None):
+            raise SettingsError("night.command-needs-shell", operator=operator[:2])
+    if not isinstance(value, list | tuple) or not all(isinstance(word, str) for word in value):
+        raise SettingsError("settings.not-a-string", name=name)
+    return tuple(value)
+
+
 _CHECKS: dict[str, Callable[[str, object], Any]] = {
     "prefix": _prefix,
     "site_id": _site_id,
@@ -206,4 +242,14 @@ _CHECKS: dict[str, Callable[[str, object], Any]] = {
     "corrections": _path,
     "ledger": _path,
     "mailto": _mailto,
+    "input_folder": _path,
+    "input_complete": _switch,
+    "fetch_researchmap": _listed,
+    "fetch_kaken": lambda name, value: _listed(name, value, "[、;]"),
+    "site_folder": _path,
+    "publish_command": _command,
+    "publish_timeout": _at_least_one,
+    "verify_nights": _count,
+    "backup_folder": _path,
+    "backups_kept": _at_least_one,
 }

@@ -86,6 +86,7 @@ def deposit(
     asynchronous: bool = False,
     batch_size: int = BATCH_SIZE,
     keys: Collection[str] | None = None,
+    updates_only: bool = False,
     adopt: bool = False,
     complete: bool = False,
     insist: bool | Collection[str] = False,
@@ -105,6 +106,7 @@ def deposit(
 
     `keys` limits it to those records; the others are neither sent nor told of. `adopt` takes over DOIs that exist but
     are not the ledger's for these records. `complete` and `insist` are as for `add`.
+    With `updates_only`, nothing is sent that would make a DOI or change its URL.
     If another run has the ledger, this one waits up to `wait` seconds for its turn. `as_production` makes a
     rehearsal hold back what production would hold for approval; it asks no outside service.
 
@@ -118,6 +120,7 @@ def deposit(
         max_new = settings.max_new
     chosen = None if keys is None else frozenset([keys] if isinstance(keys, str) else keys)
     options = Options(dry_run, adopt, max_new, chosen, as_production or destination.is_production)
+    options = replace(options, updates_only=updates_only)
     login = None if dry_run else _login(destination, credentials)
     with working_space(), ExitStack() as stack:
         opened = opening.copied(settings.ledger) if dry_run else opening.writing(settings.ledger, wait)

@@ -8,14 +8,20 @@ from pathlib import Path
 
 import httpx
 
+from jalcbridge.dates import utc_time
 from jalcbridge.errors import InputError
+from jalcbridge.ledger import checks
+from jalcbridge.ledger.checks import Check as Check
 from jalcbridge.ledger.ledger import Ledger
 from jalcbridge.model.destination import Destination
 from jalcbridge.model.entry import Entry
 from jalcbridge.register.embedded import sandbox_file, transport_to
 from jalcbridge.register.jalc.lookup import Lookup
+from jalcbridge.register.verify import Standing, may_be_registered, verify_entry
 from jalcbridge.register.verify import Verification as Verification
-from jalcbridge.register.verify import may_be_registered, verify_entry
+from jalcbridge.store import opening
+
+_UNANSWERED_IN_A_ROW = 5
 
 
 def verify(
@@ -52,6 +58,38 @@ def verify(
                     now = datetime.fromtimestamp(clock(), UTC)
                     if days is None or now - datetime.fromisoformat(entry.updated_at) <= timedelta(days):
                         yield verify_entry(entry, opened.accepted_content(entry), lookup, now)
+
+
+def verify_share(
+    ledger: Path,
+    destination: Destination,
+    nights: int,
+    *,
+    transport: httpx.BaseTransport | None = None,
+    clock: Callable[[], float] = time.time,
+    sleep: Callable[[float], object] = time.sleep,
+) -> Iterator[Verification]:
+    """Check one night's share, so that every DOI has its turn within `nights`, and store each result.
+
+    It ends early when several in a row get no answer.
+    """
+    with opening.editing(ledger) as database:
+        if not (dois := checks.share(database, destination.name, nights)):
+            return
+        unanswered = 0
+        for each in verify(ledger, to=destination, dois=dois, transport=transport, clock=clock, sleep=sleep):
+            found = [finding.id for finding in each.findings if finding.severity != "info"]
+            checks.note(database, destination.name, each.doi, each.standing.value, found, utc_time(clock()))
+            yield each
+            unanswered = unanswered + 1 if each.standing is Standing.UNKNOWN else 0
+            if unanswered == _UNANSWERED_IN_A_ROW:
+                return
+
+
+def failed_checks(ledger: Path | None, to: Destination | str) -> list[Check]:
+    """Return the DOIs whose last stored check failed or got no answer, those that have done so longest first."""
+    with opening.current(ledger) as database:
+        return checks.failed(database, Destination.parse(to).name)
 
 
 def _default_destinations(ledger: Ledger) -> list[Destination]:

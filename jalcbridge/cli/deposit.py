@@ -126,7 +126,7 @@ class _Screen:
 
     def _show_plan(self) -> None:
         terminal.echo(
-            "\n".join(_plan_lines(self.plan, on_screen=terminal.is_watched(err=self._err))) + "\n", err=self._err
+            "\n".join(plan_lines(self.plan, on_screen=terminal.is_watched(err=self._err))) + "\n", err=self._err
         )
 
     def finish(self) -> int:
@@ -173,7 +173,7 @@ class _Screen:
         return text(f"deposit.next-{step}", destination=destination)
 
 
-def _plan_lines(plan: Plan, *, on_screen: bool) -> Iterator[str]:
+def plan_lines(plan: Plan, *, on_screen: bool) -> Iterator[str]:
     yield text("deposit.plan", destination=plan.destination)
     for name in ("new", "changed", "unchanged", "queued", "blocked", "skipped"):
         if (count := getattr(plan, name)) or name not in ("queued", "skipped"):

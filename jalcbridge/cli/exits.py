@@ -36,7 +36,7 @@ def status_of(run: Callable[[], object]) -> int:
         return UNKNOWN if interrupted else USAGE
     except JalcBridgeError as error:
         terminal.complain(error.message(terminal.language()))
-        return _status_for(error)
+        return status_for(error)
     except Exception as error:
         if os.environ.get("JALCBRIDGE_DEBUG"):
             raise
@@ -44,7 +44,7 @@ def status_of(run: Callable[[], object]) -> int:
     return status if isinstance(status, int) else OK
 
 
-def _status_for(error: JalcBridgeError) -> int:
+def status_for(error: JalcBridgeError) -> int:
     if isinstance(error, ServiceError):
         return UNKNOWN
     return RECORDS if isinstance(error, RequestError) and not isinstance(error, LoginError) else USAGE

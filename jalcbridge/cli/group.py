@@ -35,6 +35,7 @@ COMMANDS = (
     "convert",
     "validate",
     "deposit",
+    "run",
     "status",
     "sync",
     "verify",

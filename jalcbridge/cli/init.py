@@ -20,6 +20,7 @@ def command(configuration: Configuration) -> None:
     Settings(**configuration.values | answers)
     configuration.save(answers)
     terminal.tell("init.saved", path=configuration.path)
+    terminal.tell("night.init-hint")
     terminal.tell("summary.next", step=terminal.text("init.next"))
 
 

@@ -1,6 +1,7 @@
 """`jalcbridge report`."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -9,7 +10,12 @@ from jalcbridge.cli.progress import progress_bar
 from jalcbridge.configuration import Configuration
 from jalcbridge.settings import Settings
 
-_UNUSED = {"prefix": "10.99999", "site_id": "-", "url_template": "https://example.org/{suffix}", "publisher": "-"}
+_UNUSED: dict[str, Any] = {
+    "prefix": "10.99999",
+    "site_id": "-",
+    "url_template": "https://example.org/{suffix}",
+    "publisher": "-",
+}
 """A report takes its DOIs and URLs from the ledger, so it can do without these settings."""
 
 

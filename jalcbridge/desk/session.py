@@ -21,13 +21,13 @@ from jalcbridge.desk import sample
 from jalcbridge.desk.inputs import Inputs
 from jalcbridge.desk.jobs import Job, explained
 from jalcbridge.desk.listing import LedgerListings
-from jalcbridge.desk.scratch import scratch_folder
 from jalcbridge.errors import JalcBridgeError, SettingsError
 from jalcbridge.messages import Lang
 from jalcbridge.model.decisions import Decision
 from jalcbridge.model.destination import PRODUCTION, Destination
 from jalcbridge.model.findings import Finding
 from jalcbridge.model.previews import Preview
+from jalcbridge.scratch import scratch_folder
 from jalcbridge.settings import Settings
 
 if TYPE_CHECKING:

@@ -46,11 +46,12 @@ class Admission:
         applies_holds: bool,
         adopt: bool,
         chosen: Collection[str] | None,
+        updates_only: bool,
         is_private: Callable[[str], bool],
     ) -> None:
         self._worklist, self._ledger, self._name = worklist, ledger, destination.name
         self._approve, self._adopt, self._chosen = approve, adopt, chosen
-        self._applies_holds = applies_holds
+        self._applies_holds, self._updates_only = applies_holds, updates_only
         self._read_again = (Action.CHANGED, Action.NEW) if destination.is_production else (Action.CHANGED,)
         self._is_first_run = self._name not in ledger.destinations()
         self._registry = ledger.registry(self._name)
@@ -93,6 +94,8 @@ class Admission:
         self._unmet_keys.discard(record.key)
         task.is_extra = bool(entry and self._sources and self._sources.is_extra(record.key))
         if self._chosen is not None and record.key not in self._chosen:
+            task.action = Action.UNCHOSEN
+        if self._updates_only and task.outcome is Outcome.READY and not _is_update(outgoing, entry):
             task.action = Action.UNCHOSEN
         if entry and task.entry and entry.may_exist and self._sources and (entry.absence or not record.content):
             self._note_absence(task, record, entry, self._sources)
@@ -205,6 +208,11 @@ class Admission:
     def _twins(self, record: Record, held: Entry) -> list[Finding]:
         others = filter(None, map(self._other_doi, set(record.keys).difference(held.keys)))
         return [finding("two-dois", "doi", doi=held.doi, other=doi) for doi in sorted({each.doi for each in others})]
+
+
+def _is_update(outgoing: Outgoing | None, entry: Entry | None) -> bool:
+    """Return whether JaLC is known to have the DOI already, at the same URL."""
+    return bool(outgoing and entry and entry.accepted_at and outgoing.url == entry.url)
 
 
 def compare(task: Task, xml: str, entry: Entry | None) -> None:

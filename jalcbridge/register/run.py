@@ -30,6 +30,7 @@ class Options:
     max_new: int | None
     keys: Collection[str] | None
     applies_holds: bool
+    updates_only: bool = False
 
 
 class Run:
@@ -55,6 +56,7 @@ class Run:
             applies_holds=options.applies_holds,
             adopt=options.adopt,
             chosen=options.keys,
+            updates_only=options.updates_only,
             is_private=is_private,
         )
         self._planner = Planner(worklist, ledger, plan, settings, progress)

@@ -216,6 +216,11 @@ def _to_the_end(items: Iterator[Item], name: str) -> Iterator[Item]:
         yield reported(error, name)
 
 
+def is_empty_folder(path: Path) -> bool:
+    """Return whether it is a folder in which there is no file to read."""
+    return os.path.isdir(path) and next(_files_in(path), None) is None  # noqa: PTH112
+
+
 def _files_in(folder: Path) -> Iterator[Path]:
     """In order of name. A linked folder is followed once; what is not a plain file, such as a pipe, is never opened."""
     seen, waiting = set(), [folder]

@@ -3,11 +3,16 @@
 import os
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from jalcbridge.errors import LedgerError
+from jalcbridge.files import as_output_error, part_file
 from jalcbridge.store.database import Database
 from jalcbridge.store.migrating import is_current, migrate
+
+_held: ContextVar[frozenset[str]] = ContextVar("held", default=frozenset())
+"""The stores that this thread holds for several jobs in a row."""
 
 
 @contextmanager
@@ -78,6 +83,40 @@ def writing(path: Path | None, wait: float = 0) -> Iterator[Database]:
         yield database
 
 
+@contextmanager
+def holding(path: Path, wait: float = 0) -> Iterator[Path]:
+    """Keep the run's lock through the block, for all the jobs that this thread does in it."""
+    with ExitStack() as stack:
+        with reading(path):
+            stack.enter_context(_run_lock(path, wait))
+        stack.enter_context(_noted_as_held(path))
+        with writing(path):
+            pass
+        yield path
+
+
+@contextmanager
+def stand_in(path: Path) -> Iterator[Path]:
+    """Yield the path of a copy that jobs may write to. It is beside the store, where they look for staff's files."""
+    with ExitStack() as stack:
+        with as_output_error(path):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            part = stack.enter_context(part_file(path.parent))
+        with copied(path) as database, closing(Database(part, create=True)) as copy:
+            database.copy_to(copy)
+        stack.enter_context(_noted_as_held(part))
+        yield part
+
+
+@contextmanager
+def _noted_as_held(path: Path) -> Iterator[None]:
+    token = _held.set(_held.get() | {os.path.realpath(path)})
+    try:
+        yield
+    finally:
+        _held.reset(token)
+
+
 def _if_there(path: Path | None) -> Path | None:
     return path if path and os.path.lexists(path) else None
 
@@ -87,6 +126,9 @@ def _run_lock(path: Path, wait: float) -> Iterator[None]:
     """The system holds it, so it ends with the process, however that ends."""
     from filelock import FileLock, Timeout
 
+    if os.path.realpath(path) in _held.get():
+        yield
+        return
     lock = FileLock(os.path.realpath(path) + ".lock", timeout=max(0, wait))
     try:
         lock.acquire()

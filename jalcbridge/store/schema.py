@@ -87,6 +87,13 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
         "CREATE INDEX doi_due ON doi (destination) WHERE is_due",
         "CREATE INDEX doi_by_key ON doi (key)",
         "CREATE INDEX doi_unknown ON doi (id) WHERE state = 'unknown'",
+        # The last check of each DOI. It holds findings' IDs, and none of a work's values.
+        """CREATE TABLE verification (
+            doi INTEGER PRIMARY KEY REFERENCES doi,
+            standing TEXT NOT NULL, findings TEXT NOT NULL, since TEXT NOT NULL, checked_at TEXT NOT NULL
+        )""",
+        # Hashes of the troubles that the night's digest has already told of.
+        "CREATE TABLE told (destination TEXT, mark BLOB, PRIMARY KEY (destination, mark)) WITHOUT ROWID",
         # The decisions
         """CREATE TABLE decision (
             key TEXT NOT NULL,

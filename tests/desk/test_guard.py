@@ -9,8 +9,8 @@ from support.cli import SETTINGS, run
 from support.desk import ORIGIN, TOKEN, key
 
 from jalcbridge.desk.app import create_app
-from jalcbridge.desk.scratch import scratch_folder
 from jalcbridge.desk.server import serve
+from jalcbridge.scratch import scratch_folder
 
 
 @pytest.mark.parametrize("path", ["/", "/records", "/records?token=wrong", "/?token=é", "/job/position", "/nowhere"])
@@ -84,7 +84,7 @@ def test_the_command_serves_on_loopback_and_leaves_no_copy_behind(tmp_path, monk
 def test_the_copies_of_a_desk_that_was_killed_go_at_the_next_start_and_a_running_desk_s_stay(tmp_path, monkeypatch):
     monkeypatch.setenv("TMPDIR", str(tmp_path))
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
-    script = "import os; from jalcbridge.desk.scratch import *; held = scratch_folder(); held.__enter__(); os._exit(0)"
+    script = "import os; from jalcbridge.scratch import *; held = scratch_folder(); held.__enter__(); os._exit(0)"
     subprocess.run([sys.executable, "-c", script], check=True)
     (left,) = tmp_path.glob("jalcbridge-desk-*")
     with scratch_folder() as running, scratch_folder():

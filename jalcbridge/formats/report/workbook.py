@@ -61,7 +61,7 @@ def _chart(sheet: Any, total: Total, top: int) -> Any:
     """Return a bar chart of the total whose heading is in row `top`: all of the years, or else the commonest names."""
     is_years = total.counts[0][0].isdecimal()
     last = top + (len(total.counts) if is_years else min(len(total.counts), _BARS))
-    chart = BarChart(barDir="col" if is_years else "bar", gapWidth=60, varyColors=False)
+    chart: Any = BarChart(barDir="col" if is_years else "bar", gapWidth=60, varyColors=False)
     chart.add_data(Reference(sheet, min_col=2, min_row=top, max_row=last), titles_from_data=True)
     chart.series[0].cat = AxDataSource(strRef=StrRef(str(Reference(sheet, min_col=1, min_row=top + 1, max_row=last))))
     chart.series[0].graphicalProperties.solidFill = "2F4A63"

@@ -1,4 +1,4 @@
-"""The temporary folder for dropped files, which may hold private records and so must not outlive the desk."""
+"""A temporary folder for dropped or downloaded files, which may hold private records and so must not be left."""
 
 import shutil
 from collections.abc import Iterator
@@ -14,11 +14,11 @@ _LOCK, _CLAIMED = "lock", "claimed"
 
 @contextmanager
 def scratch_folder() -> Iterator[Path]:
-    """A desk that is killed can't clear up, so the next one does. The system frees a dead desk's lock."""
+    """A run that is killed can't clear up, so the next one does. The system frees a dead run's lock."""
     for claim in Path(gettempdir()).glob(f"{_PREFIX}*/{_CLAIMED}"):
         _remove_if_abandoned(claim.parent)
     with TemporaryDirectory(prefix=_PREFIX) as name, FileLock(Path(name, _LOCK), thread_local=False):
-        Path(name, _CLAIMED).touch()  # Not before it is locked, or a desk starting beside this one would remove it.
+        Path(name, _CLAIMED).touch()  # Not before it is locked, or a run starting beside this one would remove it.
         yield Path(name)
 
 

@@ -1,0 +1,1 @@
+"""The nightly job: the other jobs in their order, under one lock."""
