@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from jalcbridge.api.attaching import attach, attachments, change_attachments, discard_attachments, match_waiting
     from jalcbridge.api.cataloguing import add, handed_in, take_back
     from jalcbridge.api.converting import Conversion, convert
     from jalcbridge.api.decisions import decide, hand_in_sheet, list_decisions, undo_decisions
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
     from jalcbridge.formats.jalc.reader import read_contents
     from jalcbridge.formats.jalc.validator import Fault, validate
     from jalcbridge.formats.jalc.writer import document_bytes
+    from jalcbridge.model.attachment import Attachment, FileOutcome, FileResult
     from jalcbridge.model.entry import Entry, State
     from jalcbridge.model.findings import Finding, Outcome
     from jalcbridge.model.intake import HandedIn, IntakeResult, ItemChange, TakenBack
@@ -55,12 +57,15 @@ if TYPE_CHECKING:
 __all__ = [
     "ApiKey",
     "AsyncJalcClient",
+    "Attachment",
     "Conversion",
     "Credentials",
     "DecisionNote",
     "DepositResult",
     "Entry",
     "Fault",
+    "FileOutcome",
+    "FileResult",
     "Finding",
     "HandedIn",
     "InputError",
@@ -93,15 +98,20 @@ __all__ = [
     "UncertainError",
     "Verification",
     "add",
+    "attach",
+    "attachments",
+    "change_attachments",
     "convert",
     "decide",
     "deposit",
+    "discard_attachments",
     "document_bytes",
     "fetch_repository",
     "hand_in_sheet",
     "handed_in",
     "list_decisions",
     "load_settings",
+    "match_waiting",
     "open_ledger",
     "read_contents",
     "report_dois",
@@ -118,6 +128,8 @@ __all__ = [
 ]
 
 _HOMES = {
+    "api.attaching": "attach attachments change_attachments discard_attachments match_waiting",
+    "model.attachment": "Attachment FileOutcome FileResult",
     "api.cataloguing": "add handed_in take_back",
     "model.intake": "HandedIn IntakeResult ItemChange TakenBack",
     "api.decisions": "decide hand_in_sheet list_decisions undo_decisions",

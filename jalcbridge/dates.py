@@ -110,6 +110,11 @@ def _iso(year: int, month: int | None = None, day: int | None = None) -> str | N
     return text if day else text[: 7 if month else 4]
 
 
+def japan_date(seconds: float) -> str:
+    """Return the date in Japan at a clock's reading."""
+    return utc_time(seconds + 9 * 3600)[:10]
+
+
 def utc_time(seconds: float) -> str:
     """Return a clock's reading in ISO 8601. `fromtimestamp` would refuse a time before 1970 on Windows."""
     return (datetime(1970, 1, 1) + timedelta(seconds=seconds)).strftime("%Y-%m-%dT%H:%M:%SZ")

@@ -156,6 +156,7 @@ def convert(
     complete: bool = False,
     password: Password = None,
     progress: Progress | None = None,
+    clock: Callable[[], float] = time.time,
 ) -> Conversion:
     """Read files, folders, dicts from researchmap or KAKEN, or `Work`s, in any mixture. It never uses the network.
 
@@ -165,7 +166,7 @@ def convert(
     corrections = load_corrections(settings)
     with working_space(), ExitStack() as opened:
         database = opened.enter_context(opening.copied(settings.ledger))
-        store = opened.enter_context(closing(OpenStore(database, PRODUCTION.name, time.time, is_kept=False)))
+        store = opened.enter_context(closing(OpenStore(database, PRODUCTION.name, clock, is_kept=False)))
         resolver, intake = store.begin(Input(inputs, complete, password=password), settings, corrections, progress)
         conversion = Conversion(store, resolver, settings, corrections, progress, intake, stores_corrections=True)
         conversion.is_complete = complete

@@ -6,15 +6,17 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import Any
 
+from jalcbridge.catalogue.attachments import Attachments
 from jalcbridge.catalogue.catalogue import Catalogue, Progress
 from jalcbridge.catalogue.rows import Presence
-from jalcbridge.dates import utc_time
+from jalcbridge.dates import japan_date, utc_time
 from jalcbridge.decisions.store import forget_sources
 from jalcbridge.errors import InputError
 from jalcbridge.ledger import following
 from jalcbridge.ledger.ledger import Ledger
 from jalcbridge.ledger.registry import LedgerMemory, LedgerRegistry
 from jalcbridge.model.decisions import Corrections
+from jalcbridge.model.entry import Absence
 from jalcbridge.model.intake import IntakeResult
 from jalcbridge.model.record import Record
 from jalcbridge.model.work import Trace
@@ -54,12 +56,29 @@ class OpenStore:
         self.is_kept = is_kept
         has_ledger = is_kept or database.path is not None
         self.registry = LedgerRegistry(database, destination) if has_ledger else None
+        self.today = japan_date(clock())
+        if is_kept:
+            self._end_embargoes()
 
     def close(self) -> None:
         self._opened.close()
 
     def now(self) -> str:
         return utc_time(self._clock())
+
+    def touch(self, keys: Iterable[str]) -> None:
+        """Note that these works' files have changed, so that lists show it and the next deposit looks at their DOIs."""
+        with self.database.transaction():
+            following.note_due(self.database, self.catalogue.touch(keys, self.now()))
+
+    def _end_embargoes(self) -> None:
+        with self.database.reading() as connection:
+            files = Attachments(connection)
+            keys = files.ended_embargoes(self.today)
+        if keys:
+            with self.database.transaction():
+                self.touch(filter(None, files.ended_embargoes(self.today)))
+                files.note_ended(self.today)
 
     def is_private(self, key: str) -> bool:
         seen = self.catalogue.items.sighting(key)
@@ -68,7 +87,7 @@ class OpenStore:
     def resolver(self, settings: Settings, corrections: Corrections) -> Resolver:
         """Return a resolver of the catalogue as it now is. It is closed with the store."""
         with self.database.reading():
-            resolver = Resolver(settings, self.catalogue, self.registry, can_register)
+            resolver = Resolver(settings, self.catalogue, self.registry, can_register, self.today)
             self._opened.callback(resolver.close)
             resolver.correct(corrections)
         return resolver
@@ -116,6 +135,9 @@ class OpenStore:
             following.follow(self.database, self.catalogue.revision, resolver.absence_of)
             following.forget_ids(self.database, self.catalogue.hidden_ids)
             forget_sources(self.database.connection, self.is_private)
+            Attachments(self.database.connection).forget_names(
+                self.catalogue.revision, lambda key: resolver.absence(resolver.groups.group(key)) == Absence.NOT_PUBLIC
+            )
             following.note_floors_due(self.database, self.catalogue.revision)
             found = filter(None, (resolver.public_floor(entry) for _, entry in self._floored()))
             following.forget_ids(self.database, {value for each in found for value in hidden_ids(*each)})

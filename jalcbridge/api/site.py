@@ -8,6 +8,7 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from jalcbridge.api.converting import Conversion
+from jalcbridge.catalogue.attachments import Attachments
 from jalcbridge.catalogue.groups import Group
 from jalcbridge.files import working_space
 from jalcbridge.formats.jalc.content import content_of
@@ -19,7 +20,7 @@ from jalcbridge.model.entry import Absence, Entry
 from jalcbridge.model.findings import Outcome
 from jalcbridge.model.record import Record
 from jalcbridge.register.records import is_trimmed, record_of_floor
-from jalcbridge.resolve import registry
+from jalcbridge.resolve import attached, registry
 from jalcbridge.resolve.policy import FILTERS
 from jalcbridge.settings import Settings
 
@@ -72,6 +73,14 @@ class CataloguedWorks:
         with self._database.reading():
             return self._resolver.is_unseen(key) and self._items.sighting(key) is not None
 
+    def is_withheld(self, checksum: str) -> bool:
+        if self._database.path is None:  # With no store, nothing is known of any file.
+            return False
+        with self._database.reading() as connection:
+            files = Attachments(connection).with_checksum(checksum)
+            keys = (each.key for each in files if each.key and each.embargo <= self._resolver.today)
+            return all(self._resolver.absence(self._group(key)) != "" for key in keys)
+
     def standing(self, entry: Entry | None, stamps: Sequence[Stamp]) -> Standing:
         own = [*([entry.key] if entry else []), *(key for stamp in stamps for key in stamp.keys[:1])]
         shown = [*own, *(key for stamp in stamps for key in stamp.keys[1:])]
@@ -120,7 +129,9 @@ def _unfiltered(record: Record, page: Entry | Stamp) -> Record | None:
     """Return a record that a filter passed over as it would be without the filter, if it would be ready."""
     if not (resource := record.resource) or (resource.other_dois and not resource.is_manuscript):
         return None
-    resource = resource if resource.doi else replace(resource, doi=page.doi, url=page.url)
+    if not resource.doi:
+        located = replace(resource, doi=page.doi, url=page.url)
+        resource = located if resource.url else attached.served(located)
     content, findings = content_of(resource)
     if content is None:
         return None

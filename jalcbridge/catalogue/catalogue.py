@@ -86,6 +86,13 @@ class Catalogue:
         self._db.execute("DELETE FROM touched")
         return found
 
+    def touch(self, keys: Iterable[str], now: str) -> int:
+        """Note a change to these works that came from no source, and return its revision."""
+        with self.database.transaction():
+            revision = self._db.execute("INSERT INTO intake (at) VALUES (?)", (now,)).lastrowid or 0
+            self._db.executemany("REPLACE INTO touch VALUES (?, ?)", [(key, revision) for key in self.around(keys)])
+        return revision
+
     def handed_in(self) -> list[HandedIn]:
         return Deliveries(self._db).listed()
 

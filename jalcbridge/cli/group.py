@@ -31,6 +31,8 @@ COMMANDS = (
     "init",
     "add",
     "inputs",
+    "attach",
+    "files",
     "decisions",
     "convert",
     "validate",

@@ -18,7 +18,7 @@ _TOUCHED = """SELECT source_key.doi FROM touch CROSS JOIN destination CROSS JOIN
 def follow(database: Database, revision: int, absence_of: Callable[[Registered], str | None]) -> None:
     """Bring every destination's DOIs up to date with one change to the catalogue."""
     with database.transaction() as connection:
-        connection.execute(f"UPDATE doi SET is_due = 1 WHERE id IN ({_TOUCHED}) AND NOT is_due", (revision,))
+        note_due(database, revision)
         rows = connection.execute(
             f"""SELECT id, {REGISTERED} FROM doi WHERE id IN ({_TOUCHED}) AND (absence != '' OR NOT EXISTS (
                 SELECT 1 FROM item WHERE item.key = doi.key AND NOT is_former AND presence = {Presence.PUBLIC}))""",
@@ -26,6 +26,11 @@ def follow(database: Database, revision: int, absence_of: Callable[[Registered],
         )
         found = [(row[0], absence_of(registered_of(database, row[1:]))) for row in rows.fetchall()]
         note_absences(database, ((doi, absence) for doi, absence in found if absence is not None))
+
+
+def note_due(database: Database, revision: int) -> None:
+    """Make the DOIs of the works that a change has touched due, at every destination."""
+    database.rows(f"UPDATE doi SET is_due = 1 WHERE id IN ({_TOUCHED}) AND NOT is_due", (revision,))
 
 
 def note_absences(database: Database, absences: Iterable[tuple[int, str]]) -> None:

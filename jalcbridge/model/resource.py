@@ -102,6 +102,7 @@ class Page(_Value, frozen=True):
 
 class File(_Value, frozen=True):
     url: str
+    """Empty for an attached file that no generated page serves."""
     name: str = ""
     media_type: str = ""
     is_manuscript: bool = False
@@ -116,6 +117,11 @@ class File(_Value, frozen=True):
     embargo: str = ""
     """The first day on which it may be shown."""
     is_full_text: bool = False
+    is_attached: bool = False
+    """Staff attached it, so the institution holds it."""
+    is_embargoed: bool = False
+    path: str = ""
+    """Where an attached file's bytes are. It is empty whenever they must be in no output."""
 
 
 class Resource(_Value, frozen=True, kw_only=True):

@@ -91,7 +91,7 @@ class Describer:
             doi=assignment.doi if has_doi else "",
             url=url,
             other_dois=tuple(work.dois),
-            is_manuscript=policy.is_manuscript(work, decided, self._settings),
+            is_manuscript=policy.is_manuscript(work, decided, self._settings, selection.files),
             in_repository=work.in_repository,
             repository_doi=work.repository_doi,
             titles=tuple(work.titles.items()),

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 
 from jalcbridge.decisions.decided import Decided
+from jalcbridge.model.attachment import MANUSCRIPTS, Attachment
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.work import PROJECT, Affiliation, Researcher, Work
 from jalcbridge.settings import Settings
@@ -42,15 +43,19 @@ def reason_to_skip(work: Work, researchers: Sequence[str], decided: Decided, set
     return None
 
 
-def is_manuscript(work: Work, decided: Decided, settings: Settings) -> bool:
+def is_manuscript(work: Work, decided: Decided, settings: Settings, files: Sequence[Attachment]) -> bool:
     """Return whether a work that has a DOI is to get another for its manuscript."""
-    if not (work.dois and settings.manuscripts) or work.repository_doi:
+    if not work.dois or work.repository_doi:
+        return False
+    if files and any(file.version in MANUSCRIPTS for file in files):
+        return True
+    if not settings.manuscripts:
         return False
     return bool(decided.url) or any(link.role == "manuscript" for link in work.links)
 
 
 def cautions(
-    work: Work, decided: Decided, settings: Settings, is_here: Callable[[Affiliation, str], bool]
+    work: Work, decided: Decided, settings: Settings, is_here: Callable[[Affiliation, str], bool], has_file: bool
 ) -> list[Finding]:
     """Return the warnings for a work whose creators and their affiliations are resolved."""
     findings = [_ARTICLE_OR_BOOK[work.type]] if work.type in _ARTICLE_OR_BOOK else []
@@ -69,7 +74,7 @@ def cautions(
     if not any(is_here(place, institution) for place in places):
         variant = "other-institution.project" if is_project else "other-institution"
         findings.append(Finding(variant, "creators", (("institution", institution),)))
-    offers = work.links or decided.adds_relation
+    offers = has_file or work.links or decided.adds_relation
     if settings.generated_pages and not (decided.url or work.landing_url or offers):
         findings.append(_NOTHING_TO_OFFER)
     return findings

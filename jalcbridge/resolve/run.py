@@ -17,7 +17,7 @@ from jalcbridge.model.entry import Absence
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.resource import Relation, Resource
 from jalcbridge.model.work import PROJECT, Omitted, Work
-from jalcbridge.resolve import policy
+from jalcbridge.resolve import attached, policy
 from jalcbridge.resolve.describing import Describer, Description
 from jalcbridge.resolve.dois import LandingUrls
 from jalcbridge.resolve.floor import Floors
@@ -25,6 +25,7 @@ from jalcbridge.resolve.registry import Floor, Registered, Registry
 from jalcbridge.resolve.relations import connection, distinct, own_relations
 from jalcbridge.resolve.selection import Selection, Selector
 from jalcbridge.settings import Settings
+from jalcbridge.store.blobs import Blobs
 
 
 class Resolution(Struct, frozen=True, gc=False):
@@ -65,7 +66,9 @@ class Resolver:
         catalogue: Catalogue,
         registry: Registry | None,
         can_register: Callable[[Resource], bool],
+        today: str,
     ) -> None:
+        self.today, self._blobs = today, Blobs(settings.ledger) if settings.ledger else None
         self._settings, self._can_register, self._catalogue = settings, can_register, catalogue
         self._db, self._items = catalogue.database.connection, catalogue.items
         self._db.execute(
@@ -183,10 +186,23 @@ class Resolver:
             return Resolution(key, keys, reasons or [described], selection.work, None, *staff)
         work, resource, _ = self._related(selection, described)
         resource = self._lifted(selection, resource)
+        if selection.files:
+            resource = self._with_files(selection, resource)
         if reasons:
             return Resolution(key, keys, reasons, selection.work, resource, *staff)
-        cautions = policy.cautions(work, selection.decided, self._settings, self._describer.affiliations.is_here)
+        has_file = bool(selection.files) and any(file.path for file in resource.files)
+        cautions = policy.cautions(
+            work, selection.decided, self._settings, self._describer.affiliations.is_here, has_file
+        )
         return Resolution(key, keys, [], work, resource, *staff, cautions, self._selector.lookalikes(selection))
+
+    def _with_files(self, selection: Selection, resource: Resource) -> Resource:
+        blobs = None if self.absence(selection.group) else self._blobs
+        resource = attached.with_files(
+            resource, [attached.file_of(each, blobs, self.today) for each in selection.files]
+        )
+        is_elsewhere = selection.decided.url or selection.work.landing_url or not self._settings.generated_pages
+        return resource if is_elsewhere or not resource.url else attached.served(resource)
 
     def described(self, key: str) -> Description | None:
         """Return the work that has this key as sources and decisions give it, without its floor, if it is public."""
@@ -200,7 +216,7 @@ class Resolver:
         work, resource, editor = described
         relations, before = list(self._relations(selection, resource)), len(editor.findings)
         if selection.decided.all("relations"):
-            relations = editor.edited("relations", relations)
+            relations = [each for each in editor.edited("relations", relations) if not attached.is_to_served_file(each)]
             resource = replace(resource, findings=(*resource.findings, *editor.findings[before:]))
         if relations:
             resource = replace(resource, relations=distinct(relations, resource.doi))

@@ -7,10 +7,12 @@ from typing import NamedTuple
 from msgspec import Struct
 from msgspec.structs import replace
 
+from jalcbridge.catalogue.attachments import Attachments
 from jalcbridge.catalogue.catalogue import Catalogue
 from jalcbridge.catalogue.copies.merge import merged
 from jalcbridge.catalogue.groups import Group, Groups, Rules
 from jalcbridge.decisions.decided import Decided, DecisionIndex
+from jalcbridge.model.attachment import Attachment
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.work import PROJECT, Work
 from jalcbridge.resolve import correcting, policy
@@ -36,6 +38,7 @@ class Selection(Struct, frozen=True, gc=False):
     reasons_to_skip: list[Finding]
     projects: list[str]
     """The first key of each project that it came out of."""
+    files: tuple[Attachment, ...] = ()
 
     @property
     def known_keys(self) -> tuple[str, ...]:
@@ -64,6 +67,7 @@ class Selector:
         self.assignments = Assignments(catalogue, self.groups, registry, settings.prefix)
         self.own_dois = OwnDois(self._items, self.assignments, registry, settings.prefix)
         self.decisions = DecisionIndex()
+        self._attachments = Attachments(catalogue.database.connection)
         self._last_labels: tuple[list[str], tuple[str, ...]] = [], ()
         self.project = lru_cache(maxsize=1024)(self._project)
 
@@ -103,10 +107,11 @@ class Selector:
             others = [doi for doi in work.dois if doi.lower() != assignment.doi.lower() or doi == work.repository_doi]
             work = replace(work, dois=others, findings=[*work.findings, *said])
         researchers = self._labels(work)
-        reasons = self._reasons_to_skip(work, researchers, decided, assignment)
+        files = self._attachments.of(keys, group.silent)
+        reasons = self._reasons_to_skip(work, researchers, decided, assignment, files)
         linked = self._items.projects_of(keys)
         projects = sorted(set(map(self.groups.first_of, linked)) - {work.key}) if linked else []
-        return Selection(work, copies, group, decided, assignment, keys, researchers, reasons, projects)
+        return Selection(work, copies, group, decided, assignment, keys, researchers, reasons, projects, files)
 
     def is_excluded(self, group: Group) -> bool:
         return self.decisions.decided((*group.keys, *group.silent)).exclude
@@ -145,13 +150,18 @@ class Selector:
         return self._corrected(copies, group) if copies else None
 
     def _reasons_to_skip(
-        self, work: Work, researchers: Sequence[str], decided: Decided, assignment: Assignment
+        self,
+        work: Work,
+        researchers: Sequence[str],
+        decided: Decided,
+        assignment: Assignment,
+        files: Sequence[Attachment],
     ) -> list[Finding]:
         if reason := policy.reason_to_skip(work, researchers, decided, self._settings):
             return [reason]
         if assignment.registered and assignment.holder:
             return [finding("duplicate.registered", key=assignment.holder, doi=assignment.doi)]
-        if not work.dois or policy.is_manuscript(work, decided, self._settings):
+        if not work.dois or policy.is_manuscript(work, decided, self._settings, files):
             return []
         reasons = [finding("has-doi", "doi", doi=work.repository_doi or work.dois[0])]
         if assignment.registered:

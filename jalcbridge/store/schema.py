@@ -117,6 +117,16 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
         )""",
         # The copy `key` was edited into the work `became`, so its decisions up to `decision` stay with `other`.
         "CREATE TABLE parting (key TEXT, other TEXT, became TEXT, decision INTEGER)",
+        # Attached files. One that waits has no key. `is_embargoed` is 1 until a run has noted the embargo's end.
+        """CREATE TABLE attachment (
+            id INTEGER PRIMARY KEY AUTOINCREMENT, key TEXT NOT NULL, checksum TEXT NOT NULL, name TEXT NOT NULL,
+            size INTEGER NOT NULL, media_type TEXT NOT NULL, version TEXT NOT NULL, licence TEXT NOT NULL,
+            embargo TEXT NOT NULL, doubt TEXT NOT NULL, candidates TEXT NOT NULL, matched_by TEXT NOT NULL,
+            changed_at TEXT NOT NULL, changed_by TEXT NOT NULL, is_embargoed INTEGER NOT NULL
+        )""",
+        "CREATE INDEX attachment_by_key ON attachment (key)",
+        "CREATE INDEX attachment_by_checksum ON attachment (checksum)",
+        "CREATE INDEX attachment_embargoed ON attachment (embargo) WHERE is_embargoed",
         # The catalogue
         "CREATE TABLE intake (id INTEGER PRIMARY KEY, at TEXT NOT NULL)",
         """CREATE TABLE delivery (

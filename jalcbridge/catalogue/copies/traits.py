@@ -64,15 +64,25 @@ def marks_of(traits: Traits) -> list[str]:
     year = work.date[:4]
     marks = [f"n:{number}" for number in traits.numbers]
     for title in traits.titles:
-        marks.append(f"t:{title}")
-        size = distinctive_length(title)
-        if len(title) >= size:
-            marks += (f"h:{year}:{title[:size]}", f"e:{year}:{title[-size:]}")
+        marks += (title_mark(title), *end_marks(title, year))
     if work.dois:
-        marks += [f"d:{doi.lower()}" for doi in work.dois]
+        marks += map(doi_mark, work.dois)
     if work.repository_doi:
-        marks.append(f"d:{work.repository_doi.lower()}")
+        marks.append(doi_mark(work.repository_doi))
     return marks
+
+
+def title_mark(folded: str) -> str:
+    return f"t:{folded}"
+
+
+def end_marks(folded: str, year: str) -> tuple[str, ...]:
+    size = distinctive_length(folded)
+    return (f"h:{year}:{folded[:size]}", f"e:{year}:{folded[-size:]}") if len(folded) >= size else ()
+
+
+def doi_mark(doi: str) -> str:
+    return f"d:{doi.lower()}"
 
 
 def signature_of(work: Work) -> str:

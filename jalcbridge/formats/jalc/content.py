@@ -39,7 +39,7 @@ def content_of(resource: Resource) -> tuple[jalc.Content | None, list[Finding]]:
             creators=tuple(map(_creator, resource.creators)),
             publication_date=_date(resource.date),
             publisher=_publisher(*publisher),
-            edition=_edition(resource) if resource.is_manuscript else None,
+            edition=_edition(resource) if resource.is_manuscript or resource.files else None,
             relations=_relations(resource.relations, findings) if resource.relations else (),
             alternate_identifier=jalc.AlternateIdentifier(value=resource.key, type=resource.key.partition(":")[0]),
             content_language=resource.language or None,
@@ -135,8 +135,10 @@ def _publisher(language: str, name: str) -> jalc.Publisher:
     return jalc.Publisher(name=name, lang=language or None)
 
 
-def _edition(resource: Resource) -> jalc.Edition:
-    media_type = next((file.media_type for file in resource.files if file.is_manuscript), "")
+def _edition(resource: Resource) -> jalc.Edition | None:
+    if not resource.is_manuscript:
+        return next((jalc.Edition(format=file.media_type) for file in resource.files if file.path), None)
+    media_type = next((file.media_type for file in resource.files if file.is_manuscript and not file.is_embargoed), "")
     return jalc.Edition(variation=_MANUSCRIPT, format=media_type if media_type.isascii() and media_type else None)
 
 

@@ -27,7 +27,7 @@ def resource_of(content: jalc.Content, signed: Work) -> Resource:
         coar_type=coar_type(signed),
         doi=content.doi,
         url=content.url,
-        is_manuscript=bool(content.edition),
+        is_manuscript=bool(content.edition and content.edition.variation),
         titles=tuple((each.lang or "", each.title) for each in content.titles),
         subtitles=tuple((each.lang or "", each.subtitle) for each in content.titles if each.subtitle),
         language=content.content_language or "",

@@ -1,6 +1,7 @@
 """The site's folder. Only files that bear our stamp are replaced or removed, and no link is followed out of it."""
 
 import os
+import shutil
 import stat
 from collections.abc import Iterator
 from contextlib import suppress
@@ -9,6 +10,8 @@ from pathlib import Path
 from jalcbridge.files import as_output_error, atomic_write, remove_abandoned_part
 from jalcbridge.formats.site.layout import folded
 from jalcbridge.formats.site.stamp import Stamp, read_stamp
+from jalcbridge.resolve.attached import SERVED_NAME
+from jalcbridge.store.blobs import is_intact
 
 _ENDINGS = (".html", ".htm", ".xml")
 _WINDOWS_JUNCTION = 0xA0000003
@@ -18,6 +21,8 @@ class Folder:
     def __init__(self, path: Path) -> None:
         self._root = Path(os.path.realpath(path))
         self.written = self.unchanged = self.removed = 0
+        self.served: set[str] = set()
+        """The attached files that `stamps` has met or `copy` has written."""
         with as_output_error(path):
             self._root.mkdir(parents=True, exist_ok=True)
 
@@ -32,6 +37,8 @@ class Folder:
                 if entry.is_dir(follow_symlinks=False):
                     if entry.name != ".git" and not _is_link(entry.stat(follow_symlinks=False)):
                         yield from self.stamps(f"{path}/")
+                elif entry.is_file(follow_symlinks=False) and _is_served(entry.name):
+                    self.served.add(path)
                 elif entry.is_file(follow_symlinks=False) and (stamp := self._examine(path)):
                     yield stamp
 
@@ -70,12 +77,41 @@ class Folder:
             stamp = self._stamp(path) if self._is_clear(path) and file.exists() else None
             if not stamp or stamp.path != path:
                 return False
+        self._unlink(path)
+        return True
+
+    def copy(self, path: str, source: Path, checksum: str) -> bool:
+        """Put an attached file there. False if something is in the way, or the stored file is missing or damaged."""
+        file = self._root / path
+        with as_output_error(file):
+            if not self._is_clear(path):
+                return False
+            if is_intact(file, checksum):
+                self.unchanged += 1
+                return True
+            if not is_intact(source, checksum):
+                return False
+        with atomic_write(file, sync=False) as stream, source.open("rb") as stored:
+            shutil.copyfileobj(stored, stream)
+        self.written += 1
+        self.served.add(path)
+        return True
+
+    def mentions(self, page: str, text: str) -> bool:
+        """Return whether there is such a page, and it has the text."""
+        return (self._root / page).is_file() and text.encode() in self.read(page)
+
+    def remove_served(self, path: str) -> None:
+        self._unlink(path)
+
+    def _unlink(self, path: str) -> None:
+        file = self._root / path
+        with as_output_error(file):
             file.unlink()
         self.removed += 1
         with suppress(OSError):
             for parent in file.parents[: path.count("/")]:
                 parent.rmdir()
-        return True
 
     def _is_clear(self, path: str) -> bool:
         """Whether what exists of the path is plain folders, and at its end a plain file."""
@@ -90,6 +126,11 @@ class Folder:
             if _is_link(status) or not is_plain(status.st_mode):
                 return False
         return True
+
+
+def _is_served(name: str) -> bool:
+    found = SERVED_NAME.search(name)
+    return bool(found and name[: found.start()][-1:] in ("", "."))
 
 
 def _is_link(status: os.stat_result) -> bool:

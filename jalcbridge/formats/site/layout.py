@@ -45,6 +45,11 @@ class Layout:
         path = "/".join(names)
         return path if all(map(_is_safe, names)) and not _LIST_NAME.match(path) else None
 
+    def file_path_of(self, url: str) -> str | None:
+        """Return the same for the address of an attached file."""
+        path = self.path_of(url)
+        return path and path.removesuffix(f"/{INDEX}")
+
 
 def _is_safe(name: str) -> bool:
     return not _UNSAFE_NAME.search(name) and len(name.encode()) <= _LONGEST_NAME

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from jalcbridge.authority.licences import licence_url
 from jalcbridge.formats.site.citation import date_of, doi_link, in_language, inverted, name_in, titles_of
 from jalcbridge.formats.site.view import Author, Funding, View
 from jalcbridge.model.work import Text
@@ -56,7 +57,12 @@ def json_ld(view: View) -> dict[str, object]:
         funder=list(map(_funder, view.funding)),
         funding=[grant for each in view.funding for grant in _grants(each)],
         associatedMedia=[
-            _thing("MediaObject", contentUrl=file.url, encodingFormat=file.is_pdf and "application/pdf")
+            _thing(
+                "MediaObject",
+                contentUrl=file.url,
+                encodingFormat=file.attached.media_type if file.attached else file.is_pdf and "application/pdf",
+                license=file.attached and licence_url(file.attached.licence),
+            )
             for file in files
         ],
         **related,
@@ -126,4 +132,7 @@ def _tags(view: View) -> Iterator[tuple[str, str | None]]:
     yield "language", content.content_language
     yield "abstract_html_url", content.url
     pdfs = [offer for offer in view.offers if offer.is_file and offer.is_pdf]
-    yield "pdf_url", min(pdfs, key=lambda offer: offer.role != "manuscript").url if pdfs else None
+    yield (
+        "pdf_url",
+        min(pdfs, key=lambda offer: not offer.attached and 1 + (offer.role != "manuscript")).url if pdfs else None,
+    )

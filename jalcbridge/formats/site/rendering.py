@@ -7,6 +7,7 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from lxml import html
 
+from jalcbridge.authority.licences import licence_url
 from jalcbridge.formats.jalc.model import Content
 from jalcbridge.formats.site import citation, metadata
 from jalcbridge.formats.site.layout import INDEX, href
@@ -39,6 +40,7 @@ def _environment() -> Environment:
     )
     environment.globals.update(labels=catalogue("pages"), relation_labels=relation_labels(), type_labels=type_labels())
     environment.filters.update(doi_link=citation.doi_link, href=href, source_of=citation.source_of)
+    environment.filters.update(licence_url=licence_url)
     return environment
 
 

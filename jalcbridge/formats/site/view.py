@@ -8,8 +8,9 @@ from urllib.parse import unquote, urlsplit
 from jalcbridge.formats.jalc.model import Content, Creator, CreatorAffiliation, Fund, RelatedContent
 from jalcbridge.formats.site.citation import doi_link, name_in, own_language, spoken
 from jalcbridge.model.record import Record
-from jalcbridge.model.resource import Resource
+from jalcbridge.model.resource import File, Relation, Resource
 from jalcbridge.model.work import Text
+from jalcbridge.resolve.attached import is_to_served_file
 from jalcbridge.resources import mapping_rows
 from jalcbridge.text import plain, web_url
 
@@ -43,6 +44,7 @@ class Offer(NamedTuple):
     url: str
     text: str
     is_pdf: bool
+    attached: File | None = None
 
     @property
     def is_file(self) -> bool:
@@ -63,9 +65,14 @@ class View:
         self.authors = [_author(creator, self.language) for creator in content.creators]
         self.institutions = _distinct(place for author in self.authors for place in author.institutions)
         self.offers = list(_offers(record, content, resource))
+        self.embargoes = sorted({each.embargo for each in resource.files if each.is_embargoed})
         offered = {offer.url for offer in self.offers}
         self.relations = [
-            (each, _related(each)) for each in content.relations if each.value not in offered and each.type != "ISBN"
+            (each, _related(each))
+            for each in content.relations
+            if each.value not in offered
+            and each.type != "ISBN"
+            and not is_to_served_file(Relation(each.relation, each.type, each.value))
         ]
         self.isbns = [each.value for each in content.relations if each.type == "ISBN"]
         self.funding = list(map(_funding, content.funds))
@@ -112,11 +119,14 @@ def _offers(record: Record, content: Content, resource: Resource) -> Iterator[Of
     """Yield the files, then the links. Those that staff took away are left out; those too long for JaLC are not."""
     sent = {each.value for each in content.relations}
     dropped = tuple(dict(each.params)["value"] for each in record.findings if each.code == "relation-dropped")
-    files = [
-        _offer("manuscript" if each.is_manuscript else "file", each.url, each.media_type) for each in resource.files
-    ]
+    files = [_file_offer(each) for each in resource.files if each.url]
     offers = (*files, *(_offer(each.role, each.url) for each in resource.links))
     return (each for each in offers if (each.url in sent or each.url.startswith(dropped)) and web_url(each.url))
+
+
+def _file_offer(file: File) -> Offer:
+    offer = _offer("manuscript" if file.is_manuscript else "file", file.url, file.media_type)
+    return offer._replace(text=file.name, attached=file) if file.is_attached else offer
 
 
 def _offer(role: str, url: str, media_type: str = "") -> Offer:

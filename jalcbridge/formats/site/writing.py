@@ -17,6 +17,7 @@ from jalcbridge.formats.site.inventory import Inventory
 from jalcbridge.formats.site.layout import Layout
 from jalcbridge.formats.site.lists import write_lists
 from jalcbridge.formats.site.rendering import Renderer, abstracts_in
+from jalcbridge.formats.site.served import remove_unoffered, serve_files
 from jalcbridge.formats.site.stamp import Listing, Stamp
 from jalcbridge.formats.site.view import View
 from jalcbridge.model.entry import Absence, Entry
@@ -88,6 +89,9 @@ class Works(Protocol):
 
     def is_awaited(self, key: str) -> bool:
         """Return whether the key has a DOI, but its record has not been handed in."""
+
+    def is_withheld(self, checksum: str) -> bool:
+        """Return whether no file whose checksum starts so may be shown."""
 
     def standing(self, entry: Entry | None, stamps: Sequence[Stamp]) -> Standing: ...
 
@@ -177,7 +181,8 @@ class _Run:
                 abstracts = abstracts_in(self._folder.read(stamp.path)) | dict(resource.abstract)
                 resource, copies = replace(resource, abstract=tuple(abstracts.items())), [*stamp.keys, *copies]
         keys = tuple(dict.fromkeys((resource.key, *copies, record.key)))
-        faults = list(self._write_pages(record, record.content, resource, keys))
+        resource, faults = serve_files(self._folder, self._layout, resource)
+        faults += self._write_pages(record, record.content, resource, keys)
         for stale in self._inventory.unsettled_of(record.content.doi):
             self._remove(stale)
         if not faults:
@@ -281,6 +286,7 @@ class _Run:
 
     def finish(self) -> None:
         site, folder = self._site, self._folder
+        remove_unoffered(folder, self._works.is_withheld)
         occupied = write_lists(folder, self._inventory, self._layout, self._renderer)
         site.notices += [finding("list-not-written", path=path) for path in occupied]
         if self._pageless:
