@@ -155,7 +155,12 @@ class Resolver:
             is_linked = selection.projects or selection.group.related or selection.work.type == PROJECT
             if is_linked or len(selection.copies) > 1:
                 self._remember(selection, described)
-        return [self._resolution(*found[each.key]) if each.key in found else self._set_aside(each) for each in sources]
+        return [
+            self._resolution(*found[each.key])
+            if isinstance(each, Work) and each.key in found
+            else self._set_aside(each)
+            for each in sources
+        ]
 
     def _describe(self, firsts: list[Work]) -> list[tuple[Selection, Description | Finding]]:
         """Take all the works through one stage before the next, which is far quicker than one work at a time."""

@@ -1,23 +1,24 @@
 """Once a work is registered, its DOI stands."""
 
 import pytest
+from support.histories import APPROVED, SETTINGS
+from support.released import PREFIX, Jalc
 from support.works import SECOND, article, codes, settings, talk
 
-from jalcbridge.api.converting import convert_against
-from jalcbridge.api.depositing import deposit
+from jalcbridge import convert
 from jalcbridge.model.decisions import Correction, Corrections
 
-DOI = "10.5555/researchmap.presentations.5"
+DOI = f"{PREFIX}/researchmap.presentations.5"
+KEPT = SETTINGS | {"ledger": "ledger.sqlite", "approve": APPROVED}
 
 
 @pytest.fixture
 def later():
-    """Register talk 5 in the sandbox, and return the means to convert against that ledger."""
-    deposit([talk(5)], settings(ledger="ledger.sqlite"))
+    """Register talk 5, and return the means to convert against that ledger."""
+    Jalc(2026).deposit([talk(5)], settings(**KEPT))
 
     def converted(*items, corrections=None, complete=False, **changes):
-        kept = settings(ledger="ledger.sqlite", **changes)
-        with convert_against("sandbox", list(items), kept, complete=complete) as conversion:
+        with convert(list(items), settings(**KEPT | changes), complete=complete) as conversion:
             if corrections:
                 conversion.update(corrections)
             return {record.key.rpartition(":")[2]: record for record in conversion.records()}
