@@ -24,8 +24,20 @@ def wording_of(message_id: str) -> dict[str, Any]:
     return catalogue(area)[name]
 
 
+class _Params(dict[str, object]):
+    """A template's `{type_ja}` or `{fields_ja}` is the parameter `type` or `fields` in the words that staff know."""
+
+    def __missing__(self, name: str) -> str:
+        from jalcbridge.terms import TERMS
+
+        term, _, lang = name.rpartition("_")
+        if term not in TERMS or lang not in LANGUAGES:
+            raise KeyError(name)
+        return TERMS[term](str(self[term]), lang)
+
+
 def say(message_id: str, lang: Lang, /, **params: object) -> str:
-    return str(wording_of(message_id)[lang].format_map(params))
+    return str(wording_of(message_id)[lang].format_map(_Params(params)))
 
 
 class Message:
@@ -45,4 +57,4 @@ class Message:
 
     def message(self, lang: Lang = "en") -> str:
         """Return the cause and the mend."""
-        return str(self.wording[lang].format_map(dict(self.params)))
+        return str(self.wording[lang].format_map(_Params(self.params)))

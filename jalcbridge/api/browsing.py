@@ -4,6 +4,7 @@ import dataclasses
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing
+from functools import cached_property
 from hashlib import sha256
 from importlib.metadata import version
 from typing import NamedTuple
@@ -12,6 +13,7 @@ from msgspec import json
 
 from jalcbridge.api.converting import Conversion, Progress
 from jalcbridge.api.intake import OpenStore
+from jalcbridge.api.reach import Reach
 from jalcbridge.api.record_list import RecordList
 from jalcbridge.authority.organisations.index import FILE_NAME as ROR_INDEX
 from jalcbridge.decisions.loading import load_corrections
@@ -62,6 +64,10 @@ class LiveCatalogue:
             self.list = RecordList(database)
             self._mark_what_changed()
             self.close = opened.pop_all().close
+
+    @cached_property
+    def reach(self) -> Reach:
+        return Reach(self.conversion)
 
     def was_written(self) -> bool:
         """Return whether anyone else has written to the store since this was last asked."""

@@ -1,7 +1,7 @@
 """Reads what the catalogue holds of a key: its standing version, and the other keys that the sources tie it to."""
 
 import sqlite3
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple, Protocol
 
@@ -84,6 +84,10 @@ class Items:
         """Return the record if it is a public work."""
         record = self.get(key)
         return record if isinstance(record, Work) else None
+
+    def public_works(self) -> Iterator[Work]:
+        query = f"SELECT DISTINCT key FROM item WHERE kind = {Kind.WORK} AND NOT is_former"
+        return filter(None, (self.work(key) for (key,) in self._db.execute(query)))
 
     def with_raw(self, work: Work) -> Work:
         """Return the work with the source's own fields, which are stored apart from it."""

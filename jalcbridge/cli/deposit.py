@@ -22,6 +22,7 @@ from jalcbridge.errors import JalcBridgeError, ServiceError, SettingsError
 from jalcbridge.model.destination import Destination
 from jalcbridge.model.findings import Outcome
 from jalcbridge.model.record import Record
+from jalcbridge.terms import field_labels
 
 
 @click.command(help="deposit.help")
@@ -174,6 +175,7 @@ class _Screen:
 
 
 def plan_lines(plan: Plan, *, on_screen: bool) -> Iterator[str]:
+    lang = terminal.language()
     yield text("deposit.plan", destination=plan.destination)
     for name in ("new", "changed", "unchanged", "queued", "blocked", "skipped"):
         if (count := getattr(plan, name)) or name not in ("queued", "skipped"):
@@ -181,11 +183,10 @@ def plan_lines(plan: Plan, *, on_screen: bool) -> Iterator[str]:
     if plan.removals:
         yield text("changes.removals", count=plan.removals)
     if plan.changes:
-        yield text(
-            "deposit.plan-fields", fields=", ".join(f"{name} ({n:,})" for name, n in plan.fields.most_common()) or "-"
-        )
+        counted = (f"{field_labels(name, lang)} ({count:,})" for name, count in plan.fields.most_common())
+        yield text("deposit.plan-fields", fields=", ".join(counted) or "-")
     for change in plan.changes:
-        yield f"  {change.key}  {change.doi}  {', '.join(change.fields) or '-'}"
-        yield from (f"      {line}" for line in change.lines(terminal.language(), on_screen=on_screen))
+        yield f"  {change.key}  {change.doi}  {field_labels(', '.join(change.fields), lang) or '-'}"
+        yield from (f"      {line}" for line in change.lines(lang, on_screen=on_screen))
     if more := plan.changed - len(plan.changes):
         yield "  " + text("summary.more-records", count=more)

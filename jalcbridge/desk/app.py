@@ -17,7 +17,7 @@ from jalcbridge.messages import LANGUAGES, say
 
 MAX_UPLOAD = 1 << 30
 _MOST_FORM_PARTS = 100_000
-"""Each file of a dropped folder is three."""
+"""Each file of a dropped folder is two."""
 _WHILE_BUSY = ("static", "frame.job", "frame.position", "frame.cancel")
 _BEFORE_SET_UP = ("settings", "frame")
 

@@ -6,11 +6,12 @@ The catalogue keeps what they said. A file is held only so that staff can unlock
 import os
 import re
 import shutil
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from secrets import token_hex
 from tempfile import mkdtemp
-from typing import IO, TypeVar
+from typing import IO, NamedTuple, TypeVar
 
 from msgspec.structs import replace
 
@@ -21,6 +22,18 @@ from jalcbridge.model.findings import Finding
 _LOCKED = ("inputs.password_needed", "inputs.wrong_password", "inputs.damaged_or_password")
 _LONGEST_NAME = 70
 _Value = TypeVar("_Value")
+
+
+class Upload(NamedTuple):
+    name: str
+    """For a file of a dropped folder, its path from that folder's name on."""
+    stream: IO[bytes]
+    dated: float | None
+
+    @property
+    def folder(self) -> str:
+        first, *rest = parts = self.name.split("/")
+        return first if rest and not {"", ".", ".."} & {*parts} else ""
 
 
 @dataclass
@@ -71,10 +84,26 @@ class Inputs:
             path.unlink()
             raise
 
+    def add_folder(self, name: str, files: Iterable[Upload]) -> Input:
+        """Add a copy of a dropped folder, which is read as one named on the command line would be."""
+        folder = Path(mkdtemp(dir=self._folder))
+        try:
+            for file in files:
+                *parents, own = map(_safe, file.name.split("/")[1:])
+                path = folder.joinpath(*parents, own)
+                while path.exists():  # Two names may have been made safe alike.
+                    path = path.with_stem(f"{path.stem}_")
+                _write(path, file.stream)
+                if file.dated:
+                    os.utime(path, (file.dated, file.dated))
+            return self._admit(Input(folder, _safe(name), is_copy=True))
+        except BaseException:
+            shutil.rmtree(folder, ignore_errors=True)
+            raise
+
     def keep(self, name: str, stream: IO[bytes]) -> Path:
         path = Path(mkdtemp(dir=self._folder), _safe(name))
-        with path.open("wb") as file:
-            shutil.copyfileobj(stream, file)
+        _write(path, stream)
         return path
 
     def _admit(self, file: Input) -> Input:
@@ -95,7 +124,7 @@ class Inputs:
         for file in files:
             self.files.remove(file)
             if file.is_copy:
-                file.path.unlink(missing_ok=True)
+                shutil.rmtree(file.path if file.path.is_dir() else file.path.parent, ignore_errors=True)
             if file.is_complete:
                 self.vanishing = None
 
@@ -116,6 +145,12 @@ class Inputs:
     def _shown(self, value: _Value) -> _Value | str:
         """Return the value with a copy's path replaced by the name that it was dropped with."""
         return self._hidden.sub("", str(value)) if isinstance(value, str | Path) else value
+
+
+def _write(path: Path, stream: IO[bytes]) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("wb") as file:
+        shutil.copyfileobj(stream, file)
 
 
 def _safe(name: str) -> str:

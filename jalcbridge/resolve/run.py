@@ -16,7 +16,7 @@ from jalcbridge.model.decisions import Corrections
 from jalcbridge.model.entry import Absence
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.resource import Relation, Resource
-from jalcbridge.model.work import PROJECT, Omitted, Work
+from jalcbridge.model.work import PROJECT, Affiliation, Omitted, Work
 from jalcbridge.resolve import attached, policy
 from jalcbridge.resolve.describing import Describer, Description
 from jalcbridge.resolve.dois import LandingUrls
@@ -161,6 +161,10 @@ class Resolver:
             else self._set_aside(each)
             for each in sources
         ]
+
+    def is_here(self, affiliation: Affiliation, institution: str) -> bool:
+        """Return whether an affiliation, as a source has it, belongs to the institution."""
+        return self._describer.affiliations.is_here(affiliation, institution)
 
     def _describe(self, firsts: list[Work]) -> list[tuple[Selection, Description | Finding]]:
         """Take all the works through one stage before the next, which is far quicker than one work at a time."""

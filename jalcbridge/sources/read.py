@@ -103,7 +103,7 @@ class _Reader:
             self._in_memory += 1
             yield from read_value(source, f"input#{self._in_memory}", self._options)
         elif isinstance(source, SourceFile) and source.path:  # A copy, with its original's name and date.
-            yield from _to_the_end(self._file(source.path, source.name, source.dated), source.name)
+            yield from self._copy(source.path, source.name, source.dated)
         elif source == STDIN:
             self.source = SourceFile("stdin")
             yield from _to_the_end(self._stream(_standard_input(), "stdin"), "stdin")
@@ -129,6 +129,12 @@ class _Reader:
             yield from _members(((_printable(file), partial(self._file, file)) for file in _files_in(path)), name)
         else:
             yield from _to_the_end(self._file(path), name)
+
+    def _copy(self, path: Path, name: str, dated: float | None) -> Iterator[Item]:
+        if not path.is_dir():
+            return _to_the_end(self._file(path, name, dated), name)
+        named = ((f"{name}/{file.relative_to(path).as_posix()}", file) for file in _files_in(path))
+        return _members(((label, partial(self._file, file, label)) for label, file in named), name)
 
     def _file(self, path: Path, name: str = "", dated: float | None = None) -> Iterator[Item]:
         name = name or _printable(path)

@@ -10,7 +10,7 @@ from flask.typing import ResponseReturnValue
 from jalcbridge.api.cataloguing import handed_in
 from jalcbridge.api.record_list import Query
 from jalcbridge.desk import intake
-from jalcbridge.desk.inputs import Input
+from jalcbridge.desk.inputs import Input, Upload
 from jalcbridge.desk.pages.common import Paging, desk, failed, go, run, succeeded, text
 from jalcbridge.desk.session import Session
 from jalcbridge.errors import InputError
@@ -36,11 +36,9 @@ def show() -> ResponseReturnValue:
 @pages.post("/files")
 def add() -> ResponseReturnValue:
     inputs, added, was_refused = desk().inputs, [], False
-    uploads = request.files.getlist("files")
-    for upload, modified in zip_longest(uploads, request.form.getlist("modified")[: len(uploads)]):
+    for folder, uploads in _dropped():
         try:
-            if upload.filename:
-                added.append(inputs.add_copy(upload.filename, upload.stream, _date(modified or "")))
+            added.append(inputs.add_folder(folder, uploads) if folder else inputs.add_copy(*uploads[0]))
         except InputError as error:
             failed(error)
             was_refused = True
@@ -130,6 +128,17 @@ def leave_sample() -> ResponseReturnValue:
         session.messages.append(("done", said))
 
     return _reading(work) if session.is_trial else go("frame.home")
+
+
+def _dropped() -> list[tuple[str, list[Upload]]]:
+    """Return each dropped folder's name with its files, and each other file alone under no name."""
+    dropped: dict[str | int, list[Upload]] = {}
+    files = request.files.getlist("files")
+    for place, (file, modified) in enumerate(zip_longest(files, request.form.getlist("modified")[: len(files)])):
+        if file.filename:
+            upload = Upload(file.filename, file.stream, _date(modified or ""))
+            dropped.setdefault(upload.folder or place, []).append(upload)
+    return [(uploads[0].folder, uploads) for uploads in dropped.values()]
 
 
 def _date(milliseconds: str) -> float | None:

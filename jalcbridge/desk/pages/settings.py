@@ -20,6 +20,7 @@ pages = Blueprint("settings", __name__)
 
 _TYPED = (*REQUIRED, "institution", "since", "until", "researchers", "mailto")
 _SWITCHES = ("generated_pages", "manuscripts", "assume_public")
+_MATCHED = ("researchers", "institution")
 _LISTS = ("types", "approve")
 
 
@@ -45,6 +46,8 @@ def save() -> ResponseReturnValue:
         failed(error)
         return _form(typed, {}), 422
     succeeded("settings-saved", path=configuration.path)
+    doubts = (_doubt(name, checked(name, typed[name])) for name in _MATCHED)
+    desk().messages += [("warning", doubt) for doubt in doubts if doubt]
     session, then = desk(), url_for("frame.home")
     return run("job-reading", lambda _: intake.take_waiting(session), then=then, otherwise=url_for("files.show"))
 
@@ -57,9 +60,24 @@ def check() -> ResponseReturnValue:
         value = checked(name, request.form["value"])
     except SettingsError as error:
         return {"ok": False, "message": _sentence(name, error)}
-    if name == "publisher" and (found := desk().organisations.find(value)):
+    if doubt := _doubt(name, value):
+        return {"ok": True, "message": doubt, "doubt": True}
+    if name in ("publisher", "institution") and value and (found := desk().organisations.find(value)):
         return {"ok": True, "message": text("publisher-found", name=found.name_en or found.name, ror=found.ror)}
-    return {"ok": True, "message": text("setting-ok") if value else ""}
+    is_checked = name not in _MATCHED or desk().conversion
+    return {"ok": True, "message": text("setting-ok" if is_checked else "setting-unchecked") if value else ""}
+
+
+def _doubt(name: str, value: Any) -> str:
+    """Return a warning if a well-formed setting matches nothing in the catalogue. A later file may still have it."""
+    session = desk()
+    if not (value and name in _MATCHED and session.catalogue and session.conversion):
+        return ""
+    reach = session.catalogue.reach
+    if name == "institution":
+        return "" if reach.has_institution(value) else text("institution-unmatched", name=value)
+    unmatched = [text("quoted", text=each) for each in value if not reach.has_researcher(each)]
+    return text("researchers-unmatched", names=", ".join(unmatched)) if unmatched else ""
 
 
 def _current() -> dict[str, Any]:
@@ -97,4 +115,5 @@ def _form(values: dict[str, Any], faults: dict[str, str]) -> str:
         if each.needs_approval:
             labels[each.code][each.label(desk().lang)] = None
     causes = {code: " / ".join(names) for code, names in labels.items()}
-    return render_template("settings.html", values=values, faults=faults, types=ALL_TYPES, causes=causes)
+    doubts = {name: _doubt(name, checked(name, values[name])) for name in _MATCHED if name not in faults}
+    return render_template("settings.html", values=values, faults=faults, doubts=doubts, types=ALL_TYPES, causes=causes)

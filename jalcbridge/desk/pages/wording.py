@@ -10,6 +10,7 @@ from jalcbridge.messages import say
 from jalcbridge.model.decisions import name_label
 from jalcbridge.model.relations import RELATIONS
 from jalcbridge.resources import mapping_rows
+from jalcbridge.terms import type_label
 from jalcbridge.text import web_url
 
 
@@ -18,12 +19,9 @@ def _table(name: str, column: str) -> dict[str, dict[str, str]]:
     return {row[column]: row for row in mapping_rows(name)}
 
 
-def _type_label(kind: str) -> str:
-    return _table("researchmap-types.csv", "type").get(kind, {}).get(f"label_{desk().lang}", kind)
-
-
 def _relation_label(relation: str) -> str:
-    return f"{_table('relations.csv', 'relation')[relation][desk().lang]} ({relation})"
+    label = _table("relations.csv", "relation")[relation][desk().lang]
+    return label if desk().lang == "ja" else f"{label} ({relation})"
 
 
 def _local_time(stamp: str) -> str:
@@ -35,7 +33,7 @@ GLOBALS: dict[str, Any] = {
     "say": lambda message_id, **params: say(message_id, desk().lang, **params),
     "with_args": with_args,
     "list_url": list_url,
-    "type_label": _type_label,
+    "type_label": lambda kind: type_label(kind, desk().lang),
     "relation_label": _relation_label,
     "relations": RELATIONS,
     "schemes": {"orcid": "ORCID", "erad": "e-Rad", "jglobal": "J-GLOBAL"},

@@ -34,9 +34,11 @@ function whileTyping(input, lookUp, show) {
 }
 
 function checkSetting(input) {
-  whileTyping(input, (value) => ask(input.dataset.check, { name: input.name, value }), ({ ok, message }) => {
-    input.ariaInvalid = String(!ok);
-    document.getElementById(`${input.name}-verdict`).textContent = message;
+  whileTyping(input, (value) => ask(input.dataset.check, { name: input.name, value }), ({ ok, message, doubt }) => {
+    const verdict = document.getElementById(`${input.name}-verdict`);
+    input.ariaInvalid = doubt ? null : String(!ok);
+    verdict.textContent = message;
+    verdict.classList.toggle("doubt", Boolean(doubt));
   });
 }
 
@@ -67,6 +69,27 @@ function suggestInstitutions(group) {
   });
 }
 
+// Yield a dropped file, or every file under a dropped folder, named by its path from that folder.
+async function* filesIn(entry) {
+  if (entry.isFile) {
+    const file = await new Promise((resolve, reject) => entry.file(resolve, reject));
+    yield new File([file], entry.fullPath.slice(1), { lastModified: file.lastModified });
+    return;
+  }
+  const reader = entry.createReader();
+  for (let some; (some = await new Promise((resolve, reject) => reader.readEntries(resolve, reject))).length; ) {
+    for (const each of some) if (!each.name.startsWith(".")) yield* filesIn(each);
+  }
+}
+
+async function dropped({ items, files }) {
+  const entries = [...items].map((item) => item.webkitGetAsEntry()).filter(Boolean);
+  if (!entries.some((entry) => entry.isDirectory)) return files;
+  const found = new DataTransfer();
+  for (const entry of entries) for await (const file of filesIn(entry)) found.items.add(file);
+  return found.files;
+}
+
 function upload(input) {
   const send = () => {
     const size = [...input.files].reduce((total, file) => total + file.size + 1024, 0);
@@ -87,10 +110,13 @@ function upload(input) {
     zone.classList.add("over");
   });
   document.addEventListener("dragleave", () => zone.classList.remove("over"));
-  document.addEventListener("drop", (event) => {
+  document.addEventListener("drop", async (event) => {
     event.preventDefault();
     zone.classList.remove("over");
-    input.files = event.dataTransfer.files;
+    if (!event.dataTransfer.types.includes("Files")) return;
+    const files = await dropped(event.dataTransfer).catch(() => []);
+    if (!files.length || (files.length > 1 && !input.multiple)) return showFailure(input.dataset.unusable);
+    input.files = files;
     send();
   });
 }

@@ -1,6 +1,6 @@
 """A `Resource` as JaLC's `Content`. A value that JaLC can't take blocks the record or is reported; none is cut."""
 
-from functools import lru_cache
+from functools import lru_cache, partial
 from urllib.parse import quote
 
 from pydantic import ValidationError
@@ -8,6 +8,7 @@ from pydantic import ValidationError
 from jalcbridge.formats.jalc import limits
 from jalcbridge.formats.jalc import model as jalc
 from jalcbridge.formats.jalc.vocabulary import LANGUAGE_CODES
+from jalcbridge.messages import say
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.resource import Creator, Funding, Institution, Relation, Resource, Texts
 
@@ -18,6 +19,15 @@ ID_FORMS = {
     "jglobal": ("JGLOBAL", "https://jglobal.jst.go.jp/detail?JGLOBAL_ID="),
 }
 _MANUSCRIPT = "著者原稿 (author's manuscript)"
+_PROBLEMS = {
+    "string_too_long": "too-long",
+    "string_pattern_mismatch": "characters",
+    "too_long": "too-many",
+    "too_short": "missing",
+    "missing": "missing",
+    "unknown_code": "unknown-code",
+    "literal_error": "unknown-code",
+}
 _STAFF_FIELDS = {"titles": "title", "publication_date": "date", "funds": "funding"}
 
 
@@ -77,7 +87,17 @@ def _refusal(error: ValidationError) -> Finding:
     field = str(fault["loc"][0]) if error.title == "Content" and fault["loc"] else error.title
     is_creator = error.title in ("Creator", "CreatorName", "ResearcherId")
     staff_field = "creators" if is_creator else _STAFF_FIELDS.get(field, field)
-    return finding("value-refused", staff_field, value=str(fault["input"])[:80], cause=fault["msg"])
+    return finding("value-refused", staff_field, value=str(fault["input"])[:80], **_cause(error))
+
+
+def _cause(error: ValidationError) -> dict[str, str]:
+    """Return why a value was refused, in our words and both languages. pydantic's are English, and for programmers."""
+    fault = error.errors()[0]
+    context = fault.get("ctx", {})
+    rule = context.get("error")
+    problem = rule.problem if isinstance(rule, jalc.RuleError) else _PROBLEMS.get(fault["type"], "not-allowed")
+    said = partial(say, f"model.{problem}", limit=context.get("max_length"))
+    return {"cause": said("en"), "cause_ja": said("ja")}
 
 
 @lru_cache(maxsize=1024)
@@ -148,8 +168,7 @@ def _relations(relations: tuple[Relation, ...], findings: list[Finding]) -> tupl
         try:
             related.append(jalc.RelatedContent(value=each.value, type=each.type, relation=each.relation))
         except ValidationError as error:
-            cause = error.errors()[0]["msg"]
-            findings.append(finding("relation-dropped", "relations", value=each.value[:80], cause=cause))
+            findings.append(finding("relation-dropped", "relations", value=each.value[:80], **_cause(error)))
     return tuple(related)
 
 

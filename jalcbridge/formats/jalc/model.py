@@ -24,9 +24,20 @@ class _Element(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
 
+class RuleError(ValueError):
+    """A value breaks the rule that is worded under `problem` in `locale/model.toml`."""
+
+    def __init__(self, problem: str) -> None:
+        super().__init__(problem)
+        self.problem = problem
+
+    def __str__(self) -> str:
+        return say(f"model.{self.problem}", "en")
+
+
 def _refuse(problem: str) -> None:
     if problem:
-        raise ValueError(say(f"model.{problem}", "en"))
+        raise RuleError(problem)
 
 
 class _InLanguage(_Element):
