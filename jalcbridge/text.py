@@ -1,6 +1,7 @@
 """Text as sources hold it, made fit to publish: plain, on one line, and labelled with its real language."""
 
 import re
+from collections.abc import Callable
 from html import unescape
 from unicodedata import normalize
 from urllib.parse import quote, urlsplit
@@ -25,6 +26,12 @@ _NOT_READ = re.compile(r"<!--[^<>]*-->|<(r[pt])>[^<>]*</\1>", re.IGNORECASE)
 """A comment, or a ruby's reading."""
 _RAISED = str.maketrans("0123456789+-−–", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁻")
 _LOWERED = str.maketrans("0123456789+-−–", "₀₁₂₃₄₅₆₇₈₉₊₋₋₋")
+_PARAGRAPH_END = re.compile(
+    r"(?i)(?:<|&lt;)(?:br ?/?|/(?:jats:)?(?:p|div|li|sec|title))(?:>|&gt;)"
+    r"|\n[ \t\r]{0,9}\n|[.!?:。．！？：」』】][ \t\r]{0,9}\n|\n(?=[\u3000・●■◆【①-⑳]|[(（]?[0-9０-９]{1,2}[.)）．]\D)"
+)
+_BREAK = "\ufdd0"
+"""Not a character, so it can mark a place while the text is tidied."""
 _NOT_WORD = re.compile(r"[\W_]+")
 
 
@@ -40,6 +47,12 @@ def plain(text: str) -> str:
     # NFC on the whole would also replace the old kanji forms that people keep in their names.
     text = re.sub(f".[{_COMBINING}]+", lambda letter: normalize("NFC", letter[0]), text)
     return re.sub(r"\s{2,}|[^\S\u3000]", " ", text).strip()
+
+
+def paragraphs(text: str) -> str:
+    """Return `plain` text with one paragraph a line. A line that is merely wrapped in mid-sentence is joined."""
+    lines = plain(_PARAGRAPH_END.sub(rf"\g<0>{_BREAK}", text.replace(_BREAK, ""))).split(_BREAK)
+    return "\n".join(filter(None, map(str.strip, lines)))
 
 
 def _character(entity: re.Match[str]) -> str:
@@ -128,11 +141,11 @@ def _latin_language(words: list[str], slot: str) -> str:
     return language if first >= 2 and first > second else "en"
 
 
-def labelled(text: Text) -> Text:
+def labelled(text: Text, tidy: Callable[[str], str] = plain) -> Text:
     """Plain, and keyed by the real language. Of two in one language, the one in that language's slot stands."""
     result: Text = {}
     for slot, written in text.items():
-        if value := plain(written):
+        if value := tidy(written):
             language = language_of(value, slot)
             if language == slot or language not in result:
                 result[language] = value

@@ -1,7 +1,7 @@
 """`write_site`: the landing pages."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from os import PathLike
 from pathlib import Path
 
@@ -12,7 +12,9 @@ from jalcbridge.catalogue.attachments import Attachments
 from jalcbridge.catalogue.groups import Group
 from jalcbridge.files import working_space
 from jalcbridge.formats.jalc.content import content_of
+from jalcbridge.formats.jalc.model import Content
 from jalcbridge.formats.site.stamp import Stamp
+from jalcbridge.formats.site.view import RelatedWork
 from jalcbridge.formats.site.writing import Registered, Site, Standing, check_site, write_pages
 from jalcbridge.ledger.ledger import Ledger
 from jalcbridge.model.destination import Destination
@@ -33,12 +35,16 @@ def write_site(
     folder: str | PathLike[str],
     *,
     complete: bool = False,
+    held: bool | None = None,
     each: Callable[[Record], object] | None = None,
 ) -> Site:
     """Write a page for each ready record, a tombstone for each withdrawn DOI, an index and a sitemap.
 
     Every other page whose work the catalogue knows is brought up to date. The rest stay, unless the conversion or this
     call is `complete`. `each` is called with the conversion's records; one whose page can't be written is `blocked`.
+
+    A record that production would hold for approval gets a page only if `held` is true. A page that it already has is
+    removed if `held` is false, or by default if the ledger has any real DOI.
     """
     with working_space(), Ledger.read(settings.ledger) as ledger:
         return write_pages(
@@ -49,6 +55,7 @@ def write_site(
             CataloguedWorks(conversion),
             notices=conversion.notices,
             complete=complete or conversion.is_complete,
+            held=held,
             each=each,
         )
 
@@ -65,6 +72,7 @@ class CataloguedWorks:
     def __init__(self, conversion: Conversion) -> None:
         self._conversion, self._resolver = conversion, conversion._resolver
         self._items, self._database = conversion._catalogue.items, conversion._database
+        self._related_work = lru_cache(maxsize=1024)(self._read_related)
 
     def is_public(self, key: str) -> bool:
         return self._conversion.source(key) is not None
@@ -80,6 +88,22 @@ class CataloguedWorks:
             files = Attachments(connection).with_checksum(checksum)
             keys = (each.key for each in files if each.key and each.embargo <= self._resolver.today)
             return all(self._resolver.absence(self._group(key)) != "" for key in keys)
+
+    def related(self, key: str, content: Content) -> dict[str, RelatedWork]:
+        if not (values := [each.value.lower() for each in content.relations if each.type != "ISBN"]):
+            return {}
+        with self._database.reading():
+            keys = self._resolver.related_keys(key)
+            for value in set(values) - keys.keys():
+                if registered := self._conversion._is_registered(value):
+                    keys |= {value: first for first in self._resolver.holder(registered).keys[:1]}
+            return {value: work for value in values if value in keys and (work := self._related_work(keys[value]))}
+
+    def _read_related(self, key: str) -> RelatedWork | None:
+        record = self._conversion.record(key)
+        if not (record and record.work) or any(each.id == "excluded" for each in record.findings):
+            return None
+        return RelatedWork(dict(record.resource.titles) if record.resource else record.work.titles, bool(record.holds))
 
     def standing(self, entry: Entry | None, stamps: Sequence[Stamp]) -> Standing:
         own = [*([entry.key] if entry else []), *(key for stamp in stamps for key in stamp.keys[:1])]

@@ -11,7 +11,7 @@ from jalcbridge.dates import parse_date
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.work import Link, Text, Work
 from jalcbridge.resources import mapping_rows
-from jalcbridge.text import fold, labelled, plain, web_url
+from jalcbridge.text import fold, labelled, paragraphs, plain, web_url
 
 _DOI_IN_PATH = re.compile(r"(?<![0-9.])10\.[0-9]{4,9}/[!-~]+")
 _DOI_IN_QUERY = re.compile(r"(?:^|&)(?:doi|id|rft_id)=(?:info:doi/|doi:)?(10\.[0-9]{4,9}/[^&\s]+)", re.IGNORECASE)
@@ -27,7 +27,7 @@ def tidy(work: Work) -> Work:
         date=_date(work.date, findings),
         publisher=labelled(work.publisher) if work.publisher else work.publisher,
         venue=labelled(work.venue) if work.venue else work.venue,
-        abstract=labelled(work.abstract) if work.abstract else work.abstract,
+        abstract=labelled(work.abstract, paragraphs) if work.abstract else work.abstract,
         language=_language(work.language),
         dois=_dois(work.dois, links, findings) if work.dois or links else [],
         isbns=_isbns(work.isbns, findings) if work.isbns else [],

@@ -26,9 +26,12 @@ _FOLDER = click.Path(path_type=Path, file_okay=False, readable=False)
 @options.optional_inputs
 @click.option("-o", "--output", type=_FOLDER, metavar="FOLDER", required=True, help="site.output")
 @click.option("--complete", is_flag=True, help="site.complete")
+@click.option("--held/--no-held", default=None, help="site.held")
 @options.report
 @options.settings
-def command(inputs: tuple[str, ...], output: Path, complete: bool, report: Path | None, settings: Settings) -> int:
+def command(
+    inputs: tuple[str, ...], output: Path, complete: bool, held: bool | None, report: Path | None, settings: Settings
+) -> int:
     check_site(settings)
     check_outputs((report,), inputs, settings)
     check_writable(output)
@@ -45,7 +48,7 @@ def command(inputs: tuple[str, ...], output: Path, complete: bool, report: Path 
             summary.add(record)
             write_line(record)
 
-        site = write_site(conversion, settings, output, each=each)
+        site = write_site(conversion, settings, output, held=held, each=each)
     exposed = _exposed(output, (*inputs, report, settings.corrections, settings.ledger))
     summary.show(
         [*exposed, *site.notices, *(each for each in conversion.notices if each.code != "input-incomplete")],

@@ -40,14 +40,19 @@ def _write_site(order: Order) -> None:
     if not session.settings.generated_pages:
         raise SettingsError("desk.site-not-chosen")
     folder = session.configuration.ledger.parent / SITE_FOLDER
-    site = write_site(order.conversion, session.settings, folder)
+    site = write_site(order.conversion, session.settings, folder, held=False)
     for each in (*site.faults, *site.notices):
         session.messages.append(("error" if each.severity == "error" else "warning", advice(each, lang)))
     if site.kept:
         session.messages.append(("warning", say("desk.site-kept", lang, count=site.kept)))
-    if count := site.pages + site.tombstones:
+    if site.pages or site.tombstones or site.removed:
         _zip(folder, order.path)
-        session.messages.append(("done", say("desk.site-written", lang, count=count, url=site.url, folder=folder)))
+        said = say("desk.site-written", lang, count=site.pages, url=site.url, folder=folder)
+        session.messages.append(("done", said))
+    if site.tombstones:
+        session.messages.append(("warning", say("desk.site-withdrawn", lang, count=site.tombstones)))
+    if site.removed:
+        session.messages.append(("warning", say("desk.site-removed", lang, count=site.removed)))
 
 
 def _write_back(order: Order) -> None:

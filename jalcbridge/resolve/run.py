@@ -246,6 +246,15 @@ class Resolver:
         if work.links or work.isbns or work.relations:
             yield from own_relations(work, is_manuscript=resource.is_manuscript)
 
+    def related_keys(self, key: str) -> dict[str, str]:
+        """Return the keys of a work's projects, outputs and companions, by their relations' values in lower case."""
+        if not (work := self._items.work(self.groups.first_of(key))):
+            return {}
+        selection = self._selector.select(work)
+        keys = (*selection.projects, *self._items.outputs_of(selection.keys), *selection.group.related)
+        targets = {first: self._target(first) for first in map(self.groups.first_of, keys)}
+        return {(target.doi or target.page).lower(): first for first, target in targets.items()}
+
     def _target_doi(self, key: str) -> str:
         return self._target(self.groups.first_of(key)).doi
 

@@ -181,7 +181,7 @@ class Office:
     def site(self, *args):
         """Run `jalcbridge site`, and return each landing page by its DOI."""
         options = [part for name, value in SETTINGS.items() for part in (f"--{name.replace('_', '-')}", value)]
-        result = run("site", *args, "-o", self.folder / "site", "--ledger", self.ledger, *options)
+        result = run("site", *args, "--held", "-o", self.folder / "site", "--ledger", self.ledger, *options)
         assert result.exit_code in (0, 1), result.output
         pages = (self.folder / "site").glob("*/index.html")
         return {f"{PREFIX}/{page.parent.name}": page.read_text("utf-8") for page in pages}

@@ -23,12 +23,12 @@ def talk(number, **more):
     return works.talk(number, **{"title": TITLES.get(number), "date": f"{2010 + number}-06-13"} | more)
 
 
-def publish(*items, corrections=None, complete=False, each=None, **changes):
+def publish(*items, corrections=None, complete=False, each=None, held=True, **changes):
     settings = works.settings(**{"ledger": LEDGER} | changes)
     with convert(list(items), settings, complete=complete) as conversion:
         if corrections:
             conversion.update(corrections)
-        return write_site(conversion, settings, SITE, each=each)
+        return write_site(conversion, settings, SITE, held=held, each=each)
 
 
 def register(*items, to="production", state=State.REGISTERED, corrections=None, **changes):

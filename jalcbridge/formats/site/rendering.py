@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cache
+from itertools import groupby
 from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
@@ -12,9 +13,10 @@ from jalcbridge.formats.jalc.model import Content
 from jalcbridge.formats.site import citation, metadata
 from jalcbridge.formats.site.layout import INDEX, href
 from jalcbridge.formats.site.stamp import Stamp, embedded_json
-from jalcbridge.formats.site.view import View, relation_labels, type_labels
+from jalcbridge.formats.site.view import View, relation_labels
 from jalcbridge.messages import Lang, catalogue
 from jalcbridge.model.resource import Resource
+from jalcbridge.terms import type_labels
 
 _PAGE_LANGUAGES: tuple[Lang, ...] = ("ja", "en")
 
@@ -24,7 +26,8 @@ def abstracts_in(page: bytes) -> dict[str, str]:
     root = html.fromstring(page, parser=html.HTMLParser(encoding="utf-8"))
     label = catalogue("pages")["abstract"]["en"]
     sections = (each for each in root.iter("section") if label in str(each[0].xpath("string()")))
-    return {each.get("lang", ""): each.text or "" for section in sections for each in section.findall("p")}
+    by_language = groupby((each for section in sections for each in section.findall("p")), lambda p: p.get("lang", ""))
+    return {lang: "\n".join(each.text or "" for each in shown) for lang, shown in by_language}
 
 
 @cache

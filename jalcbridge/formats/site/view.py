@@ -57,8 +57,20 @@ class Funding(NamedTuple):
     awards: list[list[Anchor]]
 
 
+class RelatedWork(NamedTuple):
+    """One of our own public works, which a relation points to."""
+
+    titles: Text
+    is_held: bool
+    """Its DOI waits for approval. A deposit leaves the relation out until then, and so does the page."""
+
+
 class View:
-    def __init__(self, record: Record, content: Content, resource: Resource) -> None:
+    def __init__(self, record: Record, content: Content, resource: Resource, related: dict[str, RelatedWork]) -> None:
+        """`related` is by a relation's value, in lower case."""
+        if held := {value for value, work in related.items() if work.is_held}:
+            kept = tuple(each for each in content.relations if each.value.lower() not in held)
+            content = content.model_copy(update={"relations": kept})
         self.content, self.resource = content, resource
         self.venue = dict(resource.venue)
         self.language = own_language(content)
@@ -68,7 +80,7 @@ class View:
         self.embargoes = sorted({each.embargo for each in resource.files if each.is_embargoed})
         offered = {offer.url for offer in self.offers}
         self.relations = [
-            (each, _related(each))
+            (each, _related(each, related.get(each.value.lower()), self.language))
             for each in content.relations
             if each.value not in offered
             and each.type != "ISBN"
@@ -84,13 +96,6 @@ def relation_labels() -> dict[str, Text]:
     return {
         row["relation"]: {"ja": row["ja"], "en": row["en"][0].upper() + row["en"][1:]}
         for row in mapping_rows("relations.csv")
-    }
-
-
-@cache
-def type_labels() -> dict[str, Text]:
-    return {
-        row["type"]: {"ja": row["label_ja"], "en": row["label_en"]} for row in mapping_rows("researchmap-types.csv")
     }
 
 
@@ -135,9 +140,10 @@ def _offer(role: str, url: str, media_type: str = "") -> Offer:
     return offer._replace(text=name) if offer.is_file and "." in name and "\ufffd" not in name else offer
 
 
-def _related(related: RelatedContent) -> Anchor:
+def _related(related: RelatedContent, work: RelatedWork | None, language: str) -> Anchor:
     url = doi_link(related.value) if related.type == "DOI" else web_url(related.value)
-    return Anchor(url or related.value, url)
+    title = work and (work.titles.get(language) or next(iter(work.titles.values()), ""))
+    return Anchor(title or url or related.value, url)
 
 
 def _funding(fund: Fund) -> Funding:

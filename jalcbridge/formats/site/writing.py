@@ -19,7 +19,7 @@ from jalcbridge.formats.site.lists import write_lists
 from jalcbridge.formats.site.rendering import Renderer, abstracts_in
 from jalcbridge.formats.site.served import remove_unoffered, serve_files
 from jalcbridge.formats.site.stamp import Listing, Stamp
-from jalcbridge.formats.site.view import View
+from jalcbridge.formats.site.view import RelatedWork, View
 from jalcbridge.model.entry import Absence, Entry
 from jalcbridge.model.findings import Finding, Outcome, finding
 from jalcbridge.model.keys import OWN_KEY
@@ -46,6 +46,8 @@ class Site:
     """Pages left as they were, since this run said nothing of their works."""
     elsewhere: int = 0
     """Ready records that need no page, since staff gave them a URL."""
+    held: int = 0
+    """Ready records that have no page, since production would hold them for approval."""
     failed: int = 0
     """Ready records whose page could not be written."""
     written: int = 0
@@ -95,6 +97,9 @@ class Works(Protocol):
 
     def standing(self, entry: Entry | None, stamps: Sequence[Stamp]) -> Standing: ...
 
+    def related(self, key: str, content: Content) -> dict[str, RelatedWork]:
+        """Return our own public works among the relations, by each one's value in lower case."""
+
 
 def write_pages(
     records: Iterable[Record],
@@ -105,12 +110,13 @@ def write_pages(
     *,
     notices: Sequence[Finding],
     complete: bool,
+    held: bool | None,
     each: Callable[[Record], object] | None,
 ) -> Site:
     """Bring the folder up to date. `notices` are the findings about whole inputs."""
     site = Site(check_site(settings))
     with closing(temporary_database()) as database:
-        run = _Run(site, settings, Folder(folder), registered, works, database)
+        run = _Run(site, settings, Folder(folder), registered, works, database, held)
         run.survey()
         has_gaps = any(map(_hides_records, notices))
         for record in records:
@@ -149,11 +155,13 @@ class _Run:
         registered: Registered,
         works: Works,
         database: sqlite3.Connection,
+        held: bool | None,
     ) -> None:
         self._site, self._folder, self._registered = site, folder, registered
         self._layout, self._renderer = Layout(settings), Renderer(settings.publisher)
         self._inventory, self._works = Inventory(database), works
-        self._pageless = 0
+        self._held, self._has_real_dois = held, False
+        self._pageless = self._held_but_kept = 0
 
     def survey(self) -> None:
         """Learn what the folder holds, and where the real DOIs lead."""
@@ -161,6 +169,7 @@ class _Run:
             if stamp.kind != "list":
                 self._inventory.put(stamp, is_settled=False)
         for entry in self._registered.entries():
+            self._has_real_dois = True
             self._inventory.register(entry.doi, entry.url, self._registered_path(entry))
 
     def _registered_path(self, entry: Entry) -> str | None:
@@ -173,6 +182,8 @@ class _Run:
         if not (record.content and record.resource):
             return record
         self._inventory.offer(record.content.doi)
+        if record.holds and self._withholds(record.content.doi):
+            return record
         resource, copies = record.resource, [key for key in record.keys if self._works.is_public(key)]
         for stamp in self._inventory.unsettled_of(record.content.doi):
             awaited = list(filter(self._works.is_awaited, stamp.keys))
@@ -191,6 +202,32 @@ class _Run:
         self._site.faults += faults[: _NAMED_FAULTS - len(self._site.faults)]
         return replace(record, outcome=Outcome.BLOCKED, findings=faults + record.findings)
 
+    def _withholds(self, doi: str) -> bool:
+        """Take away the page of a record that production would hold, unless its DOI may be real. Return whether it did.
+
+        Where the ledger has no real DOI at all, they may have been registered by uploading XML, so a page stays.
+        """
+        stamps = self._inventory.unsettled_of(doi)
+        if self._is_wanted_though_held(doi) or any(stamp.kind == "tombstone" for stamp in stamps):
+            return False
+        if stamps and self._held is None and not self._has_real_dois:
+            self._held_but_kept += 1
+            return False
+        for stamp in stamps:
+            self._remove(stamp)
+        self._site.held += 1
+        return True
+
+    def _is_wanted_though_held(self, doi: str) -> bool:
+        return bool(self._held) or self._inventory.is_registered(doi)
+
+    def _view(self, record: Record, content: Content, resource: Resource) -> View:
+        related = {
+            value: work._replace(is_held=work.is_held and not self._is_wanted_though_held(value))
+            for value, work in self._works.related(record.key, content).items()
+        }
+        return View(record, content, resource, related)
+
     def _write_pages(
         self, record: Record, content: Content, resource: Resource, keys: tuple[str, ...]
     ) -> Iterator[Finding]:
@@ -206,7 +243,7 @@ class _Run:
         for path, url in places.items():
             listing = _listing(content, resource) if url == content.url else None
             stamp = Stamp("page", path, url, content.doi, keys, listing)
-            if fault := self._write(stamp, self._renderer.page(stamp, View(record, content, resource))):
+            if fault := self._write(stamp, self._renderer.page(stamp, self._view(record, content, resource))):
                 yield fault
 
     def _write(self, stamp: Stamp, text: str) -> Finding | None:
@@ -289,6 +326,10 @@ class _Run:
         remove_unoffered(folder, self._works.is_withheld)
         occupied = write_lists(folder, self._inventory, self._layout, self._renderer)
         site.notices += [finding("list-not-written", path=path) for path in occupied]
+        if site.held:
+            site.notices.append(finding("pages-held", count=f"{site.held:,}"))
+        if self._held_but_kept:
+            site.notices.append(finding("pages-held.kept", count=f"{self._held_but_kept:,}"))
         if self._pageless:
             site.notices.append(finding("pages-missing", count=f"{self._pageless:,}"))
         site.pages, site.tombstones = self._inventory.count("page"), self._inventory.count("tombstone")

@@ -115,4 +115,4 @@ def _grant(award: "Element", project_id: str, summaries: list["Element"]) -> Gra
 
 def _abstract(summary: "Element") -> str:
     lists = (summary.findall(f"paragraphList[@type='{kind}']/paragraph") for kind in _ABSTRACTS)
-    return " ".join(map(text, next(filter(None, lists), [])))
+    return "\n\n".join(map(text, next(filter(None, lists), [])))
