@@ -95,8 +95,9 @@ class CataloguedWorks:
         with self._database.reading():
             keys = self._resolver.related_keys(key)
             for value in set(values) - keys.keys():
-                if registered := self._conversion._is_registered(value):
-                    keys |= {value: first for first in self._resolver.holder(registered).keys[:1]}
+                registered = self._conversion._is_registered(value)
+                if registered and (copies := self._resolver.holder(registered).keys):
+                    keys[value] = copies[0]
             return {value: work for value in values if value in keys and (work := self._related_work(keys[value]))}
 
     def _read_related(self, key: str) -> RelatedWork | None:

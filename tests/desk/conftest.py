@@ -1,10 +1,12 @@
 from contextlib import closing
 
 import pytest
+from support.browser import CHROMIUM, launched
 from support.desk import EXPORT, FOUR, Visitor
 from support.public_services import Services
 
 from jalcbridge.configuration import Configuration
+from jalcbridge.desk.server import serve
 from jalcbridge.desk.session import Session
 from jalcbridge.register.jalc.credentials import Credentials
 
@@ -32,3 +34,27 @@ def visitor(session):
     visitor = Visitor(session)
     visitor.drop(EXPORT)
     return visitor
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """One for a module: while Playwright runs, no other test could start an event loop."""
+    if CHROMIUM is None:
+        pytest.skip("Chromium is not on PATH")
+    with launched() as browser:
+        yield browser
+
+
+@pytest.fixture
+def page(session, browser):
+    """Fails on any script error, breach of the page's own policy, or request to another address."""
+    session.lang, faults = "ja", []
+    with serve(session) as url, closing(browser.new_context(viewport={"width": 1366, "height": 768})) as context:
+        page = context.new_page()
+        page.on("pageerror", faults.append)
+        page.on("console", lambda line: "Content Security Policy" in line.text and faults.append(line.text))
+        page.on("request", lambda sent: sent.url.startswith(url.partition("?")[0]) or faults.append(sent.url))
+        page.on("dialog", lambda dialog: dialog.accept())
+        page.goto(url)
+        yield page
+    assert faults == []

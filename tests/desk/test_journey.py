@@ -5,45 +5,14 @@ import zipfile
 import pytest
 from openpyxl import load_workbook
 from playwright.sync_api import expect
-from support.browser import CHROMIUM, open_page
+from support.browser import follow, press, see
 from support.desk import EXPORT, FOUR, MARKUP, key
-
-from jalcbridge.desk.server import serve
-
-pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="Chromium is not on PATH")
-expect.set_options(timeout=30_000)
 
 DROP = """text => {
     const dataTransfer = new DataTransfer();
     dataTransfer.items.add(new File([text], "業績.jsonl"));
     document.querySelector("h1").dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true, cancelable: true}));
 }"""
-
-
-@pytest.fixture
-def page(session):
-    """Fails on any script error, breach of the page's own policy, or request to another address."""
-    session.lang, faults = "ja", []
-    with serve(session) as url, open_page() as page:
-        page.on("pageerror", faults.append)
-        page.on("console", lambda line: "Content Security Policy" in line.text and faults.append(line.text))
-        page.on("request", lambda sent: sent.url.startswith(url.partition("?")[0]) or faults.append(sent.url))
-        page.on("dialog", lambda dialog: dialog.accept())
-        page.goto(url)
-        yield page
-    assert faults == []
-
-
-def press(page, name):
-    page.get_by_role("button", name=name).first.click()
-
-
-def follow(page, name):
-    page.get_by_role("link", name=name, exact=True).first.click()
-
-
-def see(page, text):
-    expect(page.get_by_text(text).first).to_be_visible()
 
 
 def download(page, name, path):

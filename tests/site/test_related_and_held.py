@@ -43,7 +43,7 @@ def test_a_related_work_is_named_by_its_title_once_it_is_to_be_registered_and_wh
         return [(each.text, each.get("href")) for each in parsed(path(1)).xpath("//dd[@class='related']/a")]
 
     said = {"research_project_title": {"ja": "架空の水域の研究"}, "from_date": "2010-04"}
-    output = talk(1, **LINK, identifiers={"research_project_id": ["9"]})
+    output = talk(1, **LINK, identifiers={"rm:research_project_id": ["9"]})
     publish(works.profile(), output, works.line("research_projects", 9, **said), held=False)
     assert "research_projects.9" not in everything()
     publish(works.profile(), output, works.line("research_projects", 9, **said), approve=["empty-landing-page"])
