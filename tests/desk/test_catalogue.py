@@ -43,7 +43,7 @@ def test_later_starts_open_where_it_was_left_and_make_no_row_again(settings, mon
         with started() as later:
             assert "砂丘の移動を測る" in words(later.get("/"))
             assert (sorted(later.listed(outcome="ready")), later.listed(trait="chosen")) == ([1, 2, 3, 6], [])
-            assert "業績.jsonl 8 new" in words(later.get("/files"))
+            assert "業績.jsonl Records: 8 (8 new)" in words(later.get("/files"))
             assert "New 4" in words(later.plan("sandbox"))
 
 

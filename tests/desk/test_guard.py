@@ -69,7 +69,7 @@ def test_the_command_serves_on_loopback_and_leaves_no_copy_behind(tmp_path, monk
             url = next(line.strip() for line in process.stdout if "token=" in line)
             origin = url.partition("/?")[0]
             with httpx.Client(base_url=origin, trust_env=False, follow_redirects=True) as client:
-                assert "Drop files here" in client.get(url).text
+                assert "Drop files or a folder here" in client.get(url).text
                 if ending == "button":
                     client.post("/quit/now", headers={"Origin": origin})
                 else:

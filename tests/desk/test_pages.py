@@ -59,7 +59,7 @@ def test_a_first_run_asks_for_the_settings_and_saves_none_until_all_are_right(se
     refused = visitor.post("/settings", **FOUR | {"site_id": ""}, types="misc")
     assert (refused.status_code, 'Fill in "Site ID"' in words(refused)) == (422, True)
     assert not Path("jalcbridge.toml").exists()
-    assert "Drop files here" in visitor.post("/settings", **FOUR, types="misc").text
+    assert "Drop files or a folder here" in visitor.post("/settings", **FOUR, types="misc").text
     assert Configuration.load().settings().types == ("misc",)
 
 
@@ -207,6 +207,7 @@ def test_while_a_job_runs_every_page_shows_it_and_it_can_be_stopped(visitor):
 
 def test_the_downloads_hold_the_corrections(visitor):
     visitor.correct(2, "date", date="2021/3/9")
+    visitor.post("/settings", **FOUR, types="presentations", generated_pages="on", approve="empty-landing-page")
     for kind in ("xml", "site", "workbook"):
         assert "download has started" in words(visitor.post(f"/export/{kind}"))
     assert visitor.get("/export/xml").data.count(b"<doi>") == 4
