@@ -144,7 +144,8 @@ class Sender:
             task.was_accepted |= state is State.REGISTERED
             task.findings = [each for each in task.findings if each.code not in _SAID_OF.values()]
             if state in _SAID_OF:
-                task.findings.append(finding(_SAID_OF[state], said=message or "-", exec_id=exec_id))
+                name = "no-answer.silent" if state is State.UNKNOWN and not message else _SAID_OF[state]
+                task.findings.append(finding(name, said=message or "-", exec_id=exec_id))
             self.worklist.save(task)
 
     def _restore(self, batch: _Batch, before: Sequence[tuple[Outcome, list[Finding]]]) -> None:
