@@ -1,6 +1,7 @@
 """Ledger 1 and corrections store 1 become one file in format 2."""
 
 import json
+from ast import literal_eval
 from pathlib import Path
 
 import pytest
@@ -29,16 +30,20 @@ def migrate():
         pass
 
 
+def rows(path):
+    return {table: list(map(literal_eval, each)) for table, each in state(path)[1].items()}
+
+
 def test_every_doi_and_correction_arrives_and_a_copy_is_kept():
     old, dois, corrections = state(), ledger_contents(STORE), CORRECTIONS.read_bytes()
     migrate()
     assert (state()[0], state(COPY), CORRECTIONS.read_bytes()) == (VERSION, old, corrections)
-    assert ledger_contents(STORE) == [doi | {"absence": doi["absence"].replace("missing", "")} for doi in dois]
-    before = state(CORRECTIONS)[1]
+    assert ledger_contents(STORE) == dois
+    before, after = rows(CORRECTIONS), rows(STORE)
     said = {(key, what) for key, value in before["records"] for what in json.loads(value) if what != "was"}
     said |= {(before["names"][0][0], "name"), (before["institutions"][0][0], "institution")}
-    assert {row[:2] for row in state()[1]["decision"]} == said
-    assert len(state()[1]["cell_history"]) == len(before["history"])
+    assert {row[:2] for row in after["decision"]} == said
+    assert len(after["cell_history"]) == len(before["history"])
 
 
 def test_a_correction_that_was_taken_back_is_not_imported_again():
