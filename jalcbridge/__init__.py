@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from jalcbridge.api.attaching import attach, attachments, change_attachments, discard_attachments, match_waiting
+    from jalcbridge.api.backups import Backup, StoreSummary, automatic_backups, backup
     from jalcbridge.api.cataloguing import add, handed_in, take_back
     from jalcbridge.api.converting import Conversion, convert
     from jalcbridge.api.decisions import decide, hand_in_sheet, list_decisions, undo_decisions
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from jalcbridge.api.fetching import fetch_repository
     from jalcbridge.api.night.running import NightResult, run
     from jalcbridge.api.reporting import Report, report_dois
+    from jalcbridge.api.restoring import Restoration, restore
     from jalcbridge.api.site import write_site
     from jalcbridge.api.stored import load_settings, open_ledger
     from jalcbridge.api.verifying import verify
@@ -58,6 +60,7 @@ __all__ = [
     "ApiKey",
     "AsyncJalcClient",
     "Attachment",
+    "Backup",
     "Conversion",
     "Credentials",
     "DecisionNote",
@@ -87,12 +90,14 @@ __all__ = [
     "RequestError",
     "ResearchmapClient",
     "Resource",
+    "Restoration",
     "Sandbox",
     "Search",
     "ServiceError",
     "Settings",
     "SettingsError",
     "State",
+    "StoreSummary",
     "SyncResult",
     "TakenBack",
     "UncertainError",
@@ -100,6 +105,8 @@ __all__ = [
     "add",
     "attach",
     "attachments",
+    "automatic_backups",
+    "backup",
     "change_attachments",
     "convert",
     "decide",
@@ -115,6 +122,7 @@ __all__ = [
     "open_ledger",
     "read_contents",
     "report_dois",
+    "restore",
     "run",
     "serve",
     "sync",
@@ -130,6 +138,8 @@ __all__ = [
 _HOMES = {
     "api.attaching": "attach attachments change_attachments discard_attachments match_waiting",
     "model.attachment": "Attachment FileOutcome FileResult",
+    "api.backups": "Backup StoreSummary automatic_backups backup",
+    "api.restoring": "Restoration restore",
     "api.cataloguing": "add handed_in take_back",
     "model.intake": "HandedIn IntakeResult ItemChange TakenBack",
     "api.decisions": "decide hand_in_sheet list_decisions undo_decisions",

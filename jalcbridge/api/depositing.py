@@ -14,6 +14,7 @@ import httpx
 
 from jalcbridge.api.converting import Conversion, Progress
 from jalcbridge.api.intake import Input, OpenStore
+from jalcbridge.api.reconciling import reconcile_if_due
 from jalcbridge.decisions.loading import Loaded, load_corrections
 from jalcbridge.errors import JalcBridgeError, ServiceError, SettingsError
 from jalcbridge.files import working_space
@@ -125,7 +126,6 @@ def deposit(
     with working_space(), ExitStack() as stack:
         opened = opening.copied(settings.ledger) if dry_run else opening.writing(settings.ledger, wait)
         ledger = Ledger(stack.enter_context(opened))
-        store = stack.enter_context(closing(OpenStore(ledger.database, destination.name, clock, is_kept=True)))
         unless_finished = stack.enter_context(ExitStack())
         worklist = unless_finished.enter_context(closing(Worklist()))
         route = stack.enter_context(transport_to(destination, None if dry_run else settings.ledger, transport))
@@ -136,6 +136,12 @@ def deposit(
             journal = Journal(ledger, destination.name, clock)
             sender = Sender(worklist, journal, client, settings.site_id, asynchronous, batch_size, sleep, tell)
             Collector(journal, client, sleep, tell, problems=sender.problems).collect()
+        if not plan.obstacles:
+            with stopping_a_real_run(plan, dry_run=dry_run):
+                plan.notices += reconcile_if_due(
+                    ledger, destination, settings, transport=transport, clock=clock, sleep=sleep, progress=progress
+                )
+        store = stack.enter_context(closing(OpenStore(ledger.database, destination.name, clock, is_kept=True)))
         run = Run(worklist, ledger, plan, settings, options, tell, store.is_private)
         _read(Input(inputs, complete, insist, password), settings, store, run, plan, progress, dry_run=dry_run)
         with run.telling(each):

@@ -26,6 +26,7 @@ from jalcbridge.resolve.run import Resolver
 from jalcbridge.settings import Settings
 from jalcbridge.sources.options import Password
 from jalcbridge.sources.read import read_files
+from jalcbridge.store import witness
 from jalcbridge.store.database import Database
 
 
@@ -104,6 +105,7 @@ class OpenStore:
 
         `traces` is asked, once the input has been read, for the works that came as ready-made XML.
         """
+        self.hide_again(settings, corrections)
         if given.sources is None:
             if given.complete:
                 raise InputError("catalogue.complete-needs-input")
@@ -128,6 +130,15 @@ class OpenStore:
             self.follow(resolver)
         self.database.wipe_forgotten()
         return resolver, result
+
+    def hide_again(self, settings: Settings, corrections: Corrections) -> None:
+        """After a restore, forget what had turned private since the backup."""
+        if hidden := witness.to_hide(self.database):
+            with self.database.transaction():
+                self.catalogue.hide(hidden, self.now())
+                self.follow(self.resolver(settings, corrections))
+                self.database.set(witness.TO_HIDE, None)
+            self.database.wipe_forgotten()
 
     def follow(self, resolver: Resolver) -> None:
         """Have the ledger and the decisions follow the catalogue's last change."""

@@ -12,6 +12,7 @@ from jalcbridge.catalogue.copies.resemblance import Roster, roster
 from jalcbridge.catalogue.coverage import Coverage, adopt_ownerless
 from jalcbridge.catalogue.deliveries import Deliveries
 from jalcbridge.catalogue.faults import attempt
+from jalcbridge.catalogue.hiding import hide
 from jalcbridge.catalogue.index import DERIVED_TABLES, INDEX_VERSION, Index
 from jalcbridge.catalogue.intake import Intake
 from jalcbridge.catalogue.items import Items, Published
@@ -28,6 +29,7 @@ from jalcbridge.model.intake import HandedIn, IntakeResult, ItemChange, TakenBac
 from jalcbridge.model.work import Item, Trace, Work
 from jalcbridge.sources.read import SourceFile
 from jalcbridge.store.database import Database
+from jalcbridge.store.witness import Hidden
 
 Progress = Callable[[str, int, int | None], object]
 
@@ -162,6 +164,12 @@ class Catalogue:
             self._db.execute(f"DELETE FROM pair WHERE key IN ({unknown}) OR other IN ({unknown})")
             change.settle()
         return taken
+
+    def hide(self, records: Iterable[Hidden], now: str) -> None:
+        """Forget what turned private after the backup that this catalogue was restored from."""
+        with self._changing(now, lambda *_: None) as change:
+            hide(self._db, change.writer, change.number, records)
+            change.settle()
 
     def _trace_registered(self, writer: Writer) -> None:
         """Give each registered key that the catalogue lacks a row, so that a copy of its work is recognised."""

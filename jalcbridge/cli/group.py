@@ -45,6 +45,8 @@ COMMANDS = (
     "fetch",
     "site",
     "writeback",
+    "backup",
+    "restore",
     "ror",
     "sandbox",
 )

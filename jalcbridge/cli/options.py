@@ -78,6 +78,11 @@ def ledger(command: Callback) -> Callback:
     return _handing(command, (_LEDGER, _CONFIG), lambda found: {"ledger": found.ledger})
 
 
+def installation(command: Callback) -> Callback:
+    """`config: Path | None` and `ledger: Path | None` as given, for a command that may find neither file."""
+    return _LEDGER(_CONFIG(command))
+
+
 def _handing(
     command: Callback,
     options: tuple[Callback, ...],

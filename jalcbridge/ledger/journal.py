@@ -10,7 +10,9 @@ from msgspec import Struct, json
 from jalcbridge.dates import utc_time
 from jalcbridge.ledger.ledger import Ledger
 from jalcbridge.ledger.registry import strings
+from jalcbridge.model.destination import Destination
 from jalcbridge.model.entry import Entry, State, digest_of
+from jalcbridge.store import copies
 
 _QUEUE_SECONDS = 3600
 """JaLC runs its queue every 30 minutes, so a lost queued request may still land for about this long."""
@@ -72,9 +74,13 @@ class Journal:
         self._database = ledger.database
         self._name = destination
         self._clock = clock
+        self._needs_copy = Destination.parse(destination).is_production
 
     def begin(self, outgoing: Sequence[Outgoing], *, asynchronous: bool = False) -> int:
         """Record a request that is about to leave, and return its batch. Until `finish`, its DOIs are `unknown`."""
+        if self._needs_copy:
+            copies.keep(self._database)
+            self._needs_copy = False
         now = self._time()
         with self._database.transaction() as connection:
             destination = self._destination(connection)
@@ -84,7 +90,7 @@ class Journal:
                 (destination, asynchronous, now),
             )
             for sequence, item in enumerate(outgoing, 1):
-                doi = _file(connection, destination, item.filing, now)
+                doi = file_doi(connection, destination, item.filing, now)
                 version = _version(connection, doi, item)
                 connection.execute(
                     """INSERT INTO attempt (batch, sequence, doi, version, state, state_before, existed_before)
@@ -147,7 +153,7 @@ class Journal:
         """Bring keys, signatures and researchers up to date where the XML has not changed."""
         with self._database.transaction() as connection:
             for item in outgoing:
-                doi = _file(connection, self._destination(connection), item.filing, self._time())
+                doi = file_doi(connection, self._destination(connection), item.filing, self._time())
                 connection.execute("UPDATE doi SET title = ? WHERE id = ? AND title = ''", (item.title, doi))
 
     def queued(self) -> Iterator[Queued]:
@@ -175,7 +181,7 @@ def _insert(connection: Connection, sql: str, parameters: Sequence[object]) -> i
     return connection.execute(sql, parameters).lastrowid or 0
 
 
-def _file(connection: Connection, destination: int, filing: Filing, now: str) -> int:
+def file_doi(connection: Connection, destination: int, filing: Filing, now: str) -> int:
     """Return the DOI's row. Its keys only accumulate."""
     row = connection.execute(
         "SELECT id, may_exist, marks FROM doi WHERE destination = ? AND doi = ?", (destination, filing.doi)

@@ -67,18 +67,16 @@ def _day(moment: float) -> str:
 
 def _public_record(record: Deposited) -> dict[str, object]:
     content = etree.fromstring(record.xml)
-    creators = [
-        {**_fields(creator, ()), "names": _each(creator, "names", ("last_name", "first_name"))}
-        for creator in content.iterfind("creator_list/creator")
-    ]
+    creators = list(map(_creator, content.iterfind("creator_list/creator")))
     relations = [
         {"content": text_at(related, "."), **_fields(related, ())}
         for related in content.iterfind("relation_list/related_content")
     ]
     date = {f"publication_{part}": text_at(content, f"publication_date/{part}") for part in ("year", "month", "day")}
     publishers = [
-        {"publisher_name": text_at(name, "."), **_fields(name, ())}
-        for name in content.iterfind("publisher/publisher_name")
+        {"publisher_name": text_at(name, "."), **_fields(name, ()), **_fields(publisher, ("location",))}
+        for publisher in content.iterfind("publisher")
+        for name in publisher.iterfind("publisher_name")
     ]
     data = {
         "siteId": record.site_id,
@@ -92,10 +90,41 @@ def _public_record(record: Deposited) -> dict[str, object]:
         "creator_list": creators,
         "publication_date": {name: value for name, value in date.items() if value},
         "relation_list": relations,
+        "edition": next(iter(_each(content, "edition", ("variation", "version", "format"))), None),
+        "alternate_identifier_list": _valued(content, "alternate_identifier"),
+        "fund_list": list(map(_fund, content.iterfind("fund_list/fund"))),
         "content_language": text_at(content, "content_language"),
         "updated_date": _day(record.updated_at),
     }
     return {name: value for name, value in data.items() if value}
+
+
+def _creator(creator: etree._Element) -> dict[str, object]:
+    places = [
+        {
+            **_fields(place, ()),
+            "affiliation_name_list": _valued(place, "affiliation_name"),
+            "affiliation_identifier_list": _valued(place, "affiliation_identifier"),
+        }
+        for place in creator.iterfind("affiliations/affiliation")
+    ]
+    lists = {"affiliation_list": places, "researcher_id_list": _valued(creator, "researcher_id/id_code")}
+    names = _each(creator, "names", ("last_name", "first_name", "prefix", "suffix"))
+    return {**_fields(creator, ()), "names": names, **{name: items for name, items in lists.items() if items}}
+
+
+def _fund(fund: etree._Element) -> dict[str, object]:
+    groups = fund.iterfind(".//award_number_group")
+    return {
+        "funder_name": _valued(fund, "funder_name"),
+        "funder_identifier_list": _valued(fund, "funder_identifier"),
+        "award_number_group_list": [{"award_number_list": _valued(group, "award_number")} for group in groups],
+    }
+
+
+def _valued(parent: etree._Element, path: str) -> list[dict[str, str]]:
+    """Return each element's attributes, with its text under its own name."""
+    return [{str(each.tag): text_at(each, "."), **_fields(each, ())} for each in parent.iterfind(path)]
 
 
 def _each(parent: etree._Element, path: str, children: Sequence[str]) -> list[dict[str, str]]:

@@ -16,6 +16,9 @@ from jalcbridge.store.schema import APPLICATION_ID, VERSION
 UNDECODABLE = (msgspec.DecodeError, zlib.error, ValueError, TypeError)
 """What decoding a damaged value raises. Each becomes `Database.damaged`."""
 
+COPIES_OUTDATED = "copies_outdated"
+"""The setting which says that the automatic copies may hold something that the store has forgotten."""
+
 _BUSY_SECONDS = 60
 _SCRATCH = "PRAGMA temp.journal_mode = OFF; PRAGMA temp.cache_size = -12000;"
 _TEMPORARY = f"PRAGMA synchronous = OFF; PRAGMA secure_delete = OFF; PRAGMA cache_size = -24000; {_SCRATCH}"
@@ -110,6 +113,7 @@ class Database:
         if not self.is_temporary and self.setting(_FORGOTTEN):
             with suppress(sqlite3.OperationalError):
                 self.connection.execute("VACUUM")
+                self.set(COPIES_OUTDATED, 1)
                 self.set(_FORGOTTEN, 0)
 
     def version(self) -> int:

@@ -38,6 +38,8 @@ def migrate(database: Database, path: Path | None) -> None:
     version, imports = database.version(), _has_corrections_to_import(database, path)
     if version == VERSION and not imports:
         return
+    if path and imports and version == 1 and _is_emptied(path.with_name(CORRECTIONS_NAME)):
+        raise InputError("backup.corrections-empty", path=path.with_name(CORRECTIONS_NAME))
     corrections = _read_corrections(path.with_name(CORRECTIONS_NAME)) if path and imports else {}
     if path and 0 < version < VERSION and not database.is_temporary:
         _keep_copy(database, path.with_name(f"{path.name}.format-{version}"))
@@ -52,6 +54,10 @@ def migrate(database: Database, path: Path | None) -> None:
             database.set(_IMPORTED, 1)
         connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
         connection.execute(f"PRAGMA user_version = {VERSION}")
+
+
+def _is_emptied(path: Path) -> bool:
+    return path.is_file() and not path.stat().st_size
 
 
 def _keep_copy(database: Database, path: Path) -> None:

@@ -2,12 +2,13 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
 
-from jalcbridge.errors import LedgerError
+from jalcbridge.errors import LedgerError, OutputError
 from jalcbridge.files import as_output_error, part_file
+from jalcbridge.store import copies, witness
 from jalcbridge.store.database import Database
 from jalcbridge.store.migrating import is_current, migrate
 
@@ -39,7 +40,11 @@ def copied(path: Path | None) -> Iterator[Database]:
                 if database.version():
                     database.copy_to(copy)
                     copy.path = path
+        if path:
+            witness.refuse_loss(copy, path)
         migrate(copy, path)
+        if path:
+            witness.note_if_behind(copy, path)
         yield copy
 
 
@@ -74,11 +79,20 @@ def writing(path: Path | None, wait: float = 0) -> Iterator[Database]:
     """Open or create it for one run, waiting up to `wait` seconds for another. With no path, nothing is kept."""
     with ExitStack() as stack:
         if path:
-            with reading(path):  # A file that is refused doesn't even get a lock beside it.
-                stack.enter_context(_run_lock(path, wait))
+            with reading(path) as found:  # A file that is refused doesn't even get a lock beside it.
+                is_new = found.is_temporary
+                stack.enter_context(run_lock(path, wait))
+            if is_new:  # Asked under the lock, and before the file is made.
+                with closing(Database(_if_there(path))) as found:
+                    witness.refuse_loss(found, path)
         database = stack.enter_context(closing(Database(path, create=True)))
         database.check()
+        if path and database.version():
+            witness.refuse_loss(database, path)
         migrate(database, path)
+        if path:
+            witness.note_if_behind(database, path)
+            stack.callback(_leave, database, path)
         database.wipe_forgotten()  # The last run may have been killed before it could.
         yield database
 
@@ -88,7 +102,7 @@ def holding(path: Path, wait: float = 0) -> Iterator[Path]:
     """Keep the run's lock through the block, for all the jobs that this thread does in it."""
     with ExitStack() as stack:
         with reading(path):
-            stack.enter_context(_run_lock(path, wait))
+            stack.enter_context(run_lock(path, wait))
         stack.enter_context(_noted_as_held(path))
         with writing(path):
             pass
@@ -117,12 +131,21 @@ def _noted_as_held(path: Path) -> Iterator[None]:
         _held.reset(token)
 
 
+def _leave(database: Database, path: Path) -> None:
+    """Update the files that follow the store. What fails here is done by the next run."""
+    if path.suffix == ".part":  # A stand-in leaves nothing behind.
+        return
+    witness.write(database, path)
+    with suppress(LedgerError, OutputError):
+        copies.renew_if_outdated(database)
+
+
 def _if_there(path: Path | None) -> Path | None:
     return path if path and os.path.lexists(path) else None
 
 
 @contextmanager
-def _run_lock(path: Path, wait: float) -> Iterator[None]:
+def run_lock(path: Path, wait: float) -> Iterator[None]:
     """The system holds it, so it ends with the process, however that ends."""
     from filelock import FileLock, Timeout
 

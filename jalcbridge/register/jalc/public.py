@@ -1,16 +1,20 @@
 """What anyone may read about a DOI: JaLC's public API, and the DOI system's resolver."""
 
+import re
 from collections.abc import Iterator
-from typing import NamedTuple
+from itertools import count
+from typing import Any, NamedTuple
 from urllib.parse import quote
 
-from msgspec import Struct
+from msgspec import Struct, ValidationError, convert
 
 from jalcbridge.errors import ServiceError
 from jalcbridge.register.jalc.lookup import BadRequestError, Lookup
 
 GENERAL_DATA = "GD"
 _HANDLE_FOUND, _HANDLE_NOT_FOUND = 1, 100
+_ROWS = 1000
+_DAY = re.compile(r"[0-9]{4}-(0[1-9]|1[0-2])-(0[1-9]|[12][0-9]|3[01])")
 
 
 class PublicRecord(NamedTuple):
@@ -25,6 +29,42 @@ class PublicRecord(NamedTuple):
     date: tuple[int, ...]
     """The year, then the month and day if given."""
     publishers: tuple[str, ...]
+
+
+class Listed(NamedTuple):
+    """One DOI in the list of a prefix."""
+
+    doi: str
+    site_id: str
+    updated: str
+    """The day of its last change, as YYYY-MM-DD, or empty."""
+
+
+class _ListedDoi(Struct):
+    doi: str
+
+
+class _ListItem(Struct, rename={"site_id": "siteId"}):
+    dois: _ListedDoi
+    site_id: str = ""
+    updated_date: str = ""
+
+
+class _List(Struct):
+    items: list[_ListItem]
+
+
+class _Paging(Struct, rename="camel"):
+    total_pages: int = 0
+
+
+class _ListReply(Struct):
+    data: _List
+    message: _Paging | None = None
+
+
+class _WholeReply(Struct):
+    data: dict[str, Any]
 
 
 class _Title(Struct):
@@ -59,10 +99,6 @@ class _Record(Struct, rename={"site_id": "siteId"}):
     creator_list: list[_Creator] = []
     publication_date: _Date | None = None
     publisher_list: list[_Publisher] = []
-
-
-class _RecordReply(Struct):
-    data: _Record
 
 
 class _Prefix(Struct, rename="camel"):
@@ -100,20 +136,42 @@ class PublicApi:
         self._destination = lookup.destination
 
     def record(self, doi: str) -> PublicRecord | None:
-        """Return the public record. The DOI is encoded twice, as other clients do, and once after a 404 or 400."""
+        found = self.whole_record(doi)
+        try:
+            return None if found is None else _public_record(convert(found, _Record, strict=False))
+        except ValidationError:
+            raise ServiceError("lookup.unreadable", url=f"{self._destination.api_url}/dois/{doi}") from None
+
+    def listed(self, prefix: str) -> Iterator[Listed]:
+        """Yield every DOI of a prefix. A list that ends before the pages it announced raises `ServiceError`."""
+        url, pages, before = f"{self._destination.api_url}/doilist/{prefix}", 0, None
+        for page in count(1):
+            reply = self._lookup.json(url, _ListReply, params={"rows": str(_ROWS), "page": str(page)})
+            items = reply.data.items if reply else []
+            if (not items and page <= pages) or items == before:
+                raise ServiceError("lookup.unreadable", url=url)
+            for item in items:
+                day = item.updated_date[:10]
+                yield Listed(item.dois.doi, item.site_id, day if _DAY.fullmatch(day) else "")
+            pages, before = reply.message.total_pages if reply and reply.message else 0, items
+            if not items or page == pages:
+                return
+
+    def whole_record(self, doi: str) -> dict[str, Any] | None:
+        """Return the record's JSON. The DOI is encoded twice, as other clients do, and once after a 404 or 400."""
         once, refusals = quote(doi, safe=""), []
         spellings = (quote(once, safe=""), once)
         for spelling in spellings:
             url = f"{self._destination.api_url}/dois/{spelling}"
             try:
-                reply = self._lookup.json(url, _RecordReply)
+                reply = self._lookup.json(url, _WholeReply)
             except BadRequestError as error:
                 refusals.append(error)
                 continue
             if reply:
-                if reply.data.doi.lower() != doi.lower():
+                if str(reply.data.get("doi")).lower() != doi.lower():
                     raise ServiceError("lookup.unreadable", url=url)
-                return _public_record(reply.data)
+                return reply.data
         if len(refusals) == len(spellings):  # Nothing has said "not found".
             raise refusals[0]
         return None
