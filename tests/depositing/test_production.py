@@ -63,7 +63,7 @@ def test_an_article_that_crossref_has_is_blocked(rig, services):
 
 
 def test_a_doi_that_another_ledger_made_since_must_be_adopted(rig):
-    rig.deposit([HERE, *talks(2)[1:]])
+    rig.deposit([HERE, *talks(2)])
     rig.deposit([HERE, *talks(1)], {"ledger": "lost.sqlite"})
     rig.deposit([HERE, *talks(1)])
     assert (codes(rig.records["1"])[-1], rig.requests) == ("doi-at-jalc", 2)

@@ -12,6 +12,7 @@ from support.stores import COPY, CORRECTIONS, STORE, execute, files, install_for
 from support.works import settings, talk
 
 import jalcbridge
+from jalcbridge import InputError
 from jalcbridge.errors import InputError, LedgerError
 from jalcbridge.store import opening
 from jalcbridge.store.schema import VERSION
@@ -65,6 +66,11 @@ def test_corrections_that_were_made_before_any_deposit_are_imported():
 
 def test_an_empty_corrections_file_does_not_make_every_reader_copy_the_store():
     CORRECTIONS.write_bytes(b"")
+    with pytest.raises(InputError, match="exclusions may have been lost"), opening.writing(STORE):
+        pass
+    CORRECTIONS.unlink()
+    with opening.writing(STORE):
+        CORRECTIONS.write_bytes(b"")
     migrate()
     with opening.current(STORE) as database:
         assert not database.is_temporary
