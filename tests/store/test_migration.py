@@ -12,7 +12,6 @@ from support.stores import COPY, CORRECTIONS, STORE, execute, files, install_for
 from support.works import settings, talk
 
 import jalcbridge
-from jalcbridge import InputError
 from jalcbridge.errors import InputError, LedgerError
 from jalcbridge.store import opening
 from jalcbridge.store.schema import VERSION
