@@ -252,6 +252,14 @@ def test_a_night_that_is_interrupted_is_finished_by_the_next(office, name):
     assert (office.night().failures, len([*office.sandbox.dois()])) == ([], 2)
 
 
+def test_the_last_few_backups_are_kept(office):
+    configure(backups_kept=2)
+    Path("backups").mkdir()
+    Path("backups/mine.zip").write_text("mine")
+    made = [office.night().backup for _ in range(3)]
+    assert sorted(Path("backups").iterdir()) == [*made[1:], Path("backups/mine.zip")]
+
+
 def test_the_command_rehearses_without_publishing_and_is_then_silent(office):
     first = run("run", "--log", "night.log", "--report", "report.jsonl")
     assert (first.exit_code, "left out of this rehearsal" in first.stdout, Path("web").exists()) == (0, True, False)

@@ -15,6 +15,7 @@ from jalcbridge.api.cataloguing import add, handed_in
 from jalcbridge.api.converting import Progress, convert
 from jalcbridge.api.depositing import Plan, deposit, sync
 from jalcbridge.api.login import Credentials, stored_login
+from jalcbridge.api.night.backing_up import back_up
 from jalcbridge.api.night.digest import NightResult as NightResult
 from jalcbridge.api.night.digest import Step as Step
 from jalcbridge.api.night.digest import Trouble, sort_out
@@ -22,6 +23,7 @@ from jalcbridge.api.night.publishing import FOLDER, arguments, publish
 from jalcbridge.api.night.sources import Source, sources_of
 from jalcbridge.api.site import check_site, write_site
 from jalcbridge.api.verifying import failed_checks, verify_share
+from jalcbridge.configuration import FILE_NAME
 from jalcbridge.errors import JalcBridgeError, OutputError, SettingsError
 from jalcbridge.model.destination import Destination
 from jalcbridge.model.findings import Finding, Outcome, finding
@@ -51,6 +53,7 @@ def night_steps(settings: Settings, to: Destination | str = "sandbox", *, dry_ru
             raise SettingsError("night.command-needs-folder")
         steps.append(Step("publish", Path(command[0]).name, is_left_out=Destination.parse(to).is_sandbox))
     steps += [Step("deposit"), Step("collect"), *[Step("verify")] * bool(settings.verify_nights)]
+    steps.append(Step("backup", str(_backup_folder(settings, settings.ledger))))
     return [step._replace(is_left_out=True) if dry_run and step.name in _REAL_ONLY else step for step in steps]
 
 
@@ -101,6 +104,7 @@ def run(
             "deposit": partial(night.deposit, confirm, dry_run=dry_run, as_production=as_production),
             "collect": night.collect,
             "verify": night.verify,
+            "backup": partial(night.back_up, Path(config) if config else ledger.with_name(FILE_NAME)),
         }
         for step in result.steps:
             if step.is_left_out and step.name == "publish":
@@ -244,6 +248,10 @@ class _Night:
             self.result.verified[each.standing.value] += 1
             if self.progress:
                 self.progress("checking", done, None)
+
+    def back_up(self, config: Path) -> None:
+        folder = _backup_folder(self.settings, self.ledger)
+        self.result.backup = back_up(self.ledger, config, folder, self.settings.backups_kept, self.network["clock"]())
 
     def sum_up(self) -> None:
         checks = failed_checks(self.ledger, self.result.destination)
