@@ -15,12 +15,15 @@ if TYPE_CHECKING:
     from jalcbridge.api.decisions import decide, hand_in_sheet, list_decisions, undo_decisions
     from jalcbridge.api.depositing import DepositResult, SyncResult, deposit, sync
     from jalcbridge.api.fetching import fetch_repository
+    from jalcbridge.api.inbox import answer, inbox
+    from jalcbridge.api.moving import move
     from jalcbridge.api.night.running import NightResult, run
     from jalcbridge.api.reporting import Report, report_dois
     from jalcbridge.api.restoring import Restoration, restore
     from jalcbridge.api.site import write_site
     from jalcbridge.api.stored import load_settings, open_ledger
     from jalcbridge.api.verifying import verify
+    from jalcbridge.api.withdrawing import withdraw
     from jalcbridge.api.workbook import write_workbook
     from jalcbridge.api.writeback import write_back
     from jalcbridge.errors import (
@@ -43,6 +46,7 @@ if TYPE_CHECKING:
     from jalcbridge.model.previews import DecisionNote, Preview
     from jalcbridge.model.record import Record
     from jalcbridge.model.resource import Resource
+    from jalcbridge.model.upkeep import Concern, InboxItem
     from jalcbridge.register.jalc.client import AsyncJalcClient, Credentials, JalcClient
     from jalcbridge.register.jalc.failures import UncertainError
     from jalcbridge.register.jalc.reply import Reply
@@ -61,6 +65,7 @@ __all__ = [
     "AsyncJalcClient",
     "Attachment",
     "Backup",
+    "Concern",
     "Conversion",
     "Credentials",
     "DecisionNote",
@@ -71,6 +76,7 @@ __all__ = [
     "FileResult",
     "Finding",
     "HandedIn",
+    "InboxItem",
     "InputError",
     "IntakeResult",
     "ItemChange",
@@ -103,6 +109,7 @@ __all__ = [
     "UncertainError",
     "Verification",
     "add",
+    "answer",
     "attach",
     "attachments",
     "automatic_backups",
@@ -116,9 +123,11 @@ __all__ = [
     "fetch_repository",
     "hand_in_sheet",
     "handed_in",
+    "inbox",
     "list_decisions",
     "load_settings",
     "match_waiting",
+    "move",
     "open_ledger",
     "read_contents",
     "report_dois",
@@ -130,6 +139,7 @@ __all__ = [
     "undo_decisions",
     "validate",
     "verify",
+    "withdraw",
     "write_back",
     "write_site",
     "write_workbook",
@@ -149,6 +159,10 @@ _HOMES = {
     "api.night.running": "NightResult run",
     "api.reporting": "Report report_dois",
     "api.fetching": "fetch_repository",
+    "api.inbox": "answer inbox",
+    "api.moving": "move",
+    "api.withdrawing": "withdraw",
+    "model.upkeep": "Concern InboxItem",
     "api.site": "write_site",
     "api.workbook": "write_workbook",
     "api.stored": "load_settings open_ledger",

@@ -19,7 +19,7 @@ from jalcbridge.formats.jalc.model import Content
 from jalcbridge.formats.jalc.validated import write_validated
 from jalcbridge.formats.jalc.validator import name_faults
 from jalcbridge.model.decisions import Corrections
-from jalcbridge.model.destination import PRODUCTION
+from jalcbridge.model.destination import PRODUCTION, Destination
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.intake import IntakeResult
 from jalcbridge.model.record import Record
@@ -65,6 +65,8 @@ class Conversion:
         """What the settings' sheet of corrections changed, or None if there is no sheet."""
         self.notices: list[Finding] = [*(intake.notices if intake else ()), *(self.sheet.notices if self.sheet else ())]
         """What is said of whole files, and not of one record."""
+        if (template := resolver.settings.url_template) != settings.url_template:
+            self.notices.append(finding("template-moved", "url", given=settings.url_template, template=template))
 
     @cached_property
     def count(self) -> int:
@@ -154,6 +156,7 @@ def convert(
     settings: Settings,
     *,
     complete: bool = False,
+    to: Destination | str = PRODUCTION,
     password: Password = None,
     progress: Progress | None = None,
     clock: Callable[[], float] = time.time,
@@ -162,11 +165,12 @@ def convert(
 
     The records are what they would be after `add`, but the catalogue is not written. With `None` for `inputs`, they are
     the whole catalogue's. `complete` is as for `add`. `password` opens zips: a string, or a function of the zip's name.
+    `to` is the destination whose DOIs, moves and withdrawals count.
     """
     corrections = load_corrections(settings)
     with working_space(), ExitStack() as opened:
         database = opened.enter_context(opening.copied(settings.ledger))
-        store = opened.enter_context(closing(OpenStore(database, PRODUCTION.name, clock, is_kept=False)))
+        store = opened.enter_context(closing(OpenStore(database, Destination.parse(to).name, clock, is_kept=False)))
         resolver, intake = store.begin(Input(inputs, complete, password=password), settings, corrections, progress)
         conversion = Conversion(store, resolver, settings, corrections, progress, intake, stores_corrections=True)
         conversion.is_complete = complete

@@ -16,6 +16,7 @@ from jalcbridge.api.converting import Conversion, Progress
 from jalcbridge.api.intake import Input, OpenStore
 from jalcbridge.api.reconciling import reconcile_if_due
 from jalcbridge.decisions.loading import Loaded, load_corrections
+from jalcbridge.decisions.upkeep import Upkeep
 from jalcbridge.errors import JalcBridgeError, ServiceError, SettingsError
 from jalcbridge.files import working_space
 from jalcbridge.formats.jalc.model import Content
@@ -36,7 +37,8 @@ from jalcbridge.register.results import Results
 from jalcbridge.register.run import Options, Run, stopping_a_real_run
 from jalcbridge.register.sending import Sender
 from jalcbridge.register.worklist import Worklist
-from jalcbridge.register.xml_input import record_of, records_in, xml_files
+from jalcbridge.register.xml_input import as_upkept, record_of, records_in, xml_files
+from jalcbridge.resolve.addresses import Addresses, moved_settings
 from jalcbridge.settings import Settings
 from jalcbridge.sources.options import Password
 from jalcbridge.store import opening
@@ -122,7 +124,7 @@ def deposit(
     chosen = None if keys is None else frozenset([keys] if isinstance(keys, str) else keys)
     options = Options(dry_run, adopt, max_new, chosen, as_production or destination.is_production)
     options = replace(options, updates_only=updates_only)
-    login = None if dry_run else _login(destination, credentials)
+    login = None if dry_run else login_for(destination, credentials)
     with working_space(), ExitStack() as stack:
         opened = opening.copied(settings.ledger) if dry_run else opening.writing(settings.ledger, wait)
         ledger = Ledger(stack.enter_context(opened))
@@ -185,7 +187,9 @@ def _read(
     """Hand every record to the run. Ready-made ones go there at once, and the catalogue keeps only a trace of them."""
     inputs, is_from_sources = given.sources, given.sources is None
     if inputs is not None:
-        sources = _sources(inputs, settings, run.add)
+        upkeep = Upkeep(store.database, store.destination)
+        addresses = Addresses(moved_settings(settings, upkeep), upkeep, lambda _: None)
+        sources = _sources(inputs, settings, lambda made: run.add(as_upkept(each, addresses, upkeep) for each in made))
         first = list(islice(sources, 1))
         is_from_sources = bool(first)
         # Given a list of files, the reader refuses a bad one before it reads any.
@@ -204,6 +208,7 @@ def _read(
         following.drop_floors(store.database, store.destination, resolver.spent_floors)
         plan.intake, plan.sheet = intake, conversion.sheet
         plan.notices += conversion.notices
+        run.note_stranded(resolver)
 
 
 def _sources(inputs: Any, settings: Settings, add: _Add) -> Iterator[object]:
@@ -245,7 +250,7 @@ def sync(
     with (
         Ledger.write(path) as writer,
         transport_to(destination, path, transport) as route,
-        JalcClient(destination, _login(destination, credentials), transport=route) as client,
+        JalcClient(destination, login_for(destination, credentials), transport=route) as client,
         Lookup(destination, transport=route, sleep=sleep, clock=clock) as lookup,
     ):
         journal, tell = Journal(writer, destination.name, clock), progress or _untold
@@ -263,7 +268,8 @@ def sync(
     return result
 
 
-def _login(destination: Destination, given: Credentials | None) -> Credentials | None:
+def login_for(destination: Destination, given: Credentials | None) -> Credentials | None:
+    """Return the given login, or the stored one where the destination needs one."""
     if given or destination.is_sandbox:
         return given
     if found := Credentials.find():

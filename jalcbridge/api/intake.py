@@ -160,7 +160,7 @@ class OpenStore:
         """Yield the registered works that have not been handed in, but show something that has turned private."""
         ledger, settled = Ledger(self.database), []
         for number, registered in self._floored():
-            if resolver.absence_of(registered) is not None:
+            if resolver.absence_of(registered) is not None or resolver.upkeep.withdrawal(registered.doi):
                 continue
             entry, found = ledger.entry(self.destination, registered.doi), resolver.public_floor(registered)
             record = record_of_floor(entry, *found) if entry and found and is_trimmed(*found) else None

@@ -21,8 +21,10 @@ from jalcbridge.model.destination import Destination
 from jalcbridge.model.entry import Absence, Entry
 from jalcbridge.model.findings import Outcome
 from jalcbridge.model.record import Record
+from jalcbridge.model.upkeep import Withdrawal
 from jalcbridge.register.records import is_trimmed, record_of_floor
 from jalcbridge.resolve import attached, registry
+from jalcbridge.resolve.addresses import moved_settings
 from jalcbridge.resolve.policy import FILTERS
 from jalcbridge.settings import Settings
 
@@ -46,12 +48,13 @@ def write_site(
     A record that production would hold for approval gets a page only if `held` is true. A page that it already has is
     removed if `held` is false, or by default if the ledger has any real DOI.
     """
+    resolver = conversion._resolver
     with working_space(), Ledger.read(settings.ledger) as ledger:
         return write_pages(
             conversion.records(),
-            settings,
+            moved_settings(settings, resolver.upkeep),
             Path(folder),
-            Registered(partial(_real_entries, ledger), ledger.accepted_content),
+            Registered(partial(_real_entries, ledger, resolver.upkeep.destination), ledger.accepted_content),
             CataloguedWorks(conversion),
             notices=conversion.notices,
             complete=complete or conversion.is_complete,
@@ -60,9 +63,9 @@ def write_site(
         )
 
 
-def _real_entries(ledger: Ledger) -> Iterator[Entry]:
+def _real_entries(ledger: Ledger, also: str) -> Iterator[Entry]:
     for name in ledger.destinations():
-        if Destination.parse(name).is_production:
+        if name == also or Destination.parse(name).is_production:
             yield from (entry for entry in ledger.entries(name) if entry.may_exist)
 
 
@@ -87,7 +90,16 @@ class CataloguedWorks:
         with self._database.reading() as connection:
             files = Attachments(connection).with_checksum(checksum)
             keys = (each.key for each in files if each.key and each.embargo <= self._resolver.today)
-            return all(self._resolver.absence(self._group(key)) != "" for key in keys)
+            groups = map(self._group, keys)
+            return all(self._resolver.absence(each) != "" or self._resolver.is_withdrawn(each) for each in groups)
+
+    def notice(self, entry: Entry) -> Withdrawal | None:
+        return self._resolver.upkeep.withdrawal(entry.doi)
+
+    def next_url(self, entry: Entry) -> str:
+        with self._database.reading():
+            url, is_by_template = self._resolver.addresses.wanted(entry.key, entry.doi, entry.url)
+        return url if is_by_template else ""
 
     def related(self, key: str, content: Content) -> dict[str, RelatedWork]:
         if not (values := [each.value.lower() for each in content.relations if each.type != "ISBN"]):
@@ -147,7 +159,10 @@ class CataloguedWorks:
     def _from_floor(self, entry: Entry, registered: registry.Registered) -> Record | None:
         """Return the record of a work that has not been handed in, if its page may show what has turned private."""
         found = None if entry.withdrawn else self._resolver.public_floor(registered)
-        return record_of_floor(entry, *found) if found and (found[0].is_revised or is_trimmed(*found)) else None
+        url = self.next_url(entry) or entry.url
+        if found and (found[0].is_revised or url != entry.url or is_trimmed(*found)):
+            return record_of_floor(entry, found[0], replace(found[1], url=url))
+        return None
 
 
 def _unfiltered(record: Record, page: Entry | Stamp) -> Record | None:

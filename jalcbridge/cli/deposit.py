@@ -8,6 +8,7 @@ from pathlib import Path
 import click
 
 from jalcbridge.api.depositing import BATCH_SIZE, Plan, deposit
+from jalcbridge.api.inbox import inbox
 from jalcbridge.api.xml_input import settings_for
 from jalcbridge.cli import exits, options, terminal
 from jalcbridge.cli.login import credentials_for
@@ -96,6 +97,8 @@ def command(
                 if not screen.summary.counts:
                     raise
                 screen.stop = error  # The report is written all the same.
+    if not (dry_run or screen.stop):
+        screen.waiting = len(inbox(settings, to=destination))
     return screen.finish()
 
 
@@ -108,6 +111,7 @@ class _Screen:
     summary: Summary = field(default_factory=Summary)
     problems: list[JalcBridgeError] = field(default_factory=list)
     stop: BaseException | None = None
+    waiting: int = 0
 
     @property
     def _err(self) -> bool:
@@ -148,6 +152,8 @@ class _Screen:
         yield from sheet_lines(self.plan.sheet, is_stored=not self.dry_run)
         for obstacle in self.plan.obstacles:
             yield text("deposit.would-stop", cause=obstacle.message(terminal.language()))
+        if self.waiting:
+            yield text("inbox.see", count=self.waiting)
         if self.report:
             yield text("convert.wrote-report", path=self.report)
         if self.dry_run:

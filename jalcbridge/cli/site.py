@@ -26,11 +26,18 @@ _FOLDER = click.Path(path_type=Path, file_okay=False, readable=False)
 @options.optional_inputs
 @click.option("-o", "--output", type=_FOLDER, metavar="FOLDER", required=True, help="site.output")
 @click.option("--complete", is_flag=True, help="site.complete")
+@click.option("--to", metavar="sandbox|production|URL", default="production", help="upkeep.site-to")
 @click.option("--held/--no-held", default=None, help="site.held")
 @options.report
 @options.settings
 def command(
-    inputs: tuple[str, ...], output: Path, complete: bool, held: bool | None, report: Path | None, settings: Settings
+    inputs: tuple[str, ...],
+    output: Path,
+    complete: bool,
+    held: bool | None,
+    to: str,
+    report: Path | None,
+    settings: Settings,
 ) -> int:
     check_site(settings)
     check_outputs((report,), inputs, settings)
@@ -39,7 +46,7 @@ def command(
     with (
         progress_bar() as progress,
         convert(
-            inputs or None, settings, complete=complete, password=options.zip_password, progress=progress
+            inputs or None, settings, complete=complete, to=to, password=options.zip_password, progress=progress
         ) as conversion,
         report_writer(report) as write_line,
     ):

@@ -43,7 +43,7 @@ class Summary:
         self.counts[record.outcome] += 1
         if record.outcome in _FAILED and len(self._failed) < _NAMED_RECORDS:
             self._failed.append(record)
-        if not record.findings:
+        if not record.findings or record.outcome is Outcome.UNCHANGED:  # Its warnings were told when it was sent.
             return
         groups = _grouped(record.outcome, tuple([finding.id for finding in record.findings]))
         self.held += bool(record.holds)

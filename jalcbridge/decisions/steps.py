@@ -26,7 +26,7 @@ def steps_of(decision: Decision, subjects: Mapping[tuple[int, int], str]) -> tup
         return tuple(step for edit, subject in named for step in _edit_steps(what, edit, subject)) or (Step("same"),)
     if what == "approve" and value is not True and value:
         return (Step("set", value=", ".join(dict.fromkeys(mark.partition(":")[0] for mark in value))),)
-    if value is True or what == "approve":
+    if value is True or what in ("approve", "noted"):
         return (Step("yes"),)
     text = format_creators([value]) if isinstance(value, Person) else str(value)
     return (Step("set", value=text) if text else Step("removed"),)

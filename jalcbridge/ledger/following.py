@@ -1,5 +1,6 @@
 """What the ledger does when the catalogue changes: it notes which DOIs to look at again, and which are withdrawn."""
 
+import zlib
 from collections.abc import Callable, Collection, Iterable, Iterator
 
 from msgspec import json
@@ -42,7 +43,10 @@ def note_absences(database: Database, absences: Iterable[tuple[int, str]]) -> No
     with database.transaction() as connection:
         for doi, absence in absences:
             marks, before = connection.execute("SELECT marks, absence FROM doi WHERE id = ?", (doi,)).fetchone()
-            connection.execute("UPDATE doi SET absence = ? WHERE id = ?", (str(absence), doi))
+            connection.execute(
+                "UPDATE doi SET absence = ?1, absence_turn = absence_turn + (absence != ?1) WHERE id = ?2",
+                (str(absence), doi),
+            )
             if absence == Absence.NOT_PUBLIC != before:
                 connection.executemany(
                     "DELETE FROM mark WHERE mark = ? AND doi = ?", [(m, doi) for m in strings(marks)]
@@ -57,6 +61,17 @@ def note_absences(database: Database, absences: Iterable[tuple[int, str]]) -> No
                     "UPDATE version SET title = '' WHERE id IN (SELECT version FROM attempt WHERE doi = ?)", (doi,)
                 )
                 note_forgetting(connection)
+
+
+def forget_versions(database: Database, doi: int) -> None:
+    """Erase every version of a DOI's XML but the accepted one, and what JaLC said of them."""
+    old = """id IN (SELECT version FROM attempt WHERE doi = ?1) AND id != (SELECT accepted FROM doi WHERE id = ?1)
+        AND digest != x''"""
+    with database.transaction() as connection:
+        erase = f"UPDATE version SET digest = x'', title = '', xml = ?2 WHERE {old}"
+        if connection.execute(erase, (doi, zlib.compress(b""))).rowcount:
+            connection.execute("UPDATE attempt SET message = '' WHERE doi = ?", (doi,))
+            note_forgetting(connection)
 
 
 def forget_ids(database: Database, hidden: Collection[str]) -> None:
@@ -115,6 +130,12 @@ def drop_floors(database: Database, destination: str, dois: Collection[str]) -> 
     if dois:
         with database.transaction() as connection:
             connection.executemany(update, ((destination, doi) for doi in dois))
+
+
+def make_due(database: Database, dois: Iterable[int]) -> None:
+    """Have the next deposit look at these entries, whatever its input."""
+    with database.transaction() as connection:
+        connection.executemany("UPDATE doi SET is_due = 1 WHERE id = ?", zip(dois))
 
 
 def clear_due(database: Database, dois: Iterable[int]) -> None:

@@ -27,6 +27,8 @@ class Filing(Struct, frozen=True, array_like=True, gc=False):
     signature: str = ""
     marks: tuple[str, ...] = ()
     researchers: tuple[str, ...] = ()
+    is_as_filed: bool = False
+    """The ledger has the DOI, and what it knows of the work is to stay as it is."""
 
     def is_filed_in(self, entry: Entry) -> bool:
         return (
@@ -186,6 +188,8 @@ def file_doi(connection: Connection, destination: int, filing: Filing, now: str)
     row = connection.execute(
         "SELECT id, may_exist, marks FROM doi WHERE destination = ? AND doi = ?", (destination, filing.doi)
     ).fetchone()
+    if filing.is_as_filed:
+        return int(row[0])
     own = (filing.keys[0], filing.signature, _json(filing.marks))
     if row is None:
         doi = _insert(

@@ -97,9 +97,16 @@ class Ledger:
 
     def accepted_xml(self, entry: Entry) -> str | None:
         """Return the `content` element that JaLC last accepted."""
-        sql = "SELECT xml FROM version WHERE id = (SELECT accepted FROM doi WHERE id = ?)"
+        return self._xml(entry, "accepted")
+
+    def _xml(self, entry: Entry, column: str) -> str | None:
+        sql = f"SELECT xml FROM version WHERE id = (SELECT {column} FROM doi WHERE id = ?)"
         packed = self.database.value(sql, (entry.id,))
         return None if packed is None else self._unpacked(packed, entry)
+
+    def sent_xml(self, entry: Entry) -> str | None:
+        """Return the `content` element that was last sent, whatever came of it."""
+        return self._xml(entry, "sent")
 
     def accepted_content(self, entry: Entry) -> Content | None:
         from jalcbridge.formats.jalc.reader import parse_content

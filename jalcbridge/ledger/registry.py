@@ -39,11 +39,13 @@ def _description(database: Database, entry: Registered) -> Work | None:
     if entry.signature or entry.keys[0].startswith(OWN_KEY) or not entry.version:
         return signed_work(entry.signature)
     from jalcbridge.formats.jalc.identity import work_of
+    from jalcbridge.formats.jalc.least import is_least
     from jalcbridge.formats.jalc.reader import parse_content
 
     try:
         xml = zlib.decompress(database.value("SELECT xml FROM version WHERE id = ?", (entry.version,))).decode()
-        return work_of(parse_content(xml), entry.keys[0])
+        content = parse_content(xml)
+        return None if is_least(content) else work_of(content, entry.keys[0])
     except (*UNDECODABLE, InputError) as error:
         raise database.damaged(error, entry.doi) from error
 
@@ -52,7 +54,7 @@ class LedgerRegistry:
     """The first of a work's keys is that of the record which it was last made from."""
 
     def __init__(self, database: Database, destination: str) -> None:
-        self._database = database
+        self._database, self.destination = database, destination
         self._destination = database.value("SELECT id FROM destination WHERE name = ?", (destination,))
         self._columns = REGISTERED if database.version() > 1 else f"{_OF_FORMAT_1}, 0"  # Reading does not migrate.
 
@@ -73,6 +75,13 @@ class LedgerRegistry:
 
     def description(self, entry: Registered) -> Work | None:
         return _description(self._database, entry)
+
+    def is_manuscript(self, entry: Registered) -> bool:
+        packed = self._database.value("SELECT xml FROM version WHERE id = ?", (entry.version,))
+        try:
+            return bool(packed) and b'"isManuscriptOf"' in zlib.decompress(packed)
+        except UNDECODABLE as error:
+            raise self._database.damaged(error, entry.doi) from error
 
     def floor(self, entry: Registered) -> Floor | None:
         if not entry.has_floor or entry.keys[0].startswith(OWN_KEY):

@@ -8,6 +8,7 @@ from msgspec import Struct, json
 
 from jalcbridge.model.findings import Finding
 from jalcbridge.model.resource import Relation as Relation
+from jalcbridge.model.upkeep import Move, Withdrawal
 from jalcbridge.model.work import Affiliation, Grant, Name, Person, Text, Work
 from jalcbridge.text import plain
 
@@ -94,6 +95,11 @@ KINDS: dict[str, Kind] = {
     "unreadable": Kind(Unreadable),
     "name": Kind(Person, is_of_work=False),
     "institution": Kind(str, is_of_work=False),
+    # These are about one destination's DOIs, and `decisions/upkeep.py` reads them.
+    "move": Kind(Move, is_of_work=False),
+    "moved_url": Kind(str, is_of_work=False),
+    "withdrawal": Kind(Withdrawal, is_of_work=False),
+    "noted": Kind(str, is_of_work=False),
 }
 """A new kind needs a line here, its label in `locale/decisions.toml`, and code that asks `Decided.get` for it."""
 LISTS = ("creators", "grants", "relations")

@@ -17,10 +17,11 @@ class Absences:
         self._withdrawn: set[int] = set()
         self._named: list[Finding] = []
 
-    def note(self, entry: int, key: str, doi: str, before: str, absence: str) -> None:
+    def note(self, entry: int, key: str, doi: str, before: str, absence: str, *, is_known: bool = False) -> None:
+        """Note a DOI's absence. One that staff have answered `is_known`, and is not named again."""
         if absence != before:
             self.changes[entry] = absence
-        if absence and entry not in self._withdrawn:
+        if absence and not is_known and entry not in self._withdrawn:
             self._withdrawn.add(entry)
             self._named += [absence_finding(absence, key, doi)][: _NAMED - len(self._named)]
 

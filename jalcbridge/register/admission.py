@@ -6,6 +6,7 @@ from typing import Protocol
 
 from msgspec.structs import replace
 
+from jalcbridge.decisions.upkeep import Upkeep
 from jalcbridge.formats.jalc.model import Content
 from jalcbridge.formats.jalc.writer import content_xml
 from jalcbridge.ledger.journal import Filing, Outgoing
@@ -60,6 +61,7 @@ class Admission:
         self._second_dois: list[Finding] = []
         self._is_private = is_private
         self._sources: Sources | None = None
+        self._upkeep = Upkeep(ledger.database, self._name)
         self.absences = Absences()
 
     @property
@@ -88,9 +90,9 @@ class Admission:
             task.entry, task.entry_doi, task.may_exist = entry.id, entry.doi, entry.may_exist
             task.was_accepted, task.was_rejected = bool(entry.accepted_at), entry.state is State.REJECTED
             task.was_lost_in_queue = entry.state is State.UNKNOWN and self._ledger.was_queued(entry)
-            if len(self._second_dois) < _NAMED:
-                self._second_dois += (each for each in record.findings if each.id == "second-doi")
         outgoing = self._plan(task, record, record.content, xml, entry) if record.content else None
+        if task.action is Action.CHANGED and len(self._second_dois) < _NAMED:
+            self._second_dois += (each for each in record.findings if each.id == "second-doi")
         self._unmet_keys.discard(record.key)
         task.is_extra = bool(entry and self._sources and self._sources.is_extra(record.key))
         if self._chosen is not None and record.key not in self._chosen:
@@ -108,7 +110,8 @@ class Admission:
         absence = sources.absence_of(registered) if registered else None
         task.absence = entry.withdrawn if absence is None else absence
         before = entry.withdrawn if absence is None else entry.absence
-        self.absences.note(entry.id, entry.key, entry.doi, before, task.absence)
+        is_known = task.absence == entry.absence and self._upkeep.knows_of_absence(entry)
+        self.absences.note(entry.id, entry.key, entry.doi, before, task.absence, is_known=is_known)
         if task.absence and any(each.code == Absence.NOT_PUBLIC for each in record.findings):
             task.absence = Absence.NOT_PUBLIC
 
@@ -207,7 +210,8 @@ class Admission:
 
     def _twins(self, record: Record, held: Entry) -> list[Finding]:
         others = filter(None, map(self._other_doi, set(record.keys).difference(held.keys)))
-        return [finding("two-dois", "doi", doi=held.doi, other=doi) for doi in sorted({each.doi for each in others})]
+        dois = sorted({each.doi for each in others})
+        return [finding("two-dois", "doi", doi=held.doi, other=doi) for doi in dois if not self._upkeep.withdrawal(doi)]
 
 
 def _is_update(outgoing: Outgoing | None, entry: Entry | None) -> bool:

@@ -19,7 +19,9 @@ from jalcbridge.register.jalc.lookup import Lookup
 from jalcbridge.register.planning import Plan, Planner
 from jalcbridge.register.preflight import Preflight
 from jalcbridge.register.sending import Sender
+from jalcbridge.register.stranded import stranded
 from jalcbridge.register.worklist import Action, Task, Worklist
+from jalcbridge.resolve.run import Resolver
 from jalcbridge.settings import Settings
 
 
@@ -80,6 +82,13 @@ class Run:
         with stopping_a_real_run(self._plan, dry_run=self._options.dry_run):
             self._check_limit()
 
+    def make_revision_plan(self, lookup: Lookup, *, checks_pages: bool) -> None:
+        """Plan a move or a withdrawal, whose worklist is filled from the ledger."""
+        approve = self._settings.approve if checks_pages else (*self._settings.approve, "landing-page")
+        self._planner.validate()
+        self._clear(Action.CHANGED, Preflight(lookup, approve=approve))
+        self._planner.describe()
+
     def _clear(self, action: Action, preflight: Preflight) -> None:
         if self._plan.destination.is_production and not self._plan.obstacles:
             with stopping_a_real_run(self._plan, dry_run=self._options.dry_run):
@@ -102,6 +111,10 @@ class Run:
         unknown = self._ledger.entries(self._plan.destination.name, states=[State.UNKNOWN])
         if count := sum(not self._worklist.claimant(entry.doi) for entry in unknown):
             self._plan.notices.append(finding("unsettled-elsewhere", count=f"{count:,}"))
+
+    def note_stranded(self, resolver: Resolver) -> None:
+        """Tell staff of the DOIs that a changed URL template does not reach."""
+        self._plan.notices += stranded(self._ledger.database, resolver, self._worklist)
 
     def send(self, sender: Sender) -> None:
         stale = (task for task in self._worklist.tasks(Action.UNCHANGED, Action.QUEUED) if task.is_stale)

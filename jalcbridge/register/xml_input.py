@@ -4,7 +4,10 @@ from collections.abc import Iterator
 from os import PathLike
 from pathlib import Path
 
+from msgspec.structs import replace
+
 from jalcbridge.catalogue.copies.traits import signature_and_marks
+from jalcbridge.decisions.upkeep import Upkeep
 from jalcbridge.formats.jalc.identity import work_of
 from jalcbridge.formats.jalc.model import Content
 from jalcbridge.formats.jalc.reader import is_jalc_xml, read_entries
@@ -12,6 +15,7 @@ from jalcbridge.formats.jalc.scanning import name_of
 from jalcbridge.model.findings import Outcome, finding
 from jalcbridge.model.keys import OWN_KEY
 from jalcbridge.model.record import Record
+from jalcbridge.resolve.addresses import Addresses
 from jalcbridge.sources.keys import is_key_of
 
 
@@ -40,6 +44,22 @@ def record_of(content: Content) -> Record:
         work = work_of(content, key)
         record.signature, record.marks = signature_and_marks(work)
     return record
+
+
+def as_upkept(record: Record, addresses: Addresses, upkeep: Upkeep) -> Record:
+    """Return a ready-made record as moves and withdrawals leave it, so that an old file undoes neither."""
+    if not (content := record.content):
+        return record
+    if withdrawal := upkeep.withdrawal(content.doi):
+        said = finding("withdrawn", "doi", doi=content.doi, date=withdrawal.date)
+        return Record(record.key, Outcome.SKIPPED, [said], keys=record.keys)
+    url = upkeep.moved_url(content.doi)[1]
+    if not url and addresses.is_former(record.key, content.doi, content.url):
+        url = addresses.by_template(record.key, content.doi)
+    if url in ("", content.url):
+        return record
+    said = finding("url-moved", "url", given=content.url, url=url)
+    return replace(record, content=content.model_copy(update={"url": url}), findings=[*record.findings, said])
 
 
 def records_in(source: Path | bytes, site_id: str) -> Iterator[Record]:

@@ -9,6 +9,7 @@ from jalcbridge.catalogue.copies.likeness import Likeness
 from jalcbridge.catalogue.copies.traits import traits_of
 from jalcbridge.catalogue.groups import Group, Groups
 from jalcbridge.catalogue.pairing import Comparer
+from jalcbridge.decisions.upkeep import Upkeep
 from jalcbridge.model.keys import OWN_KEY
 from jalcbridge.model.work import Work
 from jalcbridge.resolve.dois import doi_of
@@ -25,7 +26,10 @@ class Assignment(NamedTuple):
 
 
 class Assignments:
-    def __init__(self, catalogue: Catalogue, groups: Groups, registry: Registry | None, prefix: str) -> None:
+    def __init__(
+        self, catalogue: Catalogue, groups: Groups, registry: Registry | None, prefix: str, upkeep: Upkeep
+    ) -> None:
+        self._withdrawal = upkeep.withdrawal
         self._items, self._groups, self._registry, self._prefix = catalogue.items, groups, registry, prefix
         self._comparer = Comparer(catalogue.items, catalogue.people)
         self._db: sqlite3.Connection = catalogue.database.connection
@@ -42,9 +46,9 @@ class Assignments:
         return entry.doi if entry else ""
 
     def seniority(self, key: str) -> int:
-        """Return 0 for the key that a DOI was last deposited from, 1 for its other keys, and 2 for one with no DOI."""
+        """Return 0 for the key that a DOI was last deposited from, 1 for its other keys, and 2 for no DOI in use."""
         entry = self._registry.by_key(key) if self._registry else None
-        return int(entry.keys[0] != key) if entry else 2
+        return int(entry.keys[0] != key) if entry and not self._withdrawal(entry.doi) else 2
 
     def of(self, work: Work, group: Group, *, is_separate: bool) -> Assignment:
         """Return the DOI of a group's merged work. `is_separate` is staff's word that it is no duplicate."""
@@ -80,7 +84,9 @@ class Assignments:
         entries = list(filter(None, map(registry.by_key, (*keys, *parted))))
         if parted:
             entries += (entry for key in (*keys, *parted) for entry in registry.last_sent_from(key))
-        return list(dict.fromkeys(entries)) if len(entries) > 1 else entries
+        if len(entries) < 2:
+            return entries
+        return sorted(dict.fromkeys(entries), key=lambda entry: bool(self._withdrawal(entry.doi)))
 
     def holder(self, entry: Registered, asking: Group | None = None) -> Group:
         """Return the work that a DOI belongs to, of those that have or once shared one of its keys.

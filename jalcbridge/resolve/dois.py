@@ -21,8 +21,9 @@ def doi_of(key: str, prefix: str) -> str:
 
 
 class LandingUrls:
-    def __init__(self, settings: Settings) -> None:
-        first, *rest = _PLACEHOLDER.split(settings.url_template)
+    def __init__(self, settings: Settings | str) -> None:
+        """It takes the settings, or a URL template alone."""
+        first, *rest = _PLACEHOLDER.split(settings if isinstance(settings, str) else settings.url_template)
         self._start = web_url(first) or first
         self._parts = [
             (name, quote(after, safe="%/:?#[]@!$&'()*+,;=")) for name, after in zip(rest[::2], rest[1::2], strict=True)

@@ -30,6 +30,8 @@ class Floor(NamedTuple):
 class Registry(Protocol):
     """The DOIs that are, or may be, registered at one destination."""
 
+    destination: str
+
     def by_key(self, key: str) -> Registered | None: ...
 
     def by_doi(self, doi: str) -> Registered | None:
@@ -42,6 +44,9 @@ class Registry(Protocol):
 
     def description(self, entry: Registered) -> Work | None:
         """Return the work as it was last deposited, or None for a record that names no source."""
+
+    def is_manuscript(self, entry: Registered) -> bool:
+        """Return whether it was deposited as the manuscript of a work that has another DOI."""
 
     def floor(self, entry: Registered) -> Floor | None:
         """Return what must stay on the record until the catalogue can speak for it."""

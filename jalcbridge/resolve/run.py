@@ -11,13 +11,15 @@ from jalcbridge.authority.organisations import Organisations
 from jalcbridge.catalogue.catalogue import Catalogue
 from jalcbridge.catalogue.faults import attempt, earlier_fault
 from jalcbridge.catalogue.groups import Group
-from jalcbridge.decisions.decided import DecisionIndex
+from jalcbridge.decisions.decided import Decided, DecisionIndex
+from jalcbridge.decisions.upkeep import Upkeep
 from jalcbridge.model.decisions import Corrections
 from jalcbridge.model.entry import Absence
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.resource import Relation, Resource
 from jalcbridge.model.work import PROJECT, Affiliation, Omitted, Work
 from jalcbridge.resolve import attached, policy
+from jalcbridge.resolve.addresses import Addresses, moved_settings
 from jalcbridge.resolve.describing import Describer, Description
 from jalcbridge.resolve.dois import LandingUrls
 from jalcbridge.resolve.floor import Floors
@@ -26,6 +28,7 @@ from jalcbridge.resolve.relations import connection, distinct, own_relations
 from jalcbridge.resolve.selection import Selection, Selector
 from jalcbridge.settings import Settings
 from jalcbridge.store.blobs import Blobs
+from jalcbridge.text import web_url
 
 
 class Resolution(Struct, frozen=True, gc=False):
@@ -69,6 +72,10 @@ class Resolver:
         today: str,
     ) -> None:
         self.today, self._blobs = today, Blobs(settings.ledger) if settings.ledger else None
+        self.upkeep = Upkeep(catalogue.database, registry.destination if registry else "")
+        self.settings = settings = moved_settings(settings, self.upkeep)
+        """The settings, with the URL template that the DOIs were moved to."""
+        self.addresses = Addresses(settings, self.upkeep, self.own_url)
         self._settings, self._can_register, self._catalogue = settings, can_register, catalogue
         self._db, self._items = catalogue.database.connection, catalogue.items
         self._db.execute(
@@ -76,7 +83,7 @@ class Resolver:
         )
         self.has_registry, self._registry = registry is not None, registry
         self._floors: Floors | None = None
-        self._selector = Selector(catalogue, settings, registry)
+        self._selector = Selector(catalogue, settings, registry, self.upkeep)
         self.groups, self.holder = self._selector.groups, self._selector.assignments.holder
         self.is_extra = catalogue.selection.is_extra
         self._target = lru_cache(maxsize=1024)(self._find_target)
@@ -116,6 +123,31 @@ class Resolver:
         if withdrawal := self.groups.withdrawal(group):
             return withdrawal
         return Absence.EXCLUDED if self._selector.is_excluded(group) else "" if group.keys else None
+
+    def is_withdrawn(self, group: Group) -> bool:
+        """Return whether the work has a DOI, and staff have withdrawn every one that it has."""
+        dois = set(filter(None, map(self._selector.assignments.registered_doi, (*group.keys, *group.silent))))
+        return bool(dois) and all(map(self.upkeep.withdrawal, dois))
+
+    def work_of_doi(self, doi: str) -> Group | None:
+        """Return the work that a registered DOI belongs to."""
+        entry = self._registry.by_doi(doi) if self._registry else None
+        return self.holder(entry) if entry else None
+
+    def own_url(self, doi: str) -> tuple[int, str] | None:
+        """Return the URL that staff or a source gave a DOI's work, as `addresses.OwnUrl` describes."""
+        if not (group := self.work_of_doi(doi)):
+            return None
+        copies = filter(None, map(self._items.work, group.keys))
+        stated = next((copy.landing_url for copy in copies if copy.landing_url), "")
+        own = _own_url(self.decisions.decided((*group.keys, *group.silent)), stated)
+        return own if own[1] or group.keys else None
+
+    def _moved(self, selection: Selection, resource: Resource) -> Resource:
+        if not (resource.doi and self.upkeep.moved_url(resource.doi)[1]):
+            return resource
+        own = _own_url(selection.decided, selection.work.landing_url)
+        return replace(resource, url=self.addresses.given(resource.doi, own) or resource.url)
 
     def is_unseen(self, key: str) -> bool:
         """Return whether only the ledger knows the key."""
@@ -194,7 +226,7 @@ class Resolver:
         if isinstance(described, Finding):
             return Resolution(key, keys, reasons or [described], selection.work, None, *staff)
         work, resource, _ = self._related(selection, described)
-        resource = self._lifted(selection, resource)
+        resource = self._moved(selection, self._lifted(selection, resource))
         if selection.files:
             resource = self._with_files(selection, resource)
         if reasons:
@@ -203,6 +235,8 @@ class Resolver:
         cautions = policy.cautions(
             work, selection.decided, self._settings, self._describer.affiliations.is_here, has_file
         )
+        if resource.other_dois and not resource.is_manuscript:
+            cautions.append(finding("second-doi", "doi", ours=resource.doi, theirs=resource.other_dois[0]))
         return Resolution(key, keys, [], work, resource, *staff, cautions, self._selector.lookalikes(selection))
 
     def _with_files(self, selection: Selection, resource: Resource) -> Resource:
@@ -211,6 +245,7 @@ class Resolver:
             resource, [attached.file_of(each, blobs, self.today) for each in selection.files]
         )
         is_elsewhere = selection.decided.url or selection.work.landing_url or not self._settings.generated_pages
+        is_elsewhere = is_elsewhere or self.upkeep.moved_url(resource.doi)[1]
         return resource if is_elsewhere or not resource.url else attached.served(resource)
 
     def described(self, key: str) -> Description | None:
@@ -235,6 +270,8 @@ class Resolver:
         work, related = selection.work, selection.group.related
         if resource.is_manuscript:
             yield connection("published-version", work.dois[0])
+        elif work.dois and selection.doi_assignment.registered and not selection.reasons_to_skip:
+            yield connection("later-doi", work.dois[0])
         for project in map(self._target, selection.projects):
             if target := project.doi or project.page:
                 yield connection("project", target)
@@ -280,3 +317,9 @@ class Resolver:
         target = _Target(doi, bool(work.dois), page)
         self._db.execute("INSERT OR IGNORE INTO targets VALUES (?, ?, ?, ?)", (work.key, *target))
         return target
+
+
+def _own_url(decided: Decided, stated: str) -> tuple[int, str]:
+    """Return staff's URL after the number of their decision, or else the source's after 0."""
+    number, url = (decided.all("url")[-1].id, decided.url) if decided.url else (0, stated)
+    return number, web_url(url) or url

@@ -12,6 +12,7 @@ from jalcbridge.catalogue.catalogue import Catalogue
 from jalcbridge.catalogue.copies.merge import merged
 from jalcbridge.catalogue.groups import Group, Groups, Rules
 from jalcbridge.decisions.decided import Decided, DecisionIndex
+from jalcbridge.decisions.upkeep import Upkeep
 from jalcbridge.model.attachment import Attachment
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.work import PROJECT, Work
@@ -59,12 +60,13 @@ class Rank(NamedTuple):
 
 
 class Selector:
-    def __init__(self, catalogue: Catalogue, settings: Settings, registry: Registry | None) -> None:
+    def __init__(self, catalogue: Catalogue, settings: Settings, registry: Registry | None, upkeep: Upkeep) -> None:
+        self._registry, self._upkeep = registry, upkeep
         self._items, self._settings = catalogue.items, settings
         self.creators, self.directory = catalogue.creators, catalogue.creators.directory
         rules = Rules(catalogue.people, self._as_corrected, self._is_separate, self._ordered)
         self.groups = Groups(catalogue.database.connection, self._items, rules)
-        self.assignments = Assignments(catalogue, self.groups, registry, settings.prefix)
+        self.assignments = Assignments(catalogue, self.groups, registry, settings.prefix, upkeep)
         self.own_dois = OwnDois(self._items, self.assignments, registry, settings.prefix)
         self.decisions = DecisionIndex()
         self._attachments = Attachments(catalogue.database.connection)
@@ -157,18 +159,18 @@ class Selector:
         assignment: Assignment,
         files: Sequence[Attachment],
     ) -> list[Finding]:
+        entry = None if assignment.holder else assignment.registered
+        if entry and (withdrawal := self._upkeep.withdrawal(entry.doi)):
+            return [finding("withdrawn", "doi", doi=entry.doi, date=withdrawal.date)]
         if reason := policy.reason_to_skip(work, researchers, decided, self._settings):
             return [reason]
         if assignment.registered and assignment.holder:
             return [finding("duplicate.registered", key=assignment.holder, doi=assignment.doi)]
         if not work.dois or policy.is_manuscript(work, decided, self._settings, files):
             return []
-        reasons = [finding("has-doi", "doi", doi=work.repository_doi or work.dois[0])]
-        if assignment.registered:
-            reasons.append(
-                finding("second-doi", "doi", ours=assignment.doi, theirs=work.repository_doi or work.dois[0])
-            )
-        return reasons
+        if entry and self._registry and not self._registry.is_manuscript(entry):
+            return []  # It gained the other DOI after it had ours, so it is related to that and kept up to date.
+        return [finding("has-doi", "doi", doi=work.repository_doi or work.dois[0])]
 
     def _project(self, key: str) -> Work | None:
         """Return a project with the grants that staff gave it, or `None` if it is absent or not public."""

@@ -94,6 +94,10 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
         )""",
         # Hashes of the troubles that the night's digest has already told of.
         "CREATE TABLE told (destination TEXT, mark BLOB, PRIMARY KEY (destination, mark)) WITHOUT ROWID",
+        # The inbox. `absence_turn` counts the changes of `absence`, so that an answer holds for one of them only.
+        "ALTER TABLE doi ADD absence_turn INTEGER NOT NULL DEFAULT 0",
+        "CREATE INDEX doi_absent ON doi (id) WHERE absence != ''",
+        "CREATE INDEX doi_rejected ON doi (id) WHERE state = 'rejected'",
         # The decisions
         """CREATE TABLE decision (
             key TEXT NOT NULL,
@@ -162,6 +166,7 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             raw BLOB
         )""",
         "CREATE INDEX item_by_key ON item (key)",
+        "CREATE INDEX item_disputed ON item (key) WHERE dispute NOT NULL",
         "CREATE INDEX posts_by_owner ON item (owner) WHERE kind = 2",
         """CREATE TABLE pair (
             key TEXT, other TEXT, likeness INTEGER NOT NULL, tie INTEGER NOT NULL, PRIMARY KEY (key, other)

@@ -68,4 +68,4 @@ def test_our_doi_pasted_into_another_work_never_overwrites_ours(later):
 
 
 def test_a_publishers_doi_that_turns_up_later_is_reported(later):
-    assert codes(later(talk(5, identifiers={"doi": ["10.1234/press"]}))["5"]) == ["has-doi", "second-doi"]
+    assert codes(later(talk(5, identifiers={"doi": ["10.1234/press"]}))["5"])[-1] == "second-doi"

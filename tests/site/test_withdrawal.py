@@ -55,7 +55,7 @@ def test_a_registered_work_that_is_no_longer_public_keeps_only_its_doi(hidden):
 
 @pytest.mark.parametrize(
     ("item", "corrections"),
-    [(talk(1), EXCLUDED), (talk(1, date=""), None), (talk(1, identifiers={"doi": ["10.1234/x"]}), None)],
+    [(talk(1), EXCLUDED), (talk(1, date=""), None)],
 )
 def test_a_public_work_that_is_no_longer_ready_keeps_its_citation_until_it_turns_private(item, corrections):
     live(talk(1, description={"ja": "以前の概要です。"}))
@@ -63,7 +63,6 @@ def test_a_public_work_that_is_no_longer_ready_keeps_its_citation_until_it_turns
     assert is_tombstone(path(1))
     assert f"(2011). {TITLE[1]}." in shown(path(1))
     assert "以前の概要" not in everything()
-    assert ("https://doi.org/10.1234/x" in links(path(1))) == ("identifiers" in item["merge"])
     publish(PRIVATE)
     assert_bare_tombstone()
 

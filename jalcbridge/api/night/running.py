@@ -14,6 +14,7 @@ import httpx
 from jalcbridge.api.cataloguing import add, handed_in
 from jalcbridge.api.converting import Progress, convert
 from jalcbridge.api.depositing import Plan, deposit, sync
+from jalcbridge.api.inbox import inbox
 from jalcbridge.api.login import Credentials, stored_login
 from jalcbridge.api.night.backing_up import back_up
 from jalcbridge.api.night.digest import NightResult as NightResult
@@ -25,16 +26,26 @@ from jalcbridge.api.site import check_site, write_site
 from jalcbridge.api.verifying import failed_checks, verify_share
 from jalcbridge.configuration import FILE_NAME
 from jalcbridge.errors import JalcBridgeError, OutputError, SettingsError
-from jalcbridge.model.destination import Destination
+from jalcbridge.model.destination import PRODUCTION, Destination
 from jalcbridge.model.findings import Finding, Outcome, finding
 from jalcbridge.model.intake import ItemChange
 from jalcbridge.model.record import Record
+from jalcbridge.model.upkeep import Concern
 from jalcbridge.register.preflight import refuse_placeholders
 from jalcbridge.scratch import scratch_folder
 from jalcbridge.settings import Settings
 from jalcbridge.sources.options import Password
 from jalcbridge.store import opening
 
+_FROM_INBOX = {
+    Concern.PRIVATE: "registered-absent.not-public",
+    Concern.UNFINISHED: "in-inbox.unfinished",
+    Concern.TWO_DOIS: "two-dois",
+    Concern.REFUSED: "in-inbox.refused",
+    Concern.VANISHED: "registered-absent.vanished",
+    Concern.LEFT: "in-inbox.left",
+}
+"""The findings by which the digest tells of the inbox. It has the other concerns from the deposit and the checks."""
 _OF_REGISTERED = ("registered-absent", "two-dois", "second-doi")
 _REAL_ONLY = ("pages", "publish", "collect", "verify", "backup")
 
@@ -160,11 +171,16 @@ class _Night:
         assert self.settings.site_folder
         if not self._has_records():
             return
-        with convert(None, self.settings, progress=self.progress) as conversion:
+        with convert(None, self.settings, to=self._pages_for, progress=self.progress) as conversion:
             site = self.result.site = write_site(conversion, self.settings, self.settings.site_folder)
         self._note(site.notices)
         if site.failed:
             raise OutputError("night.pages-failed", count=site.failed, cause=_named(site.faults))
+
+    @property
+    def _pages_for(self) -> Destination:
+        """A rehearsal's moves and withdrawals never reach the site's folder, which a real night publishes."""
+        return self.result.destination if self.result.destination.is_production else PRODUCTION
 
     def find_program(self) -> None:
         """Have a rehearsal say if the publish command could not be started."""
@@ -255,8 +271,19 @@ class _Night:
 
     def sum_up(self) -> None:
         checks = failed_checks(self.ledger, self.result.destination)
-        dead = [Trouble(check.doi, each) for check in checks for each in check.findings]
-        sort_out(self.ledger, self.result, dead + self.troubles)
+        items = inbox(self.settings, to=self.result.destination, answered=True)
+        kept = {(item.concern, name) for item in items if item.is_answered for name in (item.doi, item.key)}
+        failed = (check for check in checks if (Concern.DEAD_PAGE, check.doi) not in kept)
+        dead = [Trouble(check.doi, each) for check in failed for each in check.findings]
+        asked = (item for item in items if not item.is_answered and item.concern in _FROM_INBOX)
+        waiting = [Trouble(item.key, Finding(_FROM_INBOX[item.concern])) for item in asked]
+        others = [
+            each
+            for each in self.troubles
+            if each.finding.id not in _FROM_INBOX.values()
+            and not (each.finding.code == "rejected" and (Concern.REJECTED, each.subject) in kept)
+        ]
+        sort_out(self.ledger, self.result, dead + waiting + others)
 
     def _has_records(self) -> bool:
         return bool(handed_in(self.ledger))

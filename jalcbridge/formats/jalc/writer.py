@@ -174,6 +174,11 @@ def _lang(code: str | None) -> str:
     return f' lang="{code}"' if code else ""
 
 
+def with_url(xml: str, url: str) -> str:
+    """Return a `content` element that was written here with another URL, and every other byte as it is."""
+    return re.sub("<url>[^<]*</url>", lambda _: f"<url>{_text(url)}</url>", xml, count=1)
+
+
 def _text(value: str) -> str:
     if "&" in value or "<" in value or ">" in value or "\r" in value:
         return value.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;").replace("\r", "&#13;")

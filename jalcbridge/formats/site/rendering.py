@@ -16,6 +16,7 @@ from jalcbridge.formats.site.stamp import Stamp, embedded_json
 from jalcbridge.formats.site.view import View, relation_labels
 from jalcbridge.messages import Lang, catalogue
 from jalcbridge.model.resource import Resource
+from jalcbridge.model.upkeep import Withdrawal
 from jalcbridge.terms import type_labels
 
 _PAGE_LANGUAGES: tuple[Lang, ...] = ("ja", "en")
@@ -63,9 +64,10 @@ class Renderer:
             json_ld=embedded_json(metadata.json_ld(view)),
         )
 
-    def tombstone(self, stamp: Stamp, registered: Content | None, see: str) -> str:
+    def tombstone(self, stamp: Stamp, registered: Content | None, see: str, notice: Withdrawal | None = None) -> str:
         """With what was `registered`, it cites the work. Without, it shows only the DOI."""
-        return self._html("tombstone.html", stamp, citations=_citations(registered) if registered else {}, see=see)
+        citations = _citations(registered) if registered else {}
+        return self._html("tombstone.html", stamp, citations=citations, see=see, notice=notice)
 
     def index(self, stamp: Stamp, works: Sequence[Stamp], **paging: object) -> str:
         return self._html("index.html", stamp, works=works, **paging)

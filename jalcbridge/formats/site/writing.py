@@ -25,6 +25,7 @@ from jalcbridge.model.findings import Finding, Outcome, finding
 from jalcbridge.model.keys import OWN_KEY
 from jalcbridge.model.record import Record
 from jalcbridge.model.resource import Resource
+from jalcbridge.model.upkeep import Withdrawal
 from jalcbridge.settings import Settings
 from jalcbridge.store.database import temporary_database
 
@@ -94,6 +95,12 @@ class Works(Protocol):
 
     def is_withheld(self, checksum: str) -> bool:
         """Return whether no file whose checksum starts so may be shown."""
+
+    def notice(self, entry: Entry) -> Withdrawal | None:
+        """Return staff's withdrawal of a DOI."""
+
+    def next_url(self, entry: Entry) -> str:
+        """Return the URL that today's template gives a DOI, or an empty text if it has one of its own."""
 
     def standing(self, entry: Entry | None, stamps: Sequence[Stamp]) -> Standing: ...
 
@@ -293,9 +300,10 @@ class _Run:
         places = {stamp.path: stamp.url for stamp in stamps} | self._inventory.registered_places(entry.doi)
         standing = self._works.standing(entry, stamps)
         has_page, is_bare = any(each.kind == "page" for each in stamps), any(not each.keys for each in stamps)
+        notice = self._works.notice(entry)
         # A tombstone may come from an input that the catalogue was never given. Only the run's own records lift it.
         is_wanted = has_page or not (stamps or standing.is_filtered)
-        if is_wanted and self._refresh(entry.doi, standing):
+        if is_wanted and not notice and self._refresh(entry.doi, standing):
             return
         record = None if standing.is_filtered else standing.record
         see = _other_doi(record) if record else ""
@@ -303,21 +311,25 @@ class _Run:
             record = None  # It is ready; or the conversion was a rehearsal's, and did not know this DOI.
         absence = Absence.VANISHED if complete and standing.is_unknown else standing.absence
         absence = absence or ("" if standing.record else entry.withdrawn)
-        if not (absence or record):
+        if not (absence or record or notice):
             self._pageless += len(places) > len(stamps)
             self._site.kept += has_page
             for stamp in stamps:
                 self._inventory.put(stamp)
             return
+        if (url := self._works.next_url(entry)) and (path := self._layout.path_of(url)):
+            places[path] = url  # It must be there before a move or a withdrawal points the DOI at it.
+        is_hidden = absence in _GONE or (is_bare and not (record and record.change)) or (notice and notice.is_cut)
+        cited = None if is_hidden else self._registered.content_of(entry)
+        see = notice.replaced_by if notice else "" if is_hidden else see
         for path, url in places.items():
-            stamp = Stamp("tombstone", path, url, entry.doi)
-            if absence in _GONE or (is_bare and not (record and record.change)):
-                self._write_tombstone(stamp)
-            else:
-                self._write_tombstone(replace(stamp, keys=(entry.key,)), self._registered.content_of(entry), see)
+            stamp = Stamp("tombstone", path, url, entry.doi, () if is_hidden else (entry.key,))
+            self._write_tombstone(stamp, cited, see, notice)
 
-    def _write_tombstone(self, stamp: Stamp, registered: Content | None = None, see: str = "") -> None:
-        fault = self._write(stamp, self._renderer.tombstone(stamp, registered, see))
+    def _write_tombstone(
+        self, stamp: Stamp, registered: Content | None = None, see: str = "", notice: Withdrawal | None = None
+    ) -> None:
+        fault = self._write(stamp, self._renderer.tombstone(stamp, registered, see, notice))
         if fault and len(self._site.notices) < _NAMED_FAULTS:
             self._site.notices.append(fault)
 
