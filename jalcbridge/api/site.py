@@ -17,7 +17,7 @@ from jalcbridge.formats.site.stamp import Stamp
 from jalcbridge.formats.site.view import RelatedWork
 from jalcbridge.formats.site.writing import Registered, Site, Standing, check_site, write_pages
 from jalcbridge.ledger.ledger import Ledger
-from jalcbridge.model.destination import Destination
+from jalcbridge.model.destination import PRODUCTION, Destination
 from jalcbridge.model.entry import Absence, Entry
 from jalcbridge.model.findings import Outcome
 from jalcbridge.model.record import Record
@@ -106,17 +106,21 @@ class CataloguedWorks:
             return {}
         with self._database.reading():
             keys = self._resolver.related_keys(key)
-            for value in set(values) - keys.keys():
-                registered = self._conversion._is_registered(value)
-                if registered and (copies := self._resolver.holder(registered).keys):
-                    keys[value] = copies[0]
-            return {value: work for value in values if value in keys and (work := self._related_work(keys[value]))}
+            return {value: work for value in values if (work := self._related_work(value, keys.get(value, "")))}
 
-    def _read_related(self, key: str) -> RelatedWork | None:
-        record = self._conversion.record(key)
+    def _read_related(self, value: str, key: str) -> RelatedWork | None:
+        """A registered work that has not been handed in goes by the title that JaLC shows."""
+        if registered := self._conversion._is_registered(value):
+            group = self._resolver.holder(registered)
+            if not (group.keys or self._resolver.absence(group)):
+                entry = Ledger(self._database).entry(PRODUCTION.name, value)
+                return RelatedWork(entry.title, is_held=False) if entry and not entry.withdrawn else None
+            key = next(iter(group.keys), "")
+        record = self._conversion.record(key) if key else None
         if not (record and record.work) or any(each.id == "excluded" for each in record.findings):
             return None
-        return RelatedWork(dict(record.resource.titles) if record.resource else record.work.titles, bool(record.holds))
+        titles = [each.title for each in record.content.titles] if record.content else record.work.titles.values()
+        return RelatedWork(next(iter(titles), ""), bool(record.holds))
 
     def standing(self, entry: Entry | None, stamps: Sequence[Stamp]) -> Standing:
         own = [*([entry.key] if entry else []), *(key for stamp in stamps for key in stamp.keys[:1])]

@@ -60,7 +60,7 @@ class Funding(NamedTuple):
 class RelatedWork(NamedTuple):
     """One of our own public works, which a relation points to."""
 
-    titles: Text
+    title: str
     is_held: bool
     """Its DOI waits for approval. A deposit leaves the relation out until then, and so does the page."""
 
@@ -80,7 +80,7 @@ class View:
         self.embargoes = sorted({each.embargo for each in resource.files if each.is_embargoed})
         offered = {offer.url for offer in self.offers}
         self.relations = [
-            (each, _related(each, related.get(each.value.lower()), self.language))
+            (each, _related(each, related.get(each.value.lower())))
             for each in content.relations
             if each.value not in offered
             and each.type != "ISBN"
@@ -140,10 +140,9 @@ def _offer(role: str, url: str, media_type: str = "") -> Offer:
     return offer._replace(text=name) if offer.is_file and "." in name and "\ufffd" not in name else offer
 
 
-def _related(related: RelatedContent, work: RelatedWork | None, language: str) -> Anchor:
+def _related(related: RelatedContent, work: RelatedWork | None) -> Anchor:
     url = doi_link(related.value) if related.type == "DOI" else web_url(related.value)
-    title = work and (work.titles.get(language) or next(iter(work.titles.values()), ""))
-    return Anchor(title or url or related.value, url)
+    return Anchor((work and work.title) or url or related.value, url)
 
 
 def _funding(fund: Fund) -> Funding:
