@@ -1,6 +1,5 @@
 """The stored files while a run holds the store: taking one in, finding its work, and changing what is said of it."""
 
-import getpass
 import stat
 from collections.abc import Iterator
 from contextlib import ExitStack
@@ -19,6 +18,7 @@ from jalcbridge.attaching.title_page import TitlePage
 from jalcbridge.authority.identifiers import normalize_doi
 from jalcbridge.catalogue.attachments import Attachments
 from jalcbridge.decisions.loading import load_corrections
+from jalcbridge.decisions.store import user_name
 from jalcbridge.errors import InputError
 from jalcbridge.model.attachment import MANUSCRIPTS, PDF, Attachment, FileOutcome, FileResult
 from jalcbridge.model.findings import Finding, finding
@@ -117,7 +117,7 @@ class Shelf:
         """Attach a file if its work is sure, or else keep it waiting."""
         page = page or self._first_page(file)
         with self.store.database.reading():
-            match = self._matcher.match(file.name, TitlePage(page.lines))
+            match = self._matcher.match(file.name, TitlePage(page.lines, is_display=page.is_display))
         if match.doubt == "no-text" and page.fault == "slow":
             match = Match(match.keys, "slow")
         if match.doubt:
@@ -144,7 +144,9 @@ class Shelf:
         before = self.table.numbered(file.id)
         if file != before:
             with self.store.database.transaction():
-                file = self.table.put(replace(file, changed_at=self.store.now(), changed_by=_user()), self.store.today)
+                file = self.table.put(
+                    replace(file, changed_at=self.store.now(), changed_by=user_name()), self.store.today
+                )
                 if keys := {file.key, before.key if before else ""} - {""}:
                     self.store.touch(keys)
         if not file.key:
@@ -213,10 +215,3 @@ def _chunks(stream: BinaryIO) -> Iterator[bytes]:
 def _check_size(size: int) -> None:
     if size > MAX_FILE_BYTES:
         raise _RefusedError("too-large", limit=f"{MAX_FILE_BYTES // 1_000_000:,}")
-
-
-def _user() -> str:
-    try:
-        return getpass.getuser()
-    except (OSError, KeyError, ImportError):
-        return ""

@@ -148,12 +148,24 @@ def _has_title(work: Resource, folded: str) -> bool:
     return any(fold(title) == folded for _, title in work.titles)
 
 
-def _rank(each: Agreement) -> tuple[bool, bool, bool, bool, float]:
-    return not each.doubt, each.has_doi, each.has_venue, each.has_authors, each.closeness
+def _rank(each: Agreement) -> tuple[float, ...]:
+    return (
+        not each.doubt,
+        each.has_doi,
+        each.has_venue,
+        each.suits_form,
+        len(each.venue),
+        each.has_authors,
+        each.closeness,
+    )
 
 
 def _is_rival(other: Agreement, best: Agreement) -> bool:
     """Return whether another work agrees so well that the page does not tell the two apart."""
     if not other.has_title or (best.has_doi and not other.has_doi):
+        return False
+    if best.has_venue and best.suits_form and not other.suits_form:  # The talk, and not its entry in the proceedings.
+        return False
+    if other.venue and other.venue != best.venue and other.venue in best.venue:
         return False
     return not other.doubt or (other.doubt != "title" and not best.has_venue)

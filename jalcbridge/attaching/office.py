@@ -20,7 +20,7 @@ def first_page(path: Path, extension: str) -> FirstPage:
     try:
         with zipfile.ZipFile(path) as archive:
             lines = _slide_lines(archive) if extension == "pptx" else _document_lines(archive)
-            return FirstPage([line for line in lines if line.text.strip()])
+            return FirstPage([line for line in lines if line.text.strip()], is_display=extension == "pptx")
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError):
         return FirstPage(fault="damaged")
     except (KeyError, StopIteration, ValueError, RuntimeError, etree.LxmlError):  # It may be sound, and only unusual.

@@ -17,6 +17,8 @@ import pypdfium2
 import pypdfium2.raw as pdfium
 
 _MOST_CHARACTERS = 8000
+_POSTER_POINTS = 1600
+"""Just under the height of A2."""
 _MEMORY_BYTES = 2 << 30
 _LOCKED = (pdfium.FPDF_ERR_PASSWORD, pdfium.FPDF_ERR_SECURITY)
 
@@ -60,7 +62,8 @@ def _answer(path: str, picture: int) -> dict[str, object]:
             page = document[0]
             if picture:
                 return {"picture": base64.b64encode(_picture(page, picture)).decode()}
-            return {"lines": _lines(page)}
+            width, height = page.get_size()
+            return {"lines": _lines(page), "is_display": width > 1.3 * height or height > _POSTER_POINTS}
     except (pypdfium2.PdfiumError, OSError, ValueError, IndexError) as error:
         return {"fault": "locked" if getattr(error, "err_code", None) in _LOCKED else "damaged"}
 

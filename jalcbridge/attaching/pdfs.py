@@ -31,6 +31,8 @@ class FirstPage(msgspec.Struct, frozen=True):
     picture: bytes = b""
     fault: str = ""
     """`damaged`, `locked` or `slow`."""
+    is_display: bool = False
+    """It has the shape of a slide or the size of a poster."""
 
 
 class PdfReader:

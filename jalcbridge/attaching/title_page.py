@@ -53,10 +53,15 @@ class Agreement(NamedTuple):
     doubt: str = "title"
     """The first thing that keeps it from being sure, or `""`."""
     closeness: float = 0
+    venue: str = ""
+    """The work's venue, folded, if the page has it in full."""
+    suits_form: bool = False
+    """The work is a talk, and the page a slide or a poster."""
 
 
 class TitlePage:
-    def __init__(self, lines: Sequence[Line]) -> None:
+    def __init__(self, lines: Sequence[Line], *, is_display: bool = False) -> None:
+        self._is_display = is_display
         self._lines = [line for line in _in_columns(lines) if fold(line.text)]
         self._folded = [fold(line.text) for line in self._lines]
         self._whole = "".join(self._folded)
@@ -113,7 +118,9 @@ class TitlePage:
         else:
             is_elsewhere = not has_doi and (self.dois or _is_elsewhere(work, around, has_venue=has_venue))
             doubt = "venue" if is_elsewhere else ""
-        return Agreement(True, has_venue, has_doi, has_authors, doubt, 1)
+        venue = max((fold(text) for _, text in work.venue if fold(text) in self._whole), key=len, default="")
+        suits_form = self._is_display and work.type == "presentations"
+        return Agreement(True, has_venue, has_doi, has_authors, doubt, 1, venue, suits_form)
 
     def _closeness(self, titles: list[str]) -> float:
         pairs = ((fold(title)[:300], heading[:300]) for title in titles for heading in self.headings)
@@ -210,7 +217,7 @@ def _words(text: str) -> list[str]:
 def _has_venue(work: Resource, lines: Sequence[Line]) -> bool:
     whole = "".join(fold(line.text) for line in lines)
     for _, venue in work.venue:
-        if len(fold(venue)) > 2 and fold(venue) in whole:
+        if len(fold(venue)) > (2 if venue.isascii() else 1) and fold(venue) in whole:
             return True
         names = (re.split(r",|\b[Vv]ol\b|\(", line.text)[0] for line in lines if not line.text[0].isdigit())
         if any(len(fold(name)) >= len(fold(venue)) / 3 and _is_abbreviation(name, venue) for name in names):
@@ -232,6 +239,6 @@ def _is_elsewhere(work: Resource, lines: Sequence[Line], *, has_venue: bool) -> 
         known = set(map(int, re.findall("[0-9]{1,6}", own)))
         if numbers and known and numbers.isdisjoint(known):
             return True
-    years = {int(year) for year in _YEAR.findall(text)}
+    years = {int(year) for year in _YEAR.findall(text) if year not in stated}
     slack = 0 if work.type == "presentations" else 1  # A paper is often accepted in the year before.
     return bool(years and work.date) and not any(0 <= int(work.date[:4]) - year <= slack for year in years)

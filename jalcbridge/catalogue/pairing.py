@@ -112,7 +112,7 @@ class Pairing:
             self._db.executemany("DELETE FROM pair WHERE key = ? AND other = ?", [row[:2] for row in rows])
 
     def _note_parting(self, one: str, other: str) -> None:
-        """Note which of the two has just become another work, so that the decisions made on it stay behind."""
+        """Note which of the two has just become another work, so that its decisions and files stay behind."""
         query = "SELECT 1 FROM pair WHERE key = ? AND other = ? AND tie = ?"
         if self._db.execute(query, (one, other, int(Tie.PARTED))).fetchone():
             return
@@ -124,6 +124,7 @@ class Pairing:
             work = edits[0][1].work
             row = (work.key, other if work.key == one else one, version_mark(work))
             self._db.execute("INSERT INTO parting SELECT ?, ?, ?, id FROM decision ORDER BY id DESC LIMIT 1", row)
+            self._db.execute("UPDATE attachment SET key = ?2 WHERE key = ?1", row[:2])
 
     def _reconsider(self, key: str) -> None:
         """A record that is no longer public keeps its pairs as they are."""

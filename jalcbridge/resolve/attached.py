@@ -30,6 +30,7 @@ def file_of(attachment: Attachment, blobs: Blobs | None, today: str) -> File:
         version=attachment.version,
         licence=attachment.licence,
         embargo=attachment.embargo,
+        is_full_text=attachment.version not in ("", "NA"),
         is_attached=True,
         is_embargoed=is_embargoed,
         path=str(blobs.path(attachment.checksum)) if blobs and not is_embargoed else "",

@@ -1,0 +1,54 @@
+"""Small PDFs and Office files to attach."""
+
+import io
+import zipfile
+from pathlib import Path
+
+from reportlab.pdfbase import pdfmetrics
+from reportlab.pdfbase.cidfonts import UnicodeCIDFont
+from reportlab.pdfgen.canvas import Canvas
+
+pdfmetrics.registerFont(UnicodeCIDFont("HeiseiMin-W3"))
+
+
+def pdf(name, *lines, **options):
+    """Write a page of lines, each a text or a pair of a text and its size, and return its path."""
+    stream, top = io.BytesIO(), 500
+    canvas = Canvas(stream, invariant=True, **options)
+    for line in lines:
+        text, size = (line, 10) if isinstance(line, str) else line
+        canvas.setFont("Helvetica" if text.isascii() else "HeiseiMin-W3", size)
+        canvas.drawString(40, top := top - 2 * size, text)
+    canvas.rect(10, 10, 100, 100, fill=1)
+    canvas.save()
+    return saved(name, stream.getvalue())
+
+
+def saved(name, data):
+    path = Path("in", name)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(data)
+    return path
+
+
+def _zipped(name, parts):
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as archive:
+        for part, text in parts.items():
+            archive.writestr(part, text)
+    return saved(name, stream.getvalue())
+
+
+def docx(name, *paragraphs):
+    body = "".join(f"<w:p><w:r><w:t>{text}</w:t></w:r></w:p>" for text in paragraphs)
+    return _zipped(name, {"word/document.xml": f'<w:document xmlns:w="urn:w"><w:body>{body}</w:body></w:document>'})
+
+
+def pptx(name, title, byline):
+    shapes = f'<sp><ph type="ctrTitle"/><p><r><t>{title}</t></r></p></sp><sp><p><r><t>{byline}</t></r></p></sp>'
+    parts = {
+        "ppt/presentation.xml": '<presentation xmlns="urn:p" xmlns:r="urn:r"><sldId id="256" r:id="a"/></presentation>',
+        "ppt/_rels/presentation.xml.rels": '<all><Relationship Id="a" Target="slides/slide7.xml"/></all>',
+        "ppt/slides/slide7.xml": f'<sld xmlns="urn:p">{shapes}</sld>',
+    }
+    return _zipped(name, parts)
