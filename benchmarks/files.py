@@ -3,13 +3,15 @@
     python benchmarks/files.py [--part tuning|held-out] [--misses] [--padding 200000]
 
 The catalogue is the five reference exports (../shared). Each work with a title and creators is typeset in one of six
-layouts, chosen by its key and type, under a file name that says nothing. Beside one work in three goes a stranger, which is no
-work's: a sequel, a comment on it, a namesake by other authors, the same talk elsewhere, or a paper that cites it. One
-work in ten is also left out of the catalogue, so that its file meets only its real series and look-alikes. A work whose
-folded title has an odd CRC-32 is held out. `--padding` adds that many made-up works to the catalogue.
+layouts, chosen by its key and type, under a file name that says nothing. Beside one work in three goes a stranger,
+which is no work's: a sequel, a comment on it, a namesake by other authors, the same talk elsewhere, or a paper that
+cites it. One work in ten is also left out of the catalogue, so that its file meets only its real series and look-
+alikes. A work whose folded title has an odd CRC-32 is held out. `--padding` adds that many made-up works to the
+catalogue.
 
-A file has a twin if another catalogued work has its title and, where the layout prints one, its venue or a part of that.
-The reference data lists many talks again as proceedings entries, and their pages are the same. Both counts are given.
+A file has a twin if another catalogued work has its title and, where the layout prints one, its venue or a part of
+that. The reference data lists many talks again as proceedings entries, and their pages are the same. Both counts are
+given.
 """
 
 import argparse

@@ -35,9 +35,11 @@ _ABOUT_ANOTHER = re.compile(
 )
 _NAMES_A_VENUE = re.compile(
     r"\b(?:journal|proceedings|conference|symposium|workshop|congress|meeting|transactions|bulletin|letters|vol)\b"
-    r"|学会|大会|紀要|研究会|シンポジウム|講演会|論文[誌集]|年会|会誌|第\s*[0-9]+\s*[回巻号]",
+    r"|学会|大会|紀要|研究会|シンポジウム|講演会|論文[誌集]|年会|会誌|会議|第\s*[0-9]+\s*[回巻号]",
     re.IGNORECASE,
 )
+_NAME_AND_YEAR = re.compile(r"[A-Z][A-Za-z-]*[A-Z][A-Za-z-]* ?20[0-9]{2}")
+"""A meeting known by its initials."""
 _EDITION = re.compile(r"第\s*([0-9]+)\s*回|\b([0-9]+)(?:st|nd|rd|th)\b", re.IGNORECASE)
 _VOLUME = re.compile(r"\bvol(?:ume)?\.?\s*([0-9]+)|([0-9]+)\s*巻", re.IGNORECASE)
 _YEAR = re.compile(r"(?<![0-9])(?:19|20)[0-9]{2}(?![0-9])")
@@ -232,7 +234,7 @@ def _is_abbreviation(name: str, venue: str) -> bool:
 def _is_elsewhere(work: Resource, lines: Sequence[Line], *, has_venue: bool) -> bool:
     """Return whether the lines give another journal, meeting, volume or year than the work's."""
     text, stated = " ".join(line.text for line in lines), normalize("NFKC", " ".join(each for _, each in work.venue))
-    if not has_venue and _NAMES_A_VENUE.search(text):
+    if not has_venue and (_NAMES_A_VENUE.search(text) or any(_NAME_AND_YEAR.fullmatch(each.text) for each in lines)):
         return True
     for pattern, own in ((_EDITION, stated), (_VOLUME, work.volume)):
         numbers = {int(first or second) for first, second in pattern.findall(text) if len(first + second) < 6}

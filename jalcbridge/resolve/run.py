@@ -231,7 +231,7 @@ class Resolver:
             resource = self._with_files(selection, resource)
         if reasons:
             return Resolution(key, keys, reasons, selection.work, resource, *staff)
-        has_file = bool(selection.files) and any(file.path for file in resource.files)
+        has_file = bool(selection.files)
         cautions = policy.cautions(
             work, selection.decided, self._settings, self._describer.affiliations.is_here, has_file
         )

@@ -106,7 +106,8 @@ def test_a_file_stays_with_its_work_when_its_key_goes_or_becomes_another_work(se
         1,
         (),
     )
-    add([works.talk(9), works.talk(8, user=works.SECOND, display="closed")], settings)
+    add([works.talk(9)], settings)
+    add([works.talk(8, user=works.SECOND, display="closed")], settings)
     assert len(record(settings, "researchmap:presentations:9").resource.files) == 1
 
 
