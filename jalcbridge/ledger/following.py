@@ -64,9 +64,13 @@ def note_absences(database: Database, absences: Iterable[tuple[int, str]]) -> No
 
 
 def forget_versions(database: Database, doi: int) -> None:
-    """Erase every version of a DOI's XML but the accepted one, and what JaLC said of them."""
-    old = """id IN (SELECT version FROM attempt WHERE doi = ?1) AND id != (SELECT accepted FROM doi WHERE id = ?1)
-        AND digest != x''"""
+    """Erase the earlier versions of a DOI's XML, and what JaLC said of them.
+
+    One that was rebuilt from JaLC's public record has no attempt, so every such version that is out of use goes too.
+    """
+    old = """digest != x'' AND id NOT IN (SELECT version FROM attempt WHERE doi != ?1)
+        AND id NOT IN (SELECT accepted FROM doi WHERE accepted UNION ALL SELECT sent FROM doi WHERE sent
+            UNION ALL SELECT floor FROM doi WHERE floor)"""
     with database.transaction() as connection:
         erase = f"UPDATE version SET digest = x'', title = '', xml = ?2 WHERE {old}"
         if connection.execute(erase, (doi, zlib.compress(b""))).rowcount:
