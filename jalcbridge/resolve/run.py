@@ -129,6 +129,10 @@ class Resolver:
         dois = set(filter(None, map(self._selector.assignments.registered_doi, (*group.keys, *group.silent))))
         return bool(dois) and all(map(self.upkeep.withdrawal, dois))
 
+    def withholds_files(self, group: Group) -> bool:
+        """Return whether no output may have a byte of the work's files, whatever their embargoes."""
+        return self.absence(group) != "" or self.is_withdrawn(group)
+
     def work_of_doi(self, doi: str) -> Group | None:
         """Return the work that a registered DOI belongs to."""
         entry = self._registry.by_doi(doi) if self._registry else None
@@ -240,7 +244,7 @@ class Resolver:
         return Resolution(key, keys, [], work, resource, *staff, cautions, self._selector.lookalikes(selection))
 
     def _with_files(self, selection: Selection, resource: Resource) -> Resource:
-        blobs = None if self.absence(selection.group) else self._blobs
+        blobs = None if self.withholds_files(selection.group) else self._blobs
         resource = attached.with_files(
             resource, [attached.file_of(each, blobs, self.today) for each in selection.files]
         )

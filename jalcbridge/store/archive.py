@@ -13,10 +13,11 @@ import msgspec
 from msgspec import Struct, json
 
 from jalcbridge.errors import InputError
+from jalcbridge.store.blobs import FOLDER_NAME
 
 FORMAT = 1
 STORE, SETTINGS, SANDBOX = "jalcbridge.sqlite", "jalcbridge.toml", "jalcbridge-sandbox.sqlite"
-FILES = "jalcbridge-files"
+FILES = FOLDER_NAME
 
 _APPLICATION, _MANIFEST = "jalcbridge-backup", "manifest.json"
 _LARGEST_MANIFEST, _CHUNK = 256 * 2**20, 2**20

@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 
 import pytest
-from support import kaken, ror, services
+from support import kaken, pdfs, ror, services
 from support.cli import run
 
 import jalcbridge
@@ -44,6 +44,8 @@ def installation(tmp_path, monkeypatch):
         (tmp_path / name).parent.mkdir(exist_ok=True)
         shutil.copy(EXAMPLE, name)
     Path("jalcbridge.toml").write_text(blocks(ROOT / "docs" / "settings.md", "toml")[0], encoding="utf-8")
+    pdfs.pdf("scan.pdf").parent.rename("incoming")
+    pdfs.pdf("paper.pdf", "A manuscript").rename("paper.pdf")
     ror.write_dump(tmp_path / "ror-data.zip", [ror.record(1, "Sample University")])
     assert run("convert", "export.jsonl", "-o", "deposit.xml").exit_code == 0
     assert run("deposit", "export.jsonl", "--since=2024", "--until=2024-03").exit_code == 0
