@@ -45,8 +45,8 @@ def write_site(
     Every other page whose work the catalogue knows is brought up to date. The rest stay, unless the conversion or this
     call is `complete`. `each` is called with the conversion's records; one whose page can't be written is `blocked`.
 
-    A record that production would hold for approval gets a page only if `held` is true. A page that it already has is
-    removed if `held` is false, or by default if the ledger has any real DOI.
+    A record that production would hold for approval gets a page if `held` is true, and none if it is false. By default
+    it gets none, unless the ledger has no real DOI and the conversion is of an input, which may be uploaded by hand.
     """
     resolver = conversion._resolver
     with working_space(), Ledger.read(settings.ledger) as ledger:
@@ -59,6 +59,7 @@ def write_site(
             notices=conversion.notices,
             complete=complete or conversion.is_complete,
             held=held,
+            is_of_input=conversion.intake is not None,
             each=each,
         )
 

@@ -120,7 +120,7 @@ def test_a_folder_with_empty_tables_and_our_own_files_gets_one_line_for_each_kin
     export("notes", name="in/notes.txt")
     export("", name="in/blank.csv")
     export('prefix = "10.99999"', name="in/jalcbridge.toml")
-    assert run("site", "--held", "in", "-o", "in/site", *SETTINGS).exit_code == 0
+    assert run("site", "in", "-o", "in/site", *SETTINGS).exit_code == 0
     for lang in ("ja", "en"):
         result = run("--lang", lang, "convert", "in", "-o", "in/o.xml", "--report", "in/r.jsonl", *SETTINGS)
         assert result.exit_code == 0

@@ -10,7 +10,7 @@ from support.sites import SITE, everything, json_ld, pages, parsed, path, talk
 
 def site(*items, options=(), folder=SITE, lang="en"):
     Path("export.jsonl").write_text("".join(json.dumps(item) + "\n" for item in items))
-    return run("--lang", lang, "site", "--held", "export.jsonl", "-o", folder, *SETTINGS, *options)
+    return run("--lang", lang, "site", "export.jsonl", "-o", folder, *SETTINGS, *options)
 
 
 @pytest.mark.parametrize(("lang", "counted"), [("en", "landing pages: 2"), ("ja", "ランディングページが 2 件")])
@@ -58,9 +58,7 @@ def test_an_export_that_would_be_published_with_the_site_is_pointed_out():
 
 def test_the_reference_case_of_text(shared):
     cases = shared / "cases"
-    result = run(
-        "site", "--held", cases / "text.jsonl", "-o", SITE, "--corrections", cases / "corrections.csv", *SETTINGS
-    )
+    result = run("site", cases / "text.jsonl", "-o", SITE, "--corrections", cases / "corrections.csv", *SETTINGS)
     assert pages() == [path(1)], result.stdout
     title = parsed(path(1)).findtext(".//h1")
     assert title == json_ld(path(1))["name"]
@@ -69,6 +67,6 @@ def test_the_reference_case_of_text(shared):
 
 
 def test_the_reference_case_of_privacy(shared):
-    run("site", "--held", shared / "cases" / "private.jsonl", "-o", SITE, *SETTINGS)
+    run("site", shared / "cases" / "private.jsonl", "-o", SITE, *SETTINGS)
     assert len(pages()) == 1
     assert [word for word in ("SECRET", "orcid.org", "90000001", "22K99999") if word in everything()] == []

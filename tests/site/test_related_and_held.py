@@ -2,8 +2,9 @@
 
 import pytest
 from support import works
-from support.sites import SITE, everything, pages, parsed, path, publish, register, talk
+from support.sites import LEDGER, SITE, everything, pages, parsed, path, publish, register, talk
 
+from jalcbridge import add
 from jalcbridge.formats.site.rendering import abstracts_in
 from jalcbridge.text import paragraphs
 
@@ -18,10 +19,19 @@ def notices(site):
 @pytest.mark.parametrize("to", ["sandbox", "http://127.0.0.1:8000"])
 def test_a_held_record_gets_no_page_however_it_was_rehearsed(to):
     register(works.profile(), CLEAR, HELD, to=to)
-    site = publish(works.profile(), CLEAR, HELD, held=None)
+    add([works.profile(), CLEAR, HELD], works.settings(ledger=LEDGER))
+    site = publish(held=None)
     assert (pages(), site.held, notices(site)) == ([path(1)], 1, ["pages-held"])
     assert "presentations.2" not in everything()
-    assert publish(works.profile(), CLEAR, HELD, held=None, approve=["empty-landing-page"]).pages == 2
+    assert publish(held=None, approve=["empty-landing-page"]).pages == 2
+
+
+def test_a_named_input_has_the_pages_of_its_xml_until_a_real_doi_is_deposited():
+    assert notices(publish(works.profile(), CLEAR, HELD, held=None)) == ["pages-held.kept"]
+    assert pages() == [path(1), path(2)]
+    register(works.profile(), CLEAR)
+    publish(works.profile(), CLEAR, HELD, held=None)
+    assert pages() == [path(1)]
 
 
 def test_a_registered_record_keeps_its_page_whatever_its_warnings():
@@ -31,11 +41,9 @@ def test_a_registered_record_keeps_its_page_whatever_its_warnings():
 
 def test_an_earlier_page_stays_while_its_doi_may_have_been_registered_by_hand():
     publish(works.profile(), CLEAR, HELD, held=True)
-    assert notices(publish(works.profile(), CLEAR, HELD, held=None)) == ["pages-held.kept"]
+    add([works.profile(), CLEAR, HELD], works.settings(ledger=LEDGER))
+    assert notices(publish(held=None)) == ["pages-held.kept"]
     assert pages() == [path(1), path(2)]
-    register(works.profile(), CLEAR)
-    publish(works.profile(), CLEAR, HELD, held=None)
-    assert pages() == [path(1)]
 
 
 def test_a_related_work_is_named_by_its_title_once_it_is_to_be_registered_and_while_it_is_public():

@@ -1,5 +1,7 @@
 """What becomes of a page when its work changes, or is not in the run."""
 
+import shutil
+
 import pytest
 from support import works
 from support.sites import (
@@ -140,7 +142,8 @@ def test_a_tombstone_outlasts_partial_runs_and_a_lost_ledger_but_not_the_works_r
     publish(PRIVATE)
     publish(talk(2))
     assert_bare_tombstone()
-    LEDGER.unlink()
+    for each in LEDGER.parent.glob(f"{LEDGER.name}*"):
+        shutil.rmtree(each) if each.is_dir() else each.unlink()
     publish(PRIVATE, complete=True)
     assert_bare_tombstone()
     publish(talk(1))

@@ -25,7 +25,7 @@ def talk(number, **more):
 
 def publish(*items, corrections=None, complete=False, each=None, held=True, **changes):
     settings = works.settings(**{"ledger": LEDGER} | changes)
-    with convert(list(items), settings, complete=complete) as conversion:
+    with convert(list(items) or None, settings, complete=complete) as conversion:
         if corrections:
             conversion.update(corrections)
         return write_site(conversion, settings, SITE, held=held, each=each)

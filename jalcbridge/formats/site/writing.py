@@ -118,12 +118,13 @@ def write_pages(
     notices: Sequence[Finding],
     complete: bool,
     held: bool | None,
+    is_of_input: bool,
     each: Callable[[Record], object] | None,
 ) -> Site:
     """Bring the folder up to date. `notices` are the findings about whole inputs."""
     site = Site(check_site(settings))
     with closing(temporary_database()) as database:
-        run = _Run(site, settings, Folder(folder), registered, works, database, held)
+        run = _Run(site, settings, Folder(folder), registered, works, database, held, is_of_input)
         run.survey()
         has_gaps = any(map(_hides_records, notices))
         for record in records:
@@ -163,11 +164,12 @@ class _Run:
         works: Works,
         database: sqlite3.Connection,
         held: bool | None,
+        is_of_input: bool,
     ) -> None:
         self._site, self._folder, self._registered = site, folder, registered
         self._layout, self._renderer = Layout(settings), Renderer(settings.publisher)
         self._inventory, self._works = Inventory(database), works
-        self._held, self._has_real_dois = held, False
+        self._held, self._is_of_input, self._has_real_dois = held, is_of_input, False
         self._pageless = self._held_but_kept = 0
 
     def survey(self) -> None:
@@ -212,12 +214,13 @@ class _Run:
     def _withholds(self, doi: str) -> bool:
         """Take away the page of a record that production would hold, unless its DOI may be real. Return whether it did.
 
-        Where the ledger has no real DOI at all, they may have been registered by uploading XML, so a page stays.
+        Where the ledger has no real DOI at all, they may have been registered by uploading XML, so a page stays, and
+        the pages of a named input are those of the XML that `convert` makes of it.
         """
         stamps = self._inventory.unsettled_of(doi)
         if self._is_wanted_though_held(doi) or any(stamp.kind == "tombstone" for stamp in stamps):
             return False
-        if stamps and self._held is None and not self._has_real_dois:
+        if (stamps or self._is_of_input) and self._may_be_uploaded:
             self._held_but_kept += 1
             return False
         for stamp in stamps:
@@ -225,12 +228,17 @@ class _Run:
         self._site.held += 1
         return True
 
+    @property
+    def _may_be_uploaded(self) -> bool:
+        return self._held is None and not self._has_real_dois
+
     def _is_wanted_though_held(self, doi: str) -> bool:
         return bool(self._held) or self._inventory.is_registered(doi)
 
     def _view(self, record: Record, content: Content, resource: Resource) -> View:
+        has_all = self._is_of_input and self._may_be_uploaded
         related = {
-            value: work._replace(is_held=work.is_held and not self._is_wanted_though_held(value))
+            value: work._replace(is_held=work.is_held and not (has_all or self._is_wanted_though_held(value)))
             for value, work in self._works.related(record.key, content).items()
         }
         return View(record, content, resource, related)
