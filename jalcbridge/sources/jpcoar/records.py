@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from jalcbridge.authority.identifiers import normalize_doi
 from jalcbridge.model.findings import finding
-from jalcbridge.model.work import Degree, Grant, Omitted, Text, Work
+from jalcbridge.model.work import Degree, Grant, Omitted, Work
 from jalcbridge.resources import mapping_rows
 from jalcbridge.sources.jpcoar import links
 from jalcbridge.sources.jpcoar.elements import READING, RESOURCE, ROMANISED, Children, by_language, slot_of, text
@@ -70,16 +70,13 @@ def _add_titles(work: Work, record: Children) -> None:
 
 def _add_publication(work: Work, record: Children) -> None:
     named = [name for each in record.groups("publisher") for name in each.all("publisherName")]
-    work.publisher = _known(by_language([*(each for each in record.all("publisher") if not len(each)), *named]))
+    simple = (each for each in record.all("publisher") if not len(each))
+    work.publisher = by_language(each for each in (*simple, *named) if text(each) not in _STAND_INS)
     work.venue, work.volume, work.issue = record.text("sourceTitle"), record.first("volume"), record.first("issue")
     first, last = ("" if (page := record.first(name)) in _STAND_INS else page for name in ("pageStart", "pageEnd"))
     work.pages = f"{first}-{last}" if first and last else first
     work.issns = record.strings("sourceIdentifier", "identifierType", "pissn", "eissn", "issn")
     work.isbns += record.strings("sourceIdentifier", "identifierType", "isbn")
-
-
-def _known(names: Text) -> Text:
-    return {language: name for language, name in names.items() if name not in _STAND_INS}
 
 
 def _add_conference(work: Work, record: Children) -> None:
