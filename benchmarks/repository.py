@@ -138,7 +138,7 @@ def matching(seed: int, show_misses: bool) -> bool:
 
 
 def harvest_and_match(count: int) -> tuple[float, float]:
-    """Return the CPU time and the peak memory of fetching and adding one item for each of `count` works."""
+    """Return the CPU time and the peak memory of fetching and adding one item for each work among `count` records."""
     source, ledger = made(count), ["--ledger", f"{count}.sqlite"]
     cost(JALCBRIDGE, "add", source, *ledger, *SETTINGS)
     serve = [sys.executable, __file__, "serve", "--items", count]
@@ -146,8 +146,8 @@ def harvest_and_match(count: int) -> tuple[float, float]:
     fetch_cpu, fetch_megabytes = map(float, Path("fetch.txt").read_text().split())
     add = cost(JALCBRIDGE, "add", "items.xml", *ledger, *SETTINGS)
     cost(sys.executable, __file__, "count", "--items", count)
-    print(f"{count:,} items: fetch {fetch_cpu:.1f} s of CPU, {fetch_megabytes:.0f} MB;", end=" ")
-    print(f"add {add.cpu:.1f} s, {add.megabytes:.0f} MB; {Path('joined.txt').read_text()} works have their item")
+    print(f"{count:,} records: fetch {fetch_cpu:.1f} s of CPU, {fetch_megabytes:.0f} MB;", end=" ")
+    print(f"add {add.cpu:.1f} s, {add.megabytes:.0f} MB; {Path('joined.txt').read_text()} items joined their work")
     return fetch_cpu + add.cpu, max(fetch_megabytes, add.megabytes)
 
 
@@ -168,7 +168,9 @@ def fetch(url: str) -> None:
 def count_joined(count: int) -> None:
     with jalcbridge.convert(None, dataclasses.replace(SAMPLE, ledger=Path(f"{count}.sqlite"))) as found:
         joined = sum(len(each.keys) > 1 and each.resource.in_repository for each in found.records() if each.resource)
-    Path("joined.txt").write_text(f"{joined:,}")
+    with Path("items.xml").open("rb") as lines:
+        served = sum(line.startswith(b"<record") for line in lines)
+    Path("joined.txt").write_text(f"{joined:,} of {served:,}")
 
 
 def scale(count: int) -> bool:

@@ -54,6 +54,7 @@ class Settings:
     input_complete: bool = False
     fetch_researchmap: tuple[str, ...] = ()
     fetch_kaken: tuple[str, ...] = ()
+    fetch_repository: str = ""
     site_folder: Path | None = None
     publish_command: tuple[str, ...] = ()
     publish_timeout: int = 1800
@@ -246,6 +247,7 @@ _CHECKS: dict[str, Callable[[str, object], Any]] = {
     "input_complete": _switch,
     "fetch_researchmap": _listed,
     "fetch_kaken": lambda name, value: _listed(name, value, "[、;]"),
+    "fetch_repository": _half_width,
     "site_folder": _path,
     "publish_command": _command,
     "publish_timeout": _at_least_one,

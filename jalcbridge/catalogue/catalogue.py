@@ -140,7 +140,8 @@ class Catalogue:
             if complete and staging.has_gaps:
                 result.notices.append(finding("input-incomplete"))
             elif complete:
-                coverage = Coverage(self._db, deliveries.order)
+                has_harvest = any(each.id == "harvested" for each in staging.notices)
+                coverage = Coverage(self._db, deliveries.order, has_harvest=has_harvest)
                 self.selection.add(coverage.vanish_the_rest(change.writer), change=ItemChange.GONE)
                 coverage.note_covered()
                 result.left = coverage.note_leavers()

@@ -12,6 +12,7 @@ from jalcbridge.catalogue.rows import Kind, Presence, Version, decode_work
 from jalcbridge.catalogue.versions import Order
 from jalcbridge.catalogue.writing import Writer
 from jalcbridge.model.work import Work
+from jalcbridge.sources.keys import ITEMS
 
 _INCOMING = "FROM item WHERE key IN (SELECT key FROM incoming) AND NOT is_former"
 _OWNERLESS = f"""FROM item WHERE key IN (SELECT key FROM incoming WHERE owner = '') AND NOT is_former AND owner = ''
@@ -60,7 +61,7 @@ def _ownerless_works(connection: sqlite3.Connection) -> Iterator[Work]:
 class Coverage:
     """The researchers that an input covers. Records with no owner count as one researcher's for each source."""
 
-    def __init__(self, connection: sqlite3.Connection, order: Order) -> None:
+    def __init__(self, connection: sqlite3.Connection, order: Order, *, has_harvest: bool) -> None:
         self._db, self._order = connection, order
         self._deliveries: dict[str, int] = {}
         """For each researcher, the newest file that has a record of theirs."""
@@ -80,6 +81,8 @@ class Coverage:
                 self._deliveries[name] = max(delivery, self._deliveries.get(name, delivery), key=newest)
             if owner and kind in (Kind.PROFILE, Kind.POSTS):
                 self._with_career.add(owner)
+        if not has_harvest:  # A few items in files say nothing of the rest of the repository.
+            self._deliveries.pop(ITEMS, None)
 
     def vanish_the_rest(self, writer: Writer) -> list[str]:
         """Make what the input lacks `vanished`, and return those keys. A profile may be absent from a whole export."""

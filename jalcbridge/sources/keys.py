@@ -2,6 +2,9 @@
 
 from jalcbridge.model.work import ALL_TYPES, PROJECT
 
+ITEMS = "repository:"
+"""How the keys of the repository's items start."""
+
 
 def is_key_of(source: str, text: str) -> bool:
     """Return whether the text is a key of the source with this name, whichever source that is."""

@@ -12,9 +12,11 @@ from pathlib import Path
 import pytest
 from support import kaken, pdfs, ror, services
 from support.cli import run
+from support.repository import Weko
 
 import jalcbridge
 from jalcbridge.settings import FIELDS
+from jalcbridge.sources.jpcoar.harvesting import RepositoryClient
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = [*ROOT.glob("README*.md"), *sorted(ROOT.glob("docs/*.md"))]
@@ -39,7 +41,7 @@ def pages_with(examples):
 
 @pytest.fixture
 def installation(tmp_path, monkeypatch):
-    """The files that the manual speaks of, and stand-ins for the three services."""
+    """The files that the manual speaks of, and stand-ins for the services."""
     for name in ("export.jsonl", "exports/a.jsonl", "examples/researchmap.jsonl"):
         (tmp_path / name).parent.mkdir(exist_ok=True)
         shutil.copy(EXAMPLE, name)
@@ -54,6 +56,7 @@ def installation(tmp_path, monkeypatch):
         jalcbridge.serve(sandbox) as jalc,
         services.serving(services.Researchmap(time.time)) as researchmap,
         services.serving(services.Kaken()) as nii,
+        services.serving(Weko()) as weko,
     ):
         researchmap.add_researcher("mihon", "R000000001", erad_id="10000001")
         researchmap.add("misc", 1, "R000000001", "2026-01-01T00:00:00Z", paper_title={"ja": "見本"})
@@ -75,6 +78,8 @@ def installation(tmp_path, monkeypatch):
         for name, server in (("KakenClient", nii), ("ResearchmapClient", researchmap)):
             client = partial(getattr(jalcbridge, name), base_url=server.url, interval=0)
             monkeypatch.setitem(vars(jalcbridge), name, client)
+        weko.put(1)
+        monkeypatch.setattr("jalcbridge.api.fetching.RepositoryClient", lambda _: RepositoryClient(weko.url))
         yield jalc
 
 

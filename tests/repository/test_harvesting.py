@@ -159,3 +159,22 @@ def test_a_whole_harvest_is_made_again_after_thirty_days(weko):
     harvest(weko)
     jalcbridge.add(OUT, works.settings(ledger=LEDGER))
     assert jalcbridge.fetch_repository(weko.url, OUT, ledger=LEDGER).count == 10
+
+
+def test_only_a_whole_harvest_shows_that_items_are_gone(weko):
+    settings = works.settings(ledger=LEDGER)
+    harvest(weko)
+    jalcbridge.add(OUT, settings)
+    Path("one.xml").write_text(weko.items[1].body, "utf-8")
+    assert jalcbridge.add("one.xml", settings, complete=True).counts == {"unchanged": 1}
+    del weko.items[2]
+    harvest(weko)
+    assert jalcbridge.add(OUT, settings, complete=True).counts == {"unchanged": 9, "gone": 1}
+
+
+def test_the_nightly_job_harvests_what_has_changed(weko):
+    settings = works.settings(ledger=LEDGER, fetch_repository=weko.url)
+    assert jalcbridge.run(settings, dry_run=True).added == jalcbridge.run(settings).added == {"new": 10}
+    weko.put(11, utc_time(weko.now))
+    night = jalcbridge.run(settings)
+    assert (night.failures, night.added, night.counts["registered"]) == ([], {"new": 1}, 1)

@@ -64,7 +64,8 @@ def test_all_that_a_resource_has_room_for():
             <awardTitle>架空の課題</awardTitle></fundingReference>
             <conference><conferenceName>架空学会</conferenceName><conferencePlace>見本市</conferencePlace>
             <conferenceDate startYear="2021" startMonth="11" startDay="19" endYear="2021" endMonth="11"/></conference>
-            <catalog><dc:title>目録</dc:title><identifier identifierType="DOI">10.5555/catalogue</identifier></catalog>"""
+            <catalog>
+            <dc:title>目録</dc:title><identifier identifierType="DOI">10.5555/catalogue</identifier></catalog>"""
             + relation("isReferencedBy", "https://doi.org/10.5555/other")
         )
     )

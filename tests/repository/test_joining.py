@@ -7,6 +7,7 @@ from support.repository import file, item, key, page, record, registration, rela
 from support.runs import LEDGER, Rig
 
 import jalcbridge
+from jalcbridge.model.work import Work
 
 TITLE, OURS, DOI = (
     "架空の湖における水温の長期変化",
@@ -136,3 +137,13 @@ def test_the_site_has_no_page_for_an_item():
             site = jalcbridge.write_site(conversion, settings, "site")
         assert (site.pages, site.elsewhere) == (pages, 1 - pages)
     assert not [path for path in Path("site").rglob("*.html") if TITLE in path.read_text("utf-8")]
+
+
+def test_an_undated_copy_does_not_bring_in_an_item_of_another_year():
+    def paper(number, date):
+        names, venue = {"ja": ["甲野 一郎"]}, {"ja": "架空学会誌"}
+        return Work(f"a:misc:{number}", "misc", {"ja": TITLE}, date, creator_names=names, venue=venue)
+
+    found = with_item("<sourceTitle>架空学会誌</sourceTitle>", [paper(1, "2020"), paper(2, "")], kind="article")
+    assert found["a:misc:1"].keys == ("a:misc:1", "a:misc:2")
+    assert "near-duplicate" in said(found[key(1)])

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from unicodedata import normalize
 
 from jalcbridge.api.converting import Progress
-from jalcbridge.api.fetching import Download, fetch_kaken, fetch_researchmap
+from jalcbridge.api.fetching import Download, fetch_kaken, fetch_repository, fetch_researchmap
 from jalcbridge.errors import SettingsError
 from jalcbridge.settings import Settings
 from jalcbridge.sources.read import SourceFile, is_empty_folder
@@ -77,9 +77,19 @@ def _kaken(settings: Settings) -> Iterator[Source]:
         yield Source("kaken-researchers", partial(read, "researchers", {"researchers": people}))
 
 
+def _repository(settings: Settings) -> Iterator[Source]:
+    def read(file: Path, progress: Progress | None) -> Reading:
+        download = fetch_repository(settings.fetch_repository, file, ledger=settings.ledger, progress=progress)
+        is_silent = not (download.count or download.since)  # Its OAI-PMH output may be switched off.
+        return Reading(None, not_found=(settings.fetch_repository,)) if is_silent else _saved(file, download)
+
+    if settings.fetch_repository:
+        yield Source("repository", read)
+
+
 def _saved(file: Path, download: Download, *, is_whole: bool = False) -> Reading:
     is_complete = is_whole and not (download.not_found or download.lacks_profiles)
     return Reading(SourceFile(file.name, file) if download.count else None, is_complete, download.not_found)
 
 
-_SOURCES: tuple[Callable[[Settings], Iterator[Source]], ...] = (_folder, _researchmap, _kaken)
+_SOURCES: tuple[Callable[[Settings], Iterator[Source]], ...] = (_folder, _researchmap, _kaken, _repository)

@@ -116,8 +116,11 @@ def contradict(first: Traits, second: Traits) -> bool:
     """Whether two records can't be one work, even though a third matches both."""
     if first.work.in_repository != second.work.in_repository:
         first, second = _item_first(first, second)
-        if second.work.key in first.work.same_as:
+        item, other = first.work, second.work
+        if other.key in item.same_as or any(link.url == item.landing_url for link in other.links):
             return False
+        if not dates_agree(item.date[:4], other.date[:4]) and _dois_agree(item, other) is None:
+            return _by_occasion(first, second) is not Likeness.SAME  # An undated copy must not bring the item in.
     if first.numbers and second.numbers:
         return first.work.type != PROJECT and first.numbers.isdisjoint(second.numbers)
     same_doi = _dois_agree(first.work, second.work)

@@ -4,8 +4,8 @@ import re
 from urllib.parse import unquote, urlsplit
 
 from jalcbridge.model.work import ALL_TYPES
+from jalcbridge.sources.keys import ITEMS
 
-SOURCE = "repository"
 _TYPES = "|".join(ALL_TYPES)
 _NAMED = (
     re.compile(rf"(researchmap):({_TYPES}):([\w-]+)|(kaken):(project|product):([\w-]+)", re.ASCII),
@@ -29,7 +29,7 @@ def key_of_page(url: str) -> str:
 
 def _key(host: str, name: str) -> str:
     number = (name.lstrip("0") or "0") if name.isdecimal() else name
-    return f"{SOURCE}:{host.lower().replace('.', '-')}:{number}"
+    return f"{ITEMS}{host.lower().replace('.', '-')}:{number}"
 
 
 def named_key(text: str) -> str:

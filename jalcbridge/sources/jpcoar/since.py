@@ -8,7 +8,7 @@ from jalcbridge.model.findings import Finding
 
 _OVERLAP_SECONDS = 86400
 _WHOLE_EVERY_SECONDS = 30 * 86400
-"""A repository may forget its deletions, and the end of an embargo changes no datestamp."""
+"""The end of an embargo changes no datestamp, so only a whole harvest shows the file."""
 
 
 def next_start(notices: Iterable[Finding], url: str, set_spec: str, now: float) -> str:
