@@ -91,8 +91,7 @@ class CataloguedWorks:
         with self._database.reading() as connection:
             files = Attachments(connection).with_checksum(checksum)
             keys = (each.key for each in files if each.key and each.embargo <= self._resolver.today)
-            groups = map(self._group, keys)
-            return all(self._resolver.absence(each) != "" or self._resolver.is_withdrawn(each) for each in groups)
+            return all(map(self._resolver.withholds_files, map(self._group, keys)))
 
     def notice(self, entry: Entry) -> Withdrawal | None:
         return self._resolver.upkeep.withdrawal(entry.doi)

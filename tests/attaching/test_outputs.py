@@ -11,7 +11,19 @@ import pytest
 from support import cli, sites, works
 from support.pdfs import pdf, saved
 
-from jalcbridge import add, attach, attachments, change_attachments, convert, deposit, discard_attachments, write_site
+from jalcbridge import (
+    add,
+    attach,
+    attachments,
+    backup,
+    change_attachments,
+    convert,
+    deposit,
+    discard_attachments,
+    restore,
+    withdraw,
+    write_site,
+)
 
 TALK, PAPER, PAGE = "researchmap:presentations:1", "researchmap:published_papers:3", sites.path(1)
 
@@ -167,3 +179,24 @@ def test_the_commands(settings, lang):
     ]
     assert [each.key for each in attachments(settings.ledger)] == [""]
     assert run("attach", "nowhere").exit_code == 2
+
+
+def test_a_withdrawn_dois_file_leaves_the_site_and_the_resource(settings):
+    attach(pdf("a.pdf"), settings, key=TALK)
+    deposit(None, settings)
+    publish(settings)
+    assert served()
+    withdraw(TALK, settings)
+    with convert(None, settings, to="sandbox") as conversion:
+        write_site(conversion, settings, sites.SITE)
+        assert (served(), [each.path for each in conversion.record(TALK).resource.files]) == ([], [""])
+
+
+def test_a_backup_brings_the_files_back(settings):
+    attach(file := pdf("a.pdf"), settings, key=TALK)
+    backup("all.zip", ledger=settings.ledger)
+    Path("new").mkdir()
+    restore("all.zip", config="new/jalcbridge.toml", ledger="new/ledger.sqlite")
+    (found,) = record(dataclasses.replace(settings, ledger=Path("new/ledger.sqlite"))).resource.files
+    assert "new" in Path(found.path).parts
+    assert Path(found.path).read_bytes() == file.read_bytes()
