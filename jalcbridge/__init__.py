@@ -14,15 +14,19 @@ if TYPE_CHECKING:
     from jalcbridge.api.converting import Conversion, convert
     from jalcbridge.api.decisions import decide, hand_in_sheet, list_decisions, undo_decisions
     from jalcbridge.api.depositing import DepositResult, SyncResult, deposit, sync
+    from jalcbridge.api.exportable import ExportResult
     from jalcbridge.api.fetching import fetch_repository
     from jalcbridge.api.inbox import answer, inbox
+    from jalcbridge.api.jpcoar import export_jpcoar
     from jalcbridge.api.moving import move
     from jalcbridge.api.night.running import NightResult, run
     from jalcbridge.api.reporting import Report, report_dois
     from jalcbridge.api.restoring import Restoration, restore
     from jalcbridge.api.site import write_site
     from jalcbridge.api.stored import load_settings, open_ledger
+    from jalcbridge.api.validating import validate
     from jalcbridge.api.verifying import verify
+    from jalcbridge.api.weko import export_weko
     from jalcbridge.api.withdrawing import withdraw
     from jalcbridge.api.workbook import write_workbook
     from jalcbridge.api.writeback import write_back
@@ -37,7 +41,7 @@ if TYPE_CHECKING:
         SettingsError,
     )
     from jalcbridge.formats.jalc.reader import read_contents
-    from jalcbridge.formats.jalc.validator import Fault, validate
+    from jalcbridge.formats.jalc.validator import Fault
     from jalcbridge.formats.jalc.writer import document_bytes
     from jalcbridge.model.attachment import Attachment, FileOutcome, FileResult
     from jalcbridge.model.entry import Entry, State
@@ -54,7 +58,7 @@ if TYPE_CHECKING:
     from jalcbridge.register.verify import Verification
     from jalcbridge.sandbox.app import Sandbox
     from jalcbridge.sandbox.server import serve
-    from jalcbridge.settings import Settings
+    from jalcbridge.settings import ExportSettings, Settings
     from jalcbridge.sources.kaken.client import KakenClient
     from jalcbridge.sources.kaken.searches import Search
     from jalcbridge.sources.researchmap.access import ApiKey
@@ -71,6 +75,8 @@ __all__ = [
     "DecisionNote",
     "DepositResult",
     "Entry",
+    "ExportResult",
+    "ExportSettings",
     "Fault",
     "FileOutcome",
     "FileResult",
@@ -120,6 +126,8 @@ __all__ = [
     "deposit",
     "discard_attachments",
     "document_bytes",
+    "export_jpcoar",
+    "export_weko",
     "fetch_repository",
     "hand_in_sheet",
     "handed_in",
@@ -180,10 +188,14 @@ _HOMES = {
     "register.jalc.reply": "Reply",
     "sandbox.app": "Sandbox",
     "sandbox.server": "serve",
-    "formats.jalc.validator": "Fault validate",
+    "formats.jalc.validator": "Fault",
+    "api.validating": "validate",
+    "api.exportable": "ExportResult",
+    "api.jpcoar": "export_jpcoar",
+    "api.weko": "export_weko",
     "formats.jalc.writer": "document_bytes",
     "model.entry": "Entry State",
-    "settings": "Settings",
+    "settings": "ExportSettings Settings",
     "sources.kaken.client": "KakenClient",
     "sources.kaken.searches": "Search",
     "sources.researchmap.access": "ApiKey",

@@ -10,7 +10,7 @@ from typing import Any, Self
 
 from jalcbridge.errors import SettingsError
 from jalcbridge.files import atomic_write
-from jalcbridge.settings import FIELDS, REQUIRED, Settings, checked
+from jalcbridge.settings import FIELDS, REQUIRED, ExportSettings, Settings, checked
 
 FILE_NAME = "jalcbridge.toml"
 LEDGER_NAME = "jalcbridge.sqlite"
@@ -56,6 +56,11 @@ class Configuration:
             flags = ", ".join(f"--{name.replace('_', '-')}" for name in missing)
             raise SettingsError("settings.missing", flags=flags, path=self.path)
         return Settings(**values)
+
+    def export_settings(self) -> ExportSettings:
+        if "publisher" not in self.values:
+            raise SettingsError("settings.missing", flags="--publisher", path=self.path)
+        return ExportSettings(**self.values)
 
     def save(self, changes: Mapping[str, Any]) -> None:
         """Check `changes` and write them into the file, keeping its other settings. They now win over any flag."""

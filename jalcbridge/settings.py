@@ -16,7 +16,8 @@ from jalcbridge.errors import SettingsError
 from jalcbridge.model.findings import declared_findings
 from jalcbridge.model.work import ALL_TYPES, DEFAULT_TYPES
 
-REQUIRED = ("prefix", "site_id", "url_template", "publisher")
+OF_DIRECT_DEPOSITS = ("prefix", "site_id", "url_template")
+REQUIRED = (*OF_DIRECT_DEPOSITS, "publisher")
 _PLACEHOLDERS = ("{suffix}", "{doi}", "{type}", "{id}")
 _LONGEST = {"prefix": 100, "site_id": 100, "url_template": 2000, "publisher": 250}
 _UNFIT_FOR_XML = re.compile(r"[\x00-\x08\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffd-\uffff]")
@@ -64,9 +65,19 @@ class Settings:
 
     def __post_init__(self) -> None:
         for name in FIELDS:
-            object.__setattr__(self, name, checked(name, getattr(self, name)))
+            if not (isinstance(self, ExportSettings) and name in OF_DIRECT_DEPOSITS and getattr(self, name) == ""):
+                object.__setattr__(self, name, checked(name, getattr(self, name)))
         if self.until and self.since[: len(self.until)] > self.until:
             raise SettingsError("settings.dates-reversed", since=self.since, until=self.until)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExportSettings(Settings):
+    """The settings of an export, which needs no prefix, site ID or URL template."""
+
+    prefix: str = ""
+    site_id: str = ""
+    url_template: str = ""
 
 
 FIELDS = tuple(field.name for field in fields(Settings))

@@ -6,10 +6,10 @@ from itertools import chain
 from pathlib import Path
 from urllib.parse import urlsplit
 
+from jalcbridge.api.validating import Validation
 from jalcbridge.configuration import Configuration
 from jalcbridge.formats.jalc.faults import Fault
 from jalcbridge.formats.jalc.scanning import starts_as_deposit
-from jalcbridge.formats.jalc.validator import Validation
 from jalcbridge.settings import REQUIRED, Settings
 
 __all__ = ["Fault", "Validation", "files_to_validate", "is_deposit", "settings_for"]

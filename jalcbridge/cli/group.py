@@ -47,6 +47,7 @@ COMMANDS = (
     "report",
     "fetch",
     "site",
+    "export",
     "writeback",
     "backup",
     "restore",

@@ -68,6 +68,11 @@ def settings(command: Callback) -> Callback:
     return _handing(command, _SETTINGS, lambda found: {"settings": found.settings()})
 
 
+def export_settings(command: Callback) -> Callback:
+    """The same, for a command that needs only `--publisher` of the four settings."""
+    return _handing(command, _SETTINGS, lambda found: {"settings": found.export_settings()})
+
+
 def configuration(command: Callback) -> Callback:
     """`configuration: Configuration`: the same options, for a command that can do without some settings."""
     return _handing(command, _SETTINGS, lambda found: {"configuration": found}, makes_file=True)

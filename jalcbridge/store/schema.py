@@ -179,6 +179,10 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
         "CREATE TABLE covered (owner TEXT PRIMARY KEY, delivery INTEGER NOT NULL) WITHOUT ROWID",
         "CREATE TABLE touch (key TEXT PRIMARY KEY, intake INTEGER NOT NULL REFERENCES intake) WITHOUT ROWID",
         "CREATE INDEX touch_by_intake ON touch (intake)",
+        # The keys of the works that went into a WEKO package, and the package that asked for each one's DOI
+        """CREATE TABLE exported (
+            key TEXT PRIMARY KEY, package TEXT NOT NULL, exported_at TEXT NOT NULL, doi_requested_in TEXT NOT NULL
+        ) WITHOUT ROWID""",
         # What is derived from the catalogue's items, and can be made again
         "CREATE TABLE tidied (id INTEGER PRIMARY KEY REFERENCES item, date TEXT NOT NULL, data BLOB)",
         "CREATE TABLE blocking (mark INTEGER, item INTEGER, PRIMARY KEY (mark, item)) WITHOUT ROWID",

@@ -13,6 +13,7 @@ import pytest
 from support import kaken, pdfs, ror, services
 from support.cli import run
 from support.repository import Weko
+from support.weko import template
 
 import jalcbridge
 from jalcbridge.settings import FIELDS
@@ -49,6 +50,7 @@ def installation(tmp_path, monkeypatch):
     pdfs.pdf("scan.pdf").parent.rename("incoming")
     pdfs.pdf("paper.pdf", "A manuscript").rename("paper.pdf")
     ror.write_dump(tmp_path / "ror-data.zip", [ror.record(1, "Sample University")])
+    template()
     assert run("convert", "export.jsonl", "-o", "deposit.xml").exit_code == 0
     assert run("deposit", "export.jsonl", "--since=2024", "--until=2024-03").exit_code == 0
     with (

@@ -21,10 +21,10 @@ def key_of_identifier(identifier: str) -> str:
 
 
 def key_of_page(url: str) -> str:
-    """Return the key of a record that came without an OAI header. The address must be a checked one."""
+    """Return the key of a record that came without an OAI header. The address must be a checked one, or a URN."""
     parts = urlsplit(url)
     path = unquote(parts.path).strip("/") + (f"?{parts.query}" if parts.query else "")
-    return _key(parts.hostname or "", re.sub(r"^records?/(?=[0-9]+$)", "", path) or "-")
+    return _key(parts.hostname or parts.scheme, re.sub(r"^records?/(?=[0-9]+$)", "", path) or "-")
 
 
 def _key(host: str, name: str) -> str:

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from lxml.etree import _Element as Element
 
 _ROLES = {"著": "author", "編": "editor", "編集": "editor", "訳": "translator", "翻訳": "translator"}
+_ROLES |= {"監修": "supervisor", "発明": "inventor", "研究代表者": "principal-investigator"}
 _SUFFIX = re.compile(r"(?:Jr|Sr)\.?|II|III|IV")
 _LIFE_YEARS = re.compile(r"[0-9]{3,4}\??-(?:[0-9]{3,4}\??)?")
 _RESEARCHER_NUMBER = re.compile(r"(?:.*/)?(?:10000)?([0-9]{8})/?")

@@ -37,7 +37,7 @@ def work_of(element: "Element", origin: str, today: str, key: str = "", modified
     links.add_identifiers(work, record)
     if not key:
         at_resolver = f"https://doi.org/{work.repository_doi}" if work.repository_doi else record.first("identifier")
-        if not (page := work.landing_url or web_url(at_resolver)):
+        if not (page := work.landing_url or web_url(at_resolver) or (at_resolver.startswith("urn:") and at_resolver)):
             return Omitted(origin, finding("unreadable.item-identifier", origin=origin))
         work.key = key_of_page(page)
     links.add_relations(work, record)

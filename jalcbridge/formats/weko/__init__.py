@@ -1,0 +1,1 @@
+"""A WEKO3 import package, made from JPCOAR records by the institution's own item type."""
