@@ -4,12 +4,12 @@ from pathlib import Path
 
 import pytest
 from lxml import etree
+from support.cli import run
+from support.exports import lines, talk
+from support.weko import ids, paper, settings
 
 import jalcbridge
 from jalcbridge.work import Work
-from tests.support.cli import run
-from tests.support.exports import lines, talk
-from tests.support.weko import ids, paper, settings
 
 FILE = Path("out", "sample.published_papers.1.xml")
 

@@ -7,14 +7,14 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
+from support.cli import run
+from support.exports import lines, talk
+from support.pdfs import pdf
+from support.weko import NOON, TODAY, export, exported_type, ids, paper, rows, settings, template
 
 import jalcbridge
 from jalcbridge.formats.weko.package import Package
 from jalcbridge.work import Link, Name, Person
-from tests.support.cli import run
-from tests.support.exports import lines, talk
-from tests.support.pdfs import pdf
-from tests.support.weko import NOON, TODAY, export, exported_type, ids, paper, rows, settings, template
 
 KEY = paper().key
 DIRECT = {"prefix": "10.5555", "site_id": "SI/X", "url_template": "https://repo.example.org/{suffix}"}
