@@ -118,3 +118,8 @@ def japan_date(seconds: float) -> str:
 def utc_time(seconds: float) -> str:
     """Return a clock's reading in ISO 8601. `fromtimestamp` would refuse a time before 1970 on Windows."""
     return (datetime(1970, 1, 1) + timedelta(seconds=seconds)).strftime("%Y-%m-%dT%H:%M:%SZ")
+
+
+def fiscal_year(year: int, month: int) -> int:
+    """Return the year in whose April the month's fiscal year began."""
+    return year - (month < 4)

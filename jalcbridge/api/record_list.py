@@ -1,24 +1,29 @@
 """One short row a record, kept in the store so that lists, searches and charts never wait for the crosswalk."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
+from jalcbridge.api.searching import search_terms, searchable
+from jalcbridge.dates import fiscal_year
 from jalcbridge.model.decisions import name_label
 from jalcbridge.model.findings import Finding, Outcome, declared_findings
 from jalcbridge.model.record import Record
 from jalcbridge.model.work import Work
 from jalcbridge.store.database import Database
-from jalcbridge.text import fold
 
 PAGE_SIZE = 50
-TRAITS = ("held", "corrected", "chosen", "no-orcid", "no-ror", "no-funding")
+TRAITS = ("held", "approved", "no-approved", "corrected", "chosen", "no-orcid", "no-ror", "no-funding")
+FACETS = ("period", "researcher", "department")
 ORDERS = {"need": "need, id", "input": "id", "newest": "date DESC, id", "oldest": "date, id", "title": "title, id"}
 _NAMED_PEOPLE = 3
 
-_COLUMNS = "id, key, need, outcome, type, date, held, corrected, orcid, ror, funding, title, people, doi, causes, words"
+_COLUMNS = (
+    "id, key, need, outcome, type, date, held, corrected, orcid, ror, funding, approved, "
+    "title, people, doi, causes, words"
+)
 _PUT = f"REPLACE INTO list_row ({_COLUMNS}) VALUES ({', '.join('?' for _ in _COLUMNS.split())})"
 _IS_CHOSEN = "key IN temp.chosen"
 
@@ -33,6 +38,11 @@ class Query:
     type: str = ""
     trait: str = ""
     order: str = ""
+    period: str = ""
+    """A year such as `2023`, or a fiscal year such as `FY2023`."""
+    researcher: str = ""
+    department: str = ""
+    only_chosen: bool = False
 
 
 class Row(NamedTuple):
@@ -43,6 +53,7 @@ class Row(NamedTuple):
     date: str
     held: bool
     corrected: bool
+    approved: bool
     title: str
     people: str
     doi: str
@@ -56,6 +67,8 @@ class Overview(NamedTuple):
     """How many ready records are `held`, and have an `orcid`, a `ror` and `funding`."""
     causes: list[tuple[Finding, str, int]]
     """A cause, an outcome (`held` where that cause holds it) and the number of records with both, commonest first."""
+    facets: dict[str, dict[str, str]]
+    """The values of each of `FACETS`, with their labels."""
 
 
 class RecordList:
@@ -79,6 +92,7 @@ class RecordList:
             any("orcid" in person.ids for person in work.creators),
             any(place.ror for person in work.creators for place in person.affiliations),
             bool(record.content and record.content.funds),
+            record.approved,
             work.titles.get("ja") or next(iter(work.titles.values()), ""),
             ", ".join(people[:_NAMED_PEOPLE]) + (" …" if len(people) > _NAMED_PEOPLE else ""),
             record.doi or "",
@@ -90,9 +104,12 @@ class RecordList:
         for cause, name in causes:
             outcome = "held" if cause in held_for else record.outcome.value
             self._rows("REPLACE INTO list_cause VALUES (?, ?, ?, ?)", (cause, place, name, outcome))
+        for facet, value, label in _facets(record, work):
+            self._rows("REPLACE INTO list_facet VALUES (?, ?, ?, ?)", (facet, value, place, label))
 
     def remove(self, key: str) -> None:
         self._rows("DELETE FROM list_cause WHERE record = (SELECT id FROM list_row WHERE key = ?)", (key,))
+        self._rows("DELETE FROM list_facet WHERE record = (SELECT id FROM list_row WHERE key = ?)", (key,))
         self._rows("DELETE FROM list_row WHERE key = ?", (key,))
         self._rows("DELETE FROM list_stale WHERE key = ?", (key,))
         self._overview = None
@@ -100,7 +117,7 @@ class RecordList:
     def page(self, query: Query, number: int) -> list[Row]:
         where, values = _where(query)
         rows = self._rows(
-            f"""SELECT key, {_IS_CHOSEN}, outcome, type, date, held, corrected, title, people, doi, causes
+            f"""SELECT key, {_IS_CHOSEN}, outcome, type, date, held, corrected, approved, title, people, doi, causes
             FROM list_row WHERE {where} ORDER BY {_order(query)} LIMIT {PAGE_SIZE} OFFSET ?""",
             (*values, (number - 1) * PAGE_SIZE),
         )
@@ -130,7 +147,7 @@ class RecordList:
     def overview(self) -> Overview:
         version = self._database.value("PRAGMA data_version")
         if self._overview is None or self._overview[0] != version:
-            found = Overview(Counter(), Counter(), Counter(), [])
+            found = Overview(Counter(), Counter(), Counter(), [], {facet: {} for facet in FACETS})
             tally = "outcome, type, held, orcid, ror, funding"
             for outcome, kind, *traits, count in self._rows(f"SELECT {tally}, count(*) FROM list_row GROUP BY {tally}"):
                 found.outcomes[outcome] += count
@@ -139,6 +156,8 @@ class RecordList:
                     found.ready[name] += count if has and outcome == Outcome.READY else 0
             causes = "SELECT cause, outcome, count(DISTINCT record) FROM list_cause GROUP BY 1, 2 ORDER BY 3 DESC, 1"
             found.causes.extend((Finding(cause), outcome, n) for cause, outcome, n in self._rows(causes))
+            for facet, value, label in self._rows("SELECT facet, value, label FROM list_facet GROUP BY 1, 2"):
+                found.facets[facet][value] = label
             self._overview = version, found
         return self._overview[1]
 
@@ -198,15 +217,32 @@ def _as_written(work: Work) -> list[str]:
     return next(iter(work.creator_names.values()), [])
 
 
+def _facets(record: Record, work: Work) -> Iterator[tuple[str, str, str]]:
+    """Yield the record's values of `FACETS`, each with its label. A date with no month is in its own fiscal year."""
+    if work.date:
+        year, month = int(work.date[:4]), int(work.date[5:7] or 12)
+        yield from (("period", period, "") for period in (str(year), f"FY{fiscal_year(year, month)}"))
+    for owner in record.resource.owners if record.resource else ():
+        name = dict(owner.names).get("ja") or next((name for _, name in owner.names), None)
+        yield "researcher", owner.key, f"{name.family} {name.given}".strip() if name else owner.key.split(":")[-1]
+        for each in owner.departments:
+            label = " ".join(
+                dict(names).get("ja") or names[0][1] for names in (each.institution.names, each.names) if names
+            )
+            yield "department", label, label
+
+
 def _words(record: Record, work: Work) -> str:
-    words = [record.key, record.doi or "", *work.dois, *work.titles.values(), *work.venue.values(), *record.researchers]
+    ids = [record.key, record.doi or "", *work.dois, *record.researchers]
+    ids += [number for grant in work.grants for number in (grant.cited_number, grant.number)]
+    words = [*work.titles.values(), *work.subtitles.values(), *work.venue.values()]
     words += [name for names in work.creator_names.values() for name in names]
-    words += [grant.cited_number + grant.number for grant in work.grants]
     words += [name for grant in work.grants for name in grant.funder.values()]
     for person in work.creators:
+        ids += person.ids.values()
         words += [name.family + name.given for name in person.names.values()]
-        words += [*person.ids.values(), *(name for place in person.affiliations for name in place.names.values())]
-    return "\n".join(dict.fromkeys(map(fold, words)))
+        words += [name for place in person.affiliations for name in place.names.values()]
+    return searchable(words, ids, work.date)
 
 
 def _order(query: Query) -> str:
@@ -214,12 +250,16 @@ def _order(query: Query) -> str:
 
 
 def _where(query: Query) -> tuple[str, list[str]]:
-    terms = [("instr(words, ?)", fold(word) or word) for word in query.q.split()[:20]]
+    terms = [("instr(words, ?)", term) for term in search_terms(query.q)]
     terms += [("+outcome = ?", query.outcome), ("+type = ?", query.type)]
     terms.append(("id IN (SELECT record FROM list_cause WHERE cause = ?)", query.cause))
+    for facet in FACETS:
+        terms.append(
+            (f"id IN (SELECT record FROM list_facet WHERE facet = '{facet}' AND value = ?)", getattr(query, facet))
+        )
     conditions = [condition for condition, value in terms if value]
-    if query.trait == "chosen":
+    if query.trait == "chosen" or query.only_chosen:
         conditions.append(f"{_IS_CHOSEN} AND type != ''")
-    elif query.trait in TRAITS:
+    if query.trait in TRAITS and query.trait != "chosen":
         conditions.append(query.trait.replace("no-", "+outcome = 'ready' AND NOT "))
     return f"({' AND '.join(conditions) or 1})", [value for _, value in terms if value]

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from datetime import date, datetime, timedelta, timezone
 from typing import NamedTuple
 
+from jalcbridge import dates
 from jalcbridge.api.converting import Progress, convert
 from jalcbridge.api.site import CataloguedWorks
 from jalcbridge.errors import InputError, SettingsError
@@ -44,7 +45,7 @@ class _Described(NamedTuple):
 
 def fiscal_year_of(day: date) -> int:
     """Return the year in whose April the day's fiscal year began."""
-    return day.year - (day.month < 4)
+    return dates.fiscal_year(day.year, day.month)
 
 
 def report_dois(

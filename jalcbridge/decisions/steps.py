@@ -25,7 +25,7 @@ def steps_of(decision: Decision, subjects: Mapping[tuple[int, int], str]) -> tup
         named = ((edit, subjects.get((decision.id, place), _GONE)) for place, edit in enumerate(value))
         return tuple(step for edit, subject in named for step in _edit_steps(what, edit, subject)) or (Step("same"),)
     if what == "approve" and value is not True and value:
-        return (Step("set", value=", ".join(dict.fromkeys(mark.partition(":")[0] for mark in value))),)
+        return tuple(Step("warning", code) for code in dict.fromkeys(mark.partition(":")[0] for mark in value))
     if value is True or what in ("approve", "noted"):
         return (Step("yes"),)
     text = format_creators([value]) if isinstance(value, Person) else str(value)

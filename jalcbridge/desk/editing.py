@@ -8,34 +8,53 @@ from msgspec.structs import replace
 
 from jalcbridge.api.corrections import orcid_of, relation_of, ror_of, text_of
 from jalcbridge.errors import InputError
-from jalcbridge.model.decisions import Relation
+from jalcbridge.model.decisions import Relation, source_values
 from jalcbridge.model.work import Affiliation, Grant, Name, Person, Work
 from jalcbridge.text import labelled, language_of, plain
 
 Form: TypeAlias = Mapping[str, str]
 
-TEXTS = {"title": ("title_ja", "title_en"), "date": ("date",), "publisher": ("publisher",), "url": ("url",)}
+TEXTS = {
+    "title": ("title_ja", "title_en"),
+    "subtitle": ("subtitle_ja", "subtitle_en"),
+    "language": ("language",),
+    "date": ("date",),
+    "publisher": ("publisher",),
+    "url": ("url",),
+}
 LISTS = {"creators": "creators", "funding": "grants", "relations": "relations"}
 """Both go from a field of the page to its kinds of decision."""
 FLAGS = ("approve", "exclude", "not_duplicate")
 
 
-def shown_texts(work: Work) -> dict[str, str]:
-    """What the inputs start with. Left as it is, such a value is no correction."""
-    return {"title_ja": work.titles.get("ja", ""), "title_en": work.titles.get("en", ""), "date": work.date}
+def shown_texts(work: Work, decided: Mapping[str, Any]) -> dict[str, str]:
+    """Return what the inputs start with: each value as it is corrected, or else as the sources give it."""
+    texts = source_values(work) | {"publisher": next(iter(work.publisher.values()), "")}
+    return {name: decided.get(name, texts.get(name)) or "" for names in TEXTS.values() for name in names}
 
 
 def text_values(field: str, form: Form, work: Work, decided: Mapping[str, Any]) -> dict[str, str | None]:
-    """An empty input takes its correction back."""
-    values = {}
-    for name in TEXTS[field]:
-        typed = form.get(name, "").strip()
-        if name in decided or typed != shown_texts(work).get(name, ""):
-            values[name] = text_of(name, typed) if typed else None
-    if language_of(values.get("title_ja") or "", "ja") == "en" and form.get("title_en", "").strip():
-        raise InputError(
-            "desk.title-is-en"
-        )  # A title is filed under the language that it is in, and one would be lost.
+    """Return the value of each input that says something. `shown_NAME` is what the page had put in it.
+
+    Emptying an input removes the value. For a date or URL, or with no `shown_NAME`, it takes the correction back.
+    """
+    values: dict[str, str | None] = {}
+    now = shown_texts(work, decided)
+    for name in filter(form.__contains__, TEXTS[field]):
+        typed, shown = form[name].strip(), form.get(f"shown_{name}")
+        if typed == now[name]:
+            if typed and name in decided:  # Saving a correction again confirms it against a changed source.
+                values[name] = text_of(name, typed)
+        elif typed == shown:  # It was left alone on a page that has since gone out of date.
+            continue
+        elif typed:
+            values[name] = text_of(name, typed)
+        elif name in decided and (shown is None or name in ("date", "url")):
+            values[name] = None
+        elif name == "date":
+            raise InputError("desk.date-needed")
+        else:
+            values[name] = ""
     return values
 
 

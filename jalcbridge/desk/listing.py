@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
+from jalcbridge.api.searching import search_terms, searchable
 from jalcbridge.api.status import shown_title
 from jalcbridge.api.stored import Ledger, open_ledger
 from jalcbridge.model.entry import Entry
@@ -32,13 +33,19 @@ class Line(NamedTuple):
 @dataclass
 class Listing:
     lines: dict[str, Line] = field(default_factory=dict)
+    _words: dict[tuple[str, str, str], str] = field(default_factory=dict, init=False, repr=False)
 
     def counts(self) -> Counter[str]:
         return Counter(state for line in self.lines.values() for state in line.states)
 
     def matching(self, state: str, text: str) -> list[Line]:
-        lines, text = [line for line in self.lines.values() if state in ("", *line.states)], text.strip().casefold()
-        return [line for line in lines if text in f"{line.key} {line.doi} {line.title}".casefold()] if text else lines
+        lines, terms = [line for line in self.lines.values() if state in ("", *line.states)], search_terms(text)
+        return [line for line in lines if all(term in self._searchable(line) for term in terms)]
+
+    def _searchable(self, line: Line) -> str:
+        if (shown := (line.key, line.doi, line.title)) not in self._words:
+            self._words[shown] = searchable([line.title], [line.key, line.doi])
+        return self._words[shown]
 
 
 class LedgerListings:

@@ -7,7 +7,7 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from tempfile import mkdtemp
 from threading import Event, RLock, Thread
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import httpx
 
@@ -15,7 +15,7 @@ from jalcbridge.api.browsing import LiveCatalogue
 from jalcbridge.api.converting import Conversion
 from jalcbridge.api.deciding import Decider
 from jalcbridge.api.organisations import Organisations
-from jalcbridge.api.record_list import Query, RecordList
+from jalcbridge.api.record_list import RecordList
 from jalcbridge.configuration import Configuration
 from jalcbridge.desk import sample
 from jalcbridge.desk.inputs import Inputs
@@ -35,6 +35,20 @@ if TYPE_CHECKING:
 
 _REFRESHED_AT_ONCE = 150
 _PAUSE_SECONDS = 0.02
+
+
+class Question(NamedTuple):
+    """Changes that are shown to staff before they are stored."""
+
+    name: str
+    """Tells this question from one that an older page shows."""
+    kind: str
+    """What was asked for, which names its wording."""
+    preview: Preview
+    back: str
+    """The address to return to."""
+    left_out: int = 0
+    """How many of the chosen records the action does not apply to."""
 
 
 class Session:
@@ -71,8 +85,8 @@ class Session:
         self._unload()
         self.configuration, self.inputs, self.folder = configuration, inputs, folder
         self.notices: list[Finding] = []
-        self.query, self.page = Query(), 1
-        """The list that staff last looked at."""
+        self.last_batch: int | None = None
+        """The decisions that the latest `result` message is about."""
         self.deposit: Deposit | None = None
         self.download = ""
         """The kind of file that has just been written."""
@@ -124,11 +138,14 @@ class Session:
 
     @property
     def decider(self) -> Decider:
+        return self._opened().decider
+
+    def _opened(self) -> LiveCatalogue:
         if not self.catalogue:
             self.load()
         if not self.catalogue:
             raise JalcBridgeError("desk.not-found")
-        return self.catalogue.decider
+        return self.catalogue
 
     @property
     def conversion(self) -> Conversion | None:
@@ -137,11 +154,7 @@ class Session:
 
     @property
     def index(self) -> RecordList:
-        if not self.catalogue:
-            self.load()
-        if not self.catalogue:
-            raise JalcBridgeError("desk.not-found")
-        return self.catalogue.list
+        return self._opened().list
 
     def transport_to(self, destination: Destination) -> httpx.BaseTransport | None:
         return None if destination.is_sandbox else self._transport
@@ -185,12 +198,13 @@ class Session:
         self._refresh(rows)
         if self.conversion and not self._sheet_is_in and self._settings and self._settings.corrections:
             self._sheet_is_in = True
-            self.hand_in(self._settings.corrections, is_asked_for=False)
+            self.notices = self.apply(self.preview_sheet(self._settings.corrections, is_asked_for=False)).notices
 
     def _unload(self) -> None:
         if self.catalogue:
             self.catalogue.close()
         self.catalogue = None
+        self.question: Question | None = None
 
     def _looked_at(self) -> object:
         """Return what a plan is good for."""
@@ -218,18 +232,18 @@ class Session:
         if self._looked_at() != before:
             raise JalcBridgeError("desk.files-changed")
 
-    def hand_in(self, sheet: Path, *, is_asked_for: bool = True) -> int:
-        """Take a sheet into the store, and return the number of works that it changed."""
-        done = self.apply(self.decider.preview_sheet(sheet, again=is_asked_for))
-        self.notices = list(dict.fromkeys(map(self.inputs.renamed, done.notices)))
-        return done.works
+    def preview_sheet(self, sheet: Path, *, is_asked_for: bool = True) -> Preview:
+        """Return what a sheet would change. Its notices call it by the name that it was dropped with."""
+        preview = self.decider.preview_sheet(sheet, again=is_asked_for)
+        preview.notices = list(dict.fromkeys(map(self.inputs.renamed, preview.notices)))
+        return preview
 
-    def decide(self, decisions: Iterable[Decision]) -> Preview:
-        return self.apply(self.decider.preview(decisions))
+    def decide(self, decisions: Iterable[Decision], why: str = "") -> Preview:
+        return self.apply(self.decider.preview(decisions), why)
 
-    def apply(self, preview: Preview) -> Preview:
+    def apply(self, preview: Preview, why: str = "") -> Preview:
         """Store what was previewed, and bring the list up to date, the works that it changes first."""
-        done = self.decider.apply(preview)
+        done = self.decider.apply(preview, why=why)
         if done.to_store or done.to_undo:
             self._follow_decisions(done.touched, first=[each.key for each in done.effects])
         return done
@@ -258,6 +272,13 @@ class Session:
         if not self._is_catching_up:
             self._is_catching_up = True
             Thread(target=self._catch_up, name="jalcbridge-index", daemon=True).start()
+
+    def finish_list(self) -> None:
+        """Make all of the list's stale rows now, for an action that must see every record."""
+        while self.index.is_behind:
+            self.progress("working", 0, None)
+            if not self._opened().refresh(_REFRESHED_AT_ONCE) and self.index.is_behind:
+                self.load()  # Another process has changed the catalogue.
 
     def _catch_up(self) -> None:
         while self._is_catching_up and not self.finished.wait(_PAUSE_SECONDS):

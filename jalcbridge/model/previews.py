@@ -6,7 +6,7 @@ from msgspec import Struct
 
 from jalcbridge.messages import Lang, say
 from jalcbridge.model.decisions import Decision
-from jalcbridge.model.findings import Finding, Outcome
+from jalcbridge.model.findings import Finding, Outcome, declared_findings
 
 
 class Step(Struct, frozen=True):
@@ -15,6 +15,13 @@ class Step(Struct, frozen=True):
     verb: str
     subject: str = ""
     value: str = ""
+
+    def message(self, lang: Lang = "en") -> str:
+        subject = self.subject
+        if self.verb == "warning":  # Its subject is a code.
+            labels = (each.label(lang) for each in map(Finding, declared_findings()) if each.code == self.subject)
+            subject = next(labels, subject)
+        return say(f"decisions.step-{self.verb}", lang, subject=subject, value=self.value)
 
 
 class DecisionNote(Struct, frozen=True):
@@ -42,9 +49,7 @@ class DecisionNote(Struct, frozen=True):
 
     def message(self, lang: Lang = "en") -> str:
         """Return what it says, in one line."""
-        steps = (
-            say(f"decisions.step-{each.verb}", lang, subject=each.subject, value=each.value) for each in self.steps
-        )
+        steps = (each.message(lang) for each in self.steps)
         return f"{say(f'decisions.kind-{self.what}', lang)}: {'; '.join(steps)}"
 
 

@@ -210,7 +210,7 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
         # The desk's list. A change deletes the rows that it touches, so that none outlives its record's being public.
         """CREATE TABLE list_row (
             id INTEGER PRIMARY KEY, key TEXT UNIQUE, need, outcome, type, date, held, corrected, orcid, ror, funding,
-            title, people, doi, causes, words
+            approved, title, people, doi, causes, words
         )""",
         "CREATE INDEX list_tally ON list_row (outcome, type, held, orcid, ror, funding)",
         "CREATE INDEX list_by_need ON list_row (need)",
@@ -218,10 +218,13 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
         "CREATE INDEX list_by_title ON list_row (title)",
         "CREATE TABLE list_cause (cause, record, subject, outcome, PRIMARY KEY (cause, record, subject)) WITHOUT ROWID",
         "CREATE INDEX list_cause_of_record ON list_cause (record)",
+        "CREATE TABLE list_facet (facet, value, record, label, PRIMARY KEY (facet, value, record)) WITHOUT ROWID",
+        "CREATE INDEX list_facet_of_record ON list_facet (record)",
         "CREATE TABLE list_stale (key TEXT PRIMARY KEY, is_urgent INTEGER NOT NULL DEFAULT 0) WITHOUT ROWID",
         "CREATE INDEX list_urgent ON list_stale (is_urgent) WHERE is_urgent",
         """CREATE TRIGGER list_follows_touch AFTER INSERT ON touch BEGIN
             DELETE FROM list_cause WHERE record = (SELECT id FROM list_row WHERE key = new.key);
+            DELETE FROM list_facet WHERE record = (SELECT id FROM list_row WHERE key = new.key);
             DELETE FROM list_row WHERE key = new.key;
         END""",
     ),

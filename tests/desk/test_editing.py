@@ -48,7 +48,8 @@ def test_only_what_was_changed_becomes_a_correction(visitor):
         ("creators", {**OTOKAWA, "place_0": "", "ror_0": "035t8zc32"}, "035t8zc32"),
         ("creators", {**OTOKAWA, "place_0": "九州大学", "ror_0": "035t8zc32"}, "九州大学"),
         ("title", {"title_ja": "砂丘の移動を測る", "title_en": "別の題です"}, "別の題です"),
-        ("title", {"title_ja": "Moving of the dunes", "title_en": "Dunes"}, "Moving of the dunes"),
+        ("date", {"date": "20244"}, "20244"),
+        ("language", {"language": "にほん"}, "にほん"),
         ("funding", {"number": "22K01234"}, "22K01234"),
         ("relations", {"relation": "isPartOf", "target": "どこか"}, "どこか"),
     ],
@@ -166,7 +167,7 @@ def test_a_funder_with_no_id_is_listed_and_fixed_like_an_institution(visitor):
     visitor.correct(6, "funding", action="save 0", funder="見本財団", number="0012")
     assert "見本財団 records: 1" in words(visitor.get("/fixes"))
     fixed = visitor.post("/fixes/institution", label="見本財団", ror_0="035t8zc32")
-    assert say("desk.fixed-everywhere", "en") in words(fixed)
+    assert say("desk.fixed-everywhere", "en", count=1) in words(fixed)
     assert visitor.content(6).funds[0].identifiers[-1].value.endswith("035t8zc32")
 
 

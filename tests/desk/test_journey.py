@@ -6,7 +6,8 @@ import pytest
 from openpyxl import load_workbook
 from playwright.sync_api import expect
 from support.browser import follow, press, see
-from support.desk import EXPORT, FOUR, MARKUP, key
+from support.desk import EXPORT, FOUR, MARKUP, key, titled
+from support.exports import lines
 
 DROP = """text => {
     const dataTransfer = new DataTransfer();
@@ -59,6 +60,7 @@ def mend_in_excel(page):
     book.worksheets[0].cell(row, column, "はい")
     book.save("book.xlsx")
     page.set_input_files("[name=sheet]", "book.xlsx")
+    press(page, "1 件に反映する")
     see(page, "1 件のレコードに反映しました")
 
 
@@ -119,3 +121,41 @@ def test_records_are_found_chosen_and_mended_by_keyboard_alone(visitor, page):
     page.keyboard.type("2021\n")
     see(page, "保存しました")
     assert visitor.listed(trait="chosen", outcome="ready") == [2]
+
+
+def test_a_bulk_action_asks_shows_its_result_and_is_undone_on_a_small_screen(visitor, page):
+    visitor.drop(lines(*(titled(n, f"第{n}報", publication_date=str(1900 + n)) for n in range(60, 120))))
+    page.set_viewport_size({"width": 1366, "height": 768})
+    page.reload()
+    page.keyboard.press("ArrowRight")
+    page.wait_for_url("**page=2*")
+    page.locator("tbody input").first.check()
+    see(page, "選択中 1 件")
+    press(page, "除外")
+    page.get_by_role("button", name="1 件を除外する").dblclick()
+    expect(page.get_by_text("1 件を除外しました")).to_be_in_viewport()
+    see(page, "選択中 0 件")
+    press(page, "元に戻す")
+    expect(page.get_by_text("元に戻しました")).to_be_in_viewport()
+    assert visitor.listed(cause="excluded") == []
+
+
+def test_save_and_its_error_are_in_view_and_a_double_click_is_done_once(visitor, page):
+    page.set_viewport_size({"width": 1366, "height": 768})
+    follow(page, "砂丘の移動を測る")
+    page.locator("#decisions [name=why]").press("Enter")
+    page.get_by_text("作成者を修正").click()
+    follow(page, "編集")
+    save = page.locator(".item-form .primary")
+    expect(save).to_be_in_viewport(ratio=1)
+    page.fill("[name=orcid]", "123")
+    save.click()
+    expect(page.get_by_role("alert")).to_be_in_viewport(ratio=1)
+    expect(save).to_be_in_viewport(ratio=1)
+    page.fill("[name=orcid]", "0000-0002-1825-0097")
+    save.dblclick()
+    see(page, "保存しました")
+    page.locator("#creators [value^=remove]").first.dblclick()
+    expect(page.locator("#creators .jalc li")).to_have_count(1)
+    see(page, "保存しました")
+    assert list(visitor.decided(6)) == ["creators"]

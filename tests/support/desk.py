@@ -82,7 +82,7 @@ class Visitor:
         """The talks in the list, by their numbers."""
         return [
             int(n)
-            for n in re.findall(r'href="/record\?key=[^"]*presentations:(\d+)"', self.get("/records", **args).text)
+            for n in re.findall(r'href="/record\?key=[^"&]*presentations:(\d+)["&]', self.get("/records", **args).text)
         ]
 
     def content(self, number):

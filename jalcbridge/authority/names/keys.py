@@ -54,12 +54,17 @@ def _variants() -> frozenset[str]:
     return frozenset(map(chr, _usual_forms()))
 
 
+def usual_kanji(text: str) -> str:
+    """Return a text with each kanji in its usual form."""
+    return text.translate(_usual_forms())
+
+
 def kanji_key(text: str) -> str:
     """A name's letters with each kanji in its usual form."""
     joined = text.replace(" ", "")
     if _ALREADY_A_KEY.fullmatch(joined) and _variants().isdisjoint(joined):
         return joined
-    return normalize("NFC", joined.lower() if joined.isalpha() else letters(joined)).translate(_usual_forms())
+    return usual_kanji(normalize("NFC", joined.lower() if joined.isalpha() else letters(joined)))
 
 
 @cache

@@ -1,19 +1,22 @@
 """What the pages share."""
 
 from collections.abc import Callable
-from dataclasses import asdict
 from typing import Any, NamedTuple
-from urllib.parse import urlencode
+from urllib.parse import parse_qsl, urlencode
 
 from flask import current_app, redirect, request, url_for
 from werkzeug.wrappers import Response
 
-from jalcbridge.api.record_list import PAGE_SIZE
+from jalcbridge.api.record_list import FACETS, PAGE_SIZE, Query
 from jalcbridge.desk.advice import advice
 from jalcbridge.desk.jobs import Job
 from jalcbridge.desk.session import Session
 from jalcbridge.errors import JalcBridgeError
 from jalcbridge.messages import say
+from jalcbridge.text import plain
+
+_FILTERS = ("q", "outcome", "cause", "type", "trait", "order", *FACETS)
+_LONGEST_REASON = 500
 
 
 def desk() -> Session:
@@ -51,10 +54,25 @@ def with_args(**changes: object) -> str:
     return f"{request.path}?{urlencode({name: value for name, value in args.items() if value})}"
 
 
+def list_args() -> dict[str, str]:
+    """Return the filter and page of the list that a request is about. Other pages carry them as `list`."""
+    given = request.values if request.blueprint == "records" else dict(parse_qsl(request.args.get("list", "")))
+    return {name: given[name] for name in (*_FILTERS, "page") if given.get(name)}
+
+
+def list_query() -> Query:
+    values: dict[str, Any] = {name: value for name, value in list_args().items() if name != "page"}
+    return Query(**values)
+
+
 def list_url() -> str:
-    """The list of records as staff last saw it."""
-    values: dict[str, Any] = {name: value for name, value in asdict(desk().query).items() if value}
-    return url_for("records.show", page=desk().page if desk().page > 1 else None, **values)
+    values: dict[str, Any] = list_args()
+    return url_for("records.show", **values)
+
+
+def reason() -> str:
+    """Return why staff decide as they do, if they have said."""
+    return plain(request.form.get("why", ""))[:_LONGEST_REASON]
 
 
 class Paging(NamedTuple):

@@ -8,8 +8,9 @@ from flask.typing import ResponseReturnValue
 from jalcbridge.desk.downloads import DOWNLOADS, Order
 from jalcbridge.desk.jobs import Job
 from jalcbridge.desk.pages.common import desk, go, run
+from jalcbridge.desk.pages.decisions import propose
 from jalcbridge.errors import JalcBridgeError, OutputError
-from jalcbridge.messages import say
+from jalcbridge.model.previews import Preview
 
 pages = Blueprint("export", __name__)
 
@@ -53,13 +54,12 @@ def hand_back() -> ResponseReturnValue:
     session, upload = desk(), request.files["sheet"]
     sheet = session.inputs.keep(upload.filename or "", upload.stream)
 
-    def work(_job: Job) -> None:
+    def make() -> tuple[Preview, int]:
         try:
-            count = session.hand_in(sheet)
+            return session.preview_sheet(sheet), 0
         except JalcBridgeError as error:
             raise session.inputs.reworded(error) from None
         finally:
             sheet.unlink()
-        session.messages.append(("done", say("desk.handed-back", session.lang, count=count)))
 
-    return run("job-saving", work, then=url_for("records.show"), otherwise=url_for("export.show"))
+    return propose("sheet", make, back=url_for("records.show", _anchor="list"), otherwise=url_for("export.show"))

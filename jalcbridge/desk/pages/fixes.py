@@ -1,14 +1,15 @@
 """Fixing a name or an institution once, for all records."""
 
-from flask import Blueprint, render_template, request
+from flask import Blueprint, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from jalcbridge.api.corrections import ror_of
 from jalcbridge.desk import editing
-from jalcbridge.desk.pages.common import desk, go, succeeded
+from jalcbridge.desk.jobs import Job
+from jalcbridge.desk.pages.common import desk, reason, run
 from jalcbridge.errors import InputError
+from jalcbridge.messages import say
 from jalcbridge.model.decisions import Decision, name_label
-from jalcbridge.model.previews import Preview
 from jalcbridge.model.work import Person
 from jalcbridge.text import plain
 
@@ -26,6 +27,11 @@ def show(fault: tuple[str, str] = ("", "")) -> str:
         doubtful_names=session.index.subjects("name-not-divided"),
         doubtful_places=session.index.subjects("institution-unidentified", "funder-unidentified"),
         person=next((each for each in people if each.names and name_label(each) == label), Person()),
+        notes={
+            (note.what, note.key): note
+            for note in session.decider.history(general_only=True)
+            if note.state == "standing"
+        },
         fault=fault,
     )
 
@@ -34,33 +40,46 @@ def show(fault: tuple[str, str] = ("", "")) -> str:
 def name() -> ResponseReturnValue:
     label = plain(request.form["label"])
     if request.form.get("action") == "revert":
-        return _applied(desk().decide([Decision(label, "name", None)]))
+        return _fix(Decision(label, "name", None))
     try:
         if not label:
             raise InputError("desk.name-needed")
         person = editing.named(request.form, Person())
     except InputError as error:
         return show(("name", error.message(desk().lang))), 422
-    return _applied(desk().decide([Decision(label, "name", Person(person.names, person.is_group))]))
+    return _fix(Decision(label, "name", Person(person.names, person.is_group)))
 
 
 @pages.post("/fixes/institution")
 def institution() -> ResponseReturnValue:
     written = plain(request.form["label"])
     if request.form.get("action") == "revert":
-        return _applied(desk().decide([Decision(written, "institution", None)]))
+        return _fix(Decision(written, "institution", None))
     try:
         if not written:
             raise InputError("desk.name-needed")
         ror = ror_of(request.form.get("ror_0", ""))
     except InputError as error:
         return show(("institution", error.message(desk().lang))), 422
-    return _applied(desk().decide([Decision(written, "institution", ror)]))
+    return _fix(Decision(written, "institution", ror))
 
 
-def _applied(done: Preview) -> ResponseReturnValue:
-    succeeded("fixed-everywhere" if done.works else "fixed-nowhere")
-    return go("fixes.show")
+def _fix(decision: Decision) -> ResponseReturnValue:
+    """Store a fix, and say how many works it changed. Counting them looks at every record, so it is a job."""
+    session, why = desk(), reason()
+
+    def work(_job: Job) -> None:
+        done = session.decide([decision], why)
+        if not done.to_store:
+            said = "unchanged"
+        elif decision.value is None:
+            said = "did-undo"
+        else:
+            said = "fixed-everywhere" if done.works else "fixed-nowhere"
+        session.last_batch = done.batch
+        session.messages.append(("result", say(f"desk.{said}", session.lang, count=done.works)))
+
+    return run("job-saving", work, then=url_for("fixes.show"))
 
 
 @pages.get("/institutions")

@@ -2,6 +2,8 @@
 
 import json
 from collections import defaultdict
+from typing import Any
+from urllib.parse import urlencode
 
 from flask import Blueprint, abort, render_template, request
 from flask.typing import ResponseReturnValue
@@ -9,19 +11,26 @@ from msgspec.structs import replace
 
 from jalcbridge.api.corrections import check_affiliations
 from jalcbridge.api.stored import open_ledger
-from jalcbridge.desk import editing
-from jalcbridge.desk.pages.common import Paging, desk, go, text
+from jalcbridge.desk import editing, outgoing
+from jalcbridge.desk.pages.common import Paging, desk, go, list_args, list_query, reason, text
 from jalcbridge.errors import InputError
 from jalcbridge.model.decisions import KINDS, Decision, Relation, name_label
 from jalcbridge.model.findings import Finding
-from jalcbridge.model.previews import DecidedWork, ListItem
+from jalcbridge.model.previews import DecidedWork, ListItem, Preview
 from jalcbridge.model.record import Record
 from jalcbridge.model.work import Grant, Person, Work
 
 pages = Blueprint("record", __name__)
 
 _FIELDS = (*editing.TEXTS, *editing.LISTS, "doi")
+_NEW = "new"
 _BLANKS = {"creators": Person(), "funding": Grant(), "relations": Relation("hasRelatedMaterial", "URL", "")}
+
+
+@pages.url_defaults
+def _carry_list(_endpoint: str, values: dict[str, Any]) -> None:
+    """A record's address names the list that it was opened from, so each tab finds its own way back."""
+    values.setdefault("list", urlencode(list_args()) or None)
 
 
 @pages.get("/record")
@@ -36,17 +45,34 @@ def correct() -> ResponseReturnValue:
     if source is None or record.work is None:
         abort(404)
     try:
-        if request.form.get("revision") != str(session.decider.revision) and field in editing.LISTS:
-            raise InputError("desk.page-outdated")  # An item is known by its place, which may have changed.
-        decisions = _decisions(field, record.key, record.work, decided)
+        done = session.decide(_decisions(field, record.key, record.work, decided), reason())
     except InputError as error:
         return _page(record, source, decided, fault=(field, error.message(session.lang))), 422
-    session.decide(decisions)
     place = field if field in _FIELDS else "decisions"
-    is_pair = field == "not_duplicate" and decisions[0].value and _answered_for_the_others(record)
-    session.messages.append((place, text("saved-for-both" if is_pair else "saved")))
+    session.messages.append((place, _said(field, record, done)))
     kept_open = field if field in editing.LISTS else None
     return go("record.show", key=record.key, edit=kept_open, page=request.args.get("page"), _anchor=place)
+
+
+@pages.post("/record/undo")
+def undo() -> ResponseReturnValue:
+    record, _, decided = _named()
+    numbers = [note.id for note in decided.history if str(note.id) == request.form["decision"]]
+    done = desk().apply(desk().decider.preview_undo(numbers))
+    desk().messages.append(("history", text("undone" if done.to_undo else "undone-already")))
+    return go("record.show", key=record.key, _anchor="history")
+
+
+def _said(field: str, record: Record, done: Preview) -> str:
+    """Return what a form has done."""
+    is_saving = request.values.get("action", "save") == "save"
+    if field == "not_duplicate" and is_saving and _answered_for_the_others(record):
+        return text("saved-for-both")
+    if field == "approve" and is_saving and _named()[0].holds:
+        return text("approved-in-part")
+    if any(each.what == "name" for each in done.to_store):
+        return text("fixed-everywhere", count=done.works)
+    return text("saved" if done.to_store else "unchanged")
 
 
 def _answered_for_the_others(record: Record) -> bool:
@@ -58,7 +84,7 @@ def _answered_for_the_others(record: Record) -> bool:
     others = [session.conversion.record(key) for key in _lookalikes(record) if session.conversion]
     keys = [other.key for other in others if other and _lookalikes(other) == [record.key]]
     if keys:
-        session.decide(Decision(key, "not_duplicate", True) for key in keys)
+        session.decide((Decision(key, "not_duplicate", True) for key in keys), reason())
     return bool(keys)
 
 
@@ -75,7 +101,9 @@ def _named() -> tuple[Record, Work | None, DecidedWork]:
 
 
 def _decisions(field: str, key: str, work: Work, decided: DecidedWork) -> list[Decision]:
-    action = request.form.get("action", "save")
+    action = request.values.get("action", "save")
+    if (field, action) == ("approve", "save") and "warnings" in request.form:
+        return [Decision(key, field, request.form["warnings"].split())]
     if field in editing.FLAGS:
         return [Decision(key, field, action == "save")]
     if field in editing.TEXTS:
@@ -87,9 +115,13 @@ def _decisions(field: str, key: str, work: Work, decided: DecidedWork) -> list[D
         abort(404)
     if action == "revert":
         return [Decision(key, what, None)]
-    verb, _, number = action.partition(" ")
+    verb, _, address = action.partition(" ")
     items, decider = decided.lists[what], desk().decider
-    chosen = items[int(number)] if number.isdecimal() and int(number) < len(items) else None
+    if address.isdecimal() and request.form.get("revision") != str(decider.revision):
+        raise InputError("desk.page-outdated")  # The item is named by its place, which may have changed.
+    if (place := _place(items, address or _NEW)) is None:
+        raise InputError("decisions.item-changed")
+    chosen = items[place] if place < len(items) else None
     if verb == "save":
         after = editing.item_from(field, request.form, chosen and chosen.item)
         if isinstance(after, Person):
@@ -102,6 +134,13 @@ def _decisions(field: str, key: str, work: Work, decided: DecidedWork) -> list[D
     if chosen and verb == "remove":
         return [decider.remove_item(key, what, chosen.address)]
     return [decider.move_creator(key, chosen.address, -1)] if chosen and (verb, what) == ("up", "creators") else []
+
+
+def _place(items: list[ListItem], address: str) -> int | None:
+    """Return the place of the item that an address or a number names, or None if it is gone. A new one is last."""
+    if address == _NEW or address.isdecimal():
+        return len(items) if address == _NEW else min(int(address), len(items))
+    return next((place for place, each in enumerate(items) if each.address == address), None)
 
 
 def _fixed_everywhere(key: str, chosen: ListItem, after: Person) -> list[Decision]:
@@ -117,9 +156,14 @@ def _page(record: Record, source: Work | None, decided: DecidedWork, fault: tupl
     findings: dict[str, list[Finding]] = defaultdict(list)
     for each in sorted(record.findings, key=lambda each: ("error", "warning", "info").index(each.severity)):
         findings[each.field if source and each.field in _FIELDS else ""].append(each)
-    lists = {field: [each.item for each in decided.lists.get(what, ())] for field, what in editing.LISTS.items()}
+    lists = {field: decided.lists.get(what, []) for field, what in editing.LISTS.items()}
     correction = dict.fromkeys(KINDS) | dict.fromkeys(decided.edited, True) | decided.values
     editing_now = request.args.get("edit", "")
+    open_place = None
+    if editing_now in lists and (address := request.args.get("item")):
+        open_place = _place(lists[editing_now], address)
+        if open_place is None and not fault[0]:
+            fault = editing_now, InputError("decisions.item-changed").message(session.lang)
     with open_ledger(session.configuration.ledger) as ledger:
         entries = [entry for name in ledger.destinations() if (entry := ledger.entry_of_key(name, record.key))]
     return render_template(
@@ -129,13 +173,17 @@ def _page(record: Record, source: Work | None, decided: DecidedWork, fault: tupl
         correction=correction,
         findings=findings,
         holds=list(dict.fromkeys(each.label(session.lang) for each in record.holds)),
-        texts=editing.shown_texts(record.work) if record.work else {},
+        texts=editing.shown_texts(record.work, decided.values) if record.work else {},
         lists=lists,
+        decided=decided,
+        open_place=open_place,
+        sent=outgoing.described(record),
+        inherited=outgoing.inherited_fields(record, decided) if entries else (),
         editing=editing_now,
-        paging={name: Paging.of(len(items or ()), is_paged=name == editing_now) for name, items in lists.items()},
+        paging={name: Paging.of(len(items), is_paged=name == editing_now) for name, items in lists.items()},
         fault=fault,
         entries=entries,
         blanks=_BLANKS,
-        neighbours=session.index.neighbours(record.key, session.query),
+        neighbours=session.index.neighbours(record.key, list_query()),
         raw=json.dumps(source.raw, ensure_ascii=False, indent=2, default=str) if source and source.raw else "",
     )

@@ -1,7 +1,7 @@
 """The list of records: its charts, its filters, and choosing from it."""
 
 from collections import Counter
-from dataclasses import fields
+from dataclasses import replace
 
 from flask import Blueprint, abort, redirect, render_template, request
 from flask.typing import ResponseReturnValue
@@ -9,17 +9,14 @@ from flask.typing import ResponseReturnValue
 from jalcbridge.api.record_list import ORDERS, TRAITS, Overview, Query
 from jalcbridge.api.stored import open_ledger
 from jalcbridge.desk.jobs import Job
-from jalcbridge.desk.pages.common import Paging, desk, go, list_url, run, text
+from jalcbridge.desk.pages.common import Paging, desk, go, list_query, list_url, run, text
+from jalcbridge.desk.pages.decisions import MARKS, propose
 from jalcbridge.model.decisions import Decision
 from jalcbridge.model.findings import Finding
+from jalcbridge.model.previews import Preview
 
 pages = Blueprint("records", __name__)
 
-_MARKS = {
-    "approve": {"approve": True},
-    "exclude": {"exclude": True},
-    "unmark": {"approve": False, "exclude": False},
-}
 _CHOSEN = Query(trait="chosen")
 
 
@@ -28,9 +25,8 @@ def show() -> ResponseReturnValue:
     session = desk()
     if not session.conversion:
         return go("files.show")
-    query = Query(**{field.name: request.args.get(field.name, "") for field in fields(Query)})
+    query = list_query()
     paging, overview = Paging.of(session.index.count(query)), session.index.overview()
-    session.query, session.page = query, paging.page
     rows = session.index.page(query, paging.page)
     with open_ledger(session.configuration.ledger) as ledger:
         entries = {row.key: ledger.entry_of_key(session.destination.name, row.key) for row in rows}
@@ -42,7 +38,7 @@ def show() -> ResponseReturnValue:
         entries=entries,
         overview=overview,
         causes=_grouped(overview),
-        chosen=session.index.count(_CHOSEN),
+        choice_made=_choice(),
         is_behind=session.index.is_behind,
         traits=TRAITS,
         orders=ORDERS,
@@ -56,31 +52,48 @@ def _grouped(overview: Overview) -> dict[str, list[tuple[Finding, int]]]:
     return {name: counts.most_common() for name, counts in groups.items()}
 
 
+def _choice() -> dict[str, object]:
+    """Return how many of this list's records are chosen, and what to say of those that its filter hides."""
+    count = desk().index.count(replace(list_query(), only_chosen=True))
+    hidden = desk().index.count(_CHOSEN) - count
+    outside = text("chosen-outside", count=hidden) if hidden else ""
+    return {"count": count, "label": text("chosen-count", count=count), "outside": outside}
+
+
 @pages.post("/records/tick")
 def tick() -> ResponseReturnValue:
     desk().index.choose(request.form.getlist("key"), chosen=request.form["chosen"] == "true")
-    count = desk().index.count(_CHOSEN)
-    return {"count": count, "label": text("chosen-count", count=count)}
+    return _choice()
 
 
 @pages.post("/records/choose")
 def choose() -> ResponseReturnValue:
     """All that the page's own filter matches, or none."""
-    index, wanted = desk().index, request.form["action"] == "all"
-    query = Query(**{field.name: request.form.get(field.name, "") for field in fields(Query)})
-    index.choose(index.keys(query) if wanted else index.chosen_keys(), chosen=wanted)
-    return redirect(f"{list_url()}#list", 303)
+    session, query, back = desk(), list_query(), f"{list_url()}#list"
+    if request.form["action"] != "all":
+        session.index.choose(session.index.chosen_keys(), chosen=False)
+        return redirect(back, 303)
+
+    def work(_job: Job) -> None:
+        session.finish_list()
+        session.index.choose(session.index.keys(query), chosen=True)
+
+    return run("job-listing", work, then=back)
 
 
 @pages.post("/records/mark")
 def mark() -> ResponseReturnValue:
-    session, marks = desk(), _MARKS.get(request.form["action"]) or abort(404)
-    # A blocked record shows its warnings only once it is mended, so it can't be approved yet.
-    keys = session.index.keys(Query(trait="chosen", outcome="ready") if marks.get("approve") else _CHOSEN)
-    done = text(f"marked-{request.form['action']}", count=len(keys))
+    """Act on the chosen records that the page's own filter matches."""
+    session, action, query = desk(), request.form["action"], replace(list_query(), only_chosen=True)
+    marks = MARKS.get(action) or abort(404)
 
-    def work(_job: Job) -> None:
-        session.decide(Decision(key, what, value) for key in keys for what, value in marks.items())
-        session.messages.append(("done", done))
+    def make() -> tuple[Preview, int]:
+        session.finish_list()
+        keys = chosen = session.index.keys(query)
+        if action == "approve":  # A blocked record shows its warnings only once it is mended.
+            ready = set(session.index.keys(replace(_CHOSEN, outcome="ready")))
+            keys = [key for key in chosen if key in ready]
+        decisions = (Decision(key, what, value) for key in keys for what, value in marks.items())
+        return session.decider.preview(decisions), len(chosen) - len(keys)
 
-    return run("job-saving", work, then=f"{list_url()}#list")
+    return propose(action, make, back=f"{list_url()}#list")

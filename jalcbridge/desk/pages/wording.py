@@ -5,7 +5,7 @@ from functools import cache
 from typing import Any
 
 from jalcbridge.desk.advice import advice
-from jalcbridge.desk.pages.common import desk, list_url, text, with_args
+from jalcbridge.desk.pages.common import desk, list_args, list_url, text, with_args
 from jalcbridge.messages import say
 from jalcbridge.model.decisions import name_label
 from jalcbridge.model.relations import RELATIONS
@@ -33,6 +33,7 @@ GLOBALS: dict[str, Any] = {
     "say": lambda message_id, **params: say(message_id, desk().lang, **params),
     "with_args": with_args,
     "list_url": list_url,
+    "list_args": list_args,
     "type_label": lambda kind: type_label(kind, desk().lang),
     "relation_label": _relation_label,
     "relations": RELATIONS,

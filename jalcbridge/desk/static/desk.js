@@ -131,8 +131,9 @@ function tick(table) {
     const fields = [["chosen", checked], ...changed.map((box) => ["key", box.value])];
     saved = saved
       .then(() => ask(table.dataset.tick, fields))
-      .then(({ count, label }) => {
+      .then(({ count, label, outside }) => {
         document.getElementById("chosen").textContent = label;
+        document.getElementById("chosen-outside").textContent = outside;
         for (const button of all("[data-needs-choice]")) button.disabled = !count;
       })
       .catch(() => showFailure());
@@ -162,11 +163,25 @@ document.addEventListener("keydown", (event) => {
   search.select();
 });
 
+// The left and right arrows turn the pages of a list.
+document.addEventListener("keydown", (event) => {
+  const way = { ArrowLeft: "prev", ArrowRight: "next" }[event.key];
+  const isBusy = event.altKey || event.ctrlKey || event.metaKey || event.shiftKey;
+  if (!way || isBusy || event.target.matches("input:not([type=checkbox]), select, textarea")) return;
+  document.querySelector(`#list .pager [rel=${way}]`)?.click();
+});
+
+// A correction that is opened comes into view, with its Save button.
+for (const summary of all(".row summary")) {
+  summary.addEventListener("click", () => setTimeout(() => summary.parentNode.scrollIntoView({ block: "nearest" })));
+}
+
 all("[data-check]").forEach(checkSetting);
 all("[data-institution]").forEach(suggestInstitutions);
 all("[data-upload]").forEach(upload);
 all("[data-tick]").forEach(tick);
 all("[data-job]").forEach(watch);
+document.querySelector(".item-form, .row form:has([data-focus])")?.scrollIntoView();
 document.querySelector("[data-focus], [data-focus-first] :is(input, select)")?.focus();
 addEventListener("load", () => {
   document.querySelector("[data-download]")?.click();
