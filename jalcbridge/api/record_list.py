@@ -235,14 +235,14 @@ def _facets(record: Record, work: Work) -> Iterator[tuple[str, str, str]]:
 def _words(record: Record, work: Work) -> str:
     ids = [record.key, record.doi or "", *work.dois, *record.researchers]
     ids += [number for grant in work.grants for number in (grant.cited_number, grant.number)]
-    words = [*work.titles.values(), *work.subtitles.values(), *work.venue.values()]
+    words = [*work.titles.values(), *work.subtitles.values()]
     words += [name for names in work.creator_names.values() for name in names]
     words += [name for grant in work.grants for name in grant.funder.values()]
     for person in work.creators:
         ids += person.ids.values()
         words += [name.family + name.given for name in person.names.values()]
         words += [name for place in person.affiliations for name in place.names.values()]
-    return searchable(words, ids, work.date)
+    return searchable(words, ids, work.date, work.venue.values())
 
 
 def _order(query: Query) -> str:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from itertools import filterfalse
 from unicodedata import normalize
 
 from jalcbridge.authority.identifiers import normalize_doi
@@ -11,16 +12,21 @@ from jalcbridge.text import fold
 _MOST_TERMS = 20
 _KATAKANA = {code: code + ord("ァ") - ord("ぁ") for code in range(ord("ぁ"), ord("ゖ") + 1)}
 _NUMBER = re.compile(r"[0-9]+")
+_YEAR = re.compile(r"(?:19|20)[0-9]{2}")
 _DATE = re.compile(r"([0-9]{4})(?:年|[-/.年]([0-9]{1,2})(?:月|[-/.月]([0-9]{1,2})日?)?)")
 
 
-def searchable(texts: Iterable[str], ids: Iterable[str] = (), date: str = "") -> str:
-    """Return the text in which `search_terms` are looked for. What must match as a whole stands between `#` signs."""
-    texts, ids, day = list(texts), list(ids), date.split("-")
+def searchable(texts: Iterable[str], ids: Iterable[str] = (), date: str = "", venues: Iterable[str] = ()) -> str:
+    """Return the text in which `search_terms` are looked for. What must match as a whole stands between `#` signs.
+
+    A year that is searched for is the work's own, or in its title. One in a meeting's name is often another.
+    """
+    texts, ids, venues, day = list(texts), list(ids), list(venues), date.split("-")
     wholes = [*map(_folded, ids), *(re.split("[:/.]", each)[-1] for each in ids)]
     wholes += _NUMBER.findall(normalize("NFKC", " ".join(texts)))
+    wholes += filterfalse(_YEAR.fullmatch, _NUMBER.findall(normalize("NFKC", " ".join(venues))))
     wholes += ("-".join(day[:length]) for length in (1, 2, 3))
-    lines = [*map(_folded, texts), *(f"#{each}#" for each in wholes if each)]
+    lines = [*map(_folded, texts + venues), *(f"#{each}#" for each in wholes if each)]
     return "\n".join(dict.fromkeys(lines))
 
 

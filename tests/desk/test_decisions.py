@@ -51,7 +51,9 @@ def test_a_stale_page_does_not_put_back_a_text_that_was_left_alone(visitor):
 
 def test_an_approval_answers_only_the_warnings_that_the_page_showed(visitor):
     (seen,) = value_of(page_of(visitor, 6), "warnings")
-    visitor.drop(lines(titled(7, "砂丘の移動を測る", publication_date="2023-02-03", presenters={"ja": [{"name": "丙山 三郎"}]})))
+    visitor.drop(
+        lines(titled(7, "砂丘の移動を測る", publication_date="2023-02-03", presenters={"ja": [{"name": "丙山 三郎"}]}))
+    )
     assert "it is still held" in words(visitor.correct(6, "approve", warnings=seen))
     assert 6 in visitor.listed(trait="held")
     visitor.correct(6, "approve", warnings=value_of(page_of(visitor, 6), "warnings")[0])
@@ -129,7 +131,7 @@ def test_a_bulk_action_leaves_alone_what_the_filter_hides(visitor):
 def test_excluding_skipped_copies_says_that_their_works_are_lost(visitor):
     visitor.post("/records/choose", action="all", cause="duplicate")
     said = words(visitor.post("/records/mark", action="exclude", ask=""))
-    assert ("Skipped copies among them: 1." in said, "Ready → Skipped" in said) == (True, True)
+    assert ("through a skipped copy: 1." in said, "Ready → Skipped" in said) == (True, True)
 
 
 def test_choosing_all_covers_the_rows_that_are_still_to_be_made(visitor):
@@ -141,10 +143,17 @@ def test_choosing_all_covers_the_rows_that_are_still_to_be_made(visitor):
 
 
 def test_filters_by_period_researcher_and_department(visitor):
-    post = {"affiliation": {"ja": "甲乙大学"}, "section": {"ja": "見本学部"}, "from_date": "2022-04", "to_date": "2023-03"}
+    post = {
+        "affiliation": {"ja": "甲乙大学"},
+        "section": {"ja": "見本学部"},
+        "from_date": "2022-04",
+        "to_date": "2023-03",
+    }
     visitor.drop(lines(record("research_experience", "91", **post)))
     assert [visitor.listed(period=each) for each in ("2023", "FY2022", "FY2023", "FY2019")] == [[6], [6], [], [3]]
-    options = {label: value for value, label in re.findall('<option value="([^"]*)">([^<]*)', visitor.get("/records").text)}
+    options = {
+        label: value for value, label in re.findall('<option value="([^"]*)">([^<]*)', visitor.get("/records").text)
+    }
     assert visitor.listed(department=options["甲乙大学 見本学部"]) == [6]
     assert (visitor.listed(researcher=options["甲野 一郎"]), visitor.listed(researcher="other")) == ([2, 1, 3, 6], [])
 
@@ -158,13 +167,29 @@ def test_each_tab_keeps_its_own_filter(visitor):
 @pytest.mark.parametrize(
     ("typed", "is_found"),
     [
-        *((each, True) for each in ("高橋", "さんご", "ｻﾝｺﾞ", "2021", "２０２１年", "2021/6", "12", "4202377", "10.5555/ab")),
+        *(
+            (each, True)
+            for each in (
+                "高橋",
+                "会議2023",
+                "さんご",
+                "ｻﾝｺﾞ",
+                "2021",
+                "２０２１年",
+                "2021/6",
+                "12",
+                "4202377",
+                "10.5555/ab",
+            )
+        ),
         *((each, False) for each in ("2023", "2", "2021-07", "https://doi.org/10.5555/ab", "低橋", "?")),
         ("https://doi.org/10.5555/AB.1", True),
     ],
 )
 def test_what_a_search_finds(typed, is_found):
-    text = searchable(["サンゴの話 第12報", "髙橋見本"], ["source:talks:4202377", "10.5555/ab.1"], "2021-06-13")
+    text = searchable(
+        ["サンゴの話 第12報", "髙橋見本"], ["source:talks:4202377", "10.5555/ab.1"], "2021-06-13", ["見本会議2023"]
+    )
     assert all(term in text for term in search_terms(typed)) == is_found
 
 

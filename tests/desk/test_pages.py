@@ -138,6 +138,7 @@ def test_production_holds_records_until_they_are_approved(visitor):
     assert "bar hold" not in visitor.post("/records/mark", action="approve").text
     assert visitor.decided(2) is None
     assert (visitor.listed(trait="held"), "New 3" in words(visitor.plan("real"))) == ([], True)
+    visitor.post("/records/choose", action="all")
     visitor.post("/records/mark", action="unmark")
     assert visitor.listed(trait="held") == [3, 6]
 
