@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from msgspec.structs import replace
 
@@ -67,9 +67,10 @@ class Candidate(NamedTuple):
 
 def resolving_settings(settings: Settings) -> Settings:
     """Return the settings with a prefix and a page address that no output may show: an export makes no DOI itself."""
-    values = {name: getattr(settings, name) for name in FIELDS}
+    values: dict[str, Any] = {name: getattr(settings, name) for name in FIELDS}
     unissued = {"prefix": _UNISSUED_PREFIX, "site_id": "-", "url_template": _NOWHERE + "{suffix}"}
-    return Settings(**values | unissued | {"generated_pages": False})
+    values.update(unissued, generated_pages=False)
+    return Settings(**values)
 
 
 def is_generated(url: str) -> bool:

@@ -147,6 +147,12 @@ def test_an_embargoed_file_stays_out_where_weko_could_not_hold_it_back():
     assert (result.paths, ids(records[KEY])[0]) == ([], "weko-refuses.files")
 
 
+def test_a_damaged_file_blocks_its_record():
+    attach_embargoed()
+    next(path for path in Path("jalcbridge-files").glob("*/*")).write_bytes(b"cut")
+    assert ids(export(None)[1][KEY])[0] == "weko-refuses.file-lost"
+
+
 def test_an_embargoed_file_is_not_in_a_jpcoar_export():
     attach_embargoed()
     jalcbridge.export_jpcoar(None, settings(), "out", clock=lambda: NOON)
@@ -175,11 +181,11 @@ def test_a_required_property_with_no_value_blocks_the_record():
 def test_text_stays_text():
     title = '=1+1 "見本", {0}\\t'
     _, records = export(
-        [paper(titles={"ja": title}, abstract={"ja": "一\t二\n三"}), paper(2, abstract={"en": "a" * 140_000})]
+        [paper(titles={"ja": title}, abstract={"ja": "一\t二\n\n三"}), paper(2, abstract={"en": "a" * 140_000})]
     )
     first, second = rows()
     assert first["t[0].subitem_title"] == title
-    assert first["x[0].subitem_description"] == dict(records[KEY].resource.abstract)["ja"]
+    assert first["x[0].subitem_description"] == "一 二\n\n三"
     assert "weko-formula" in ids(records[KEY])
     assert max(map(len, second.values())) <= 131_072
 

@@ -24,7 +24,7 @@ def record_of(resource: Resource, today: str, version: str = "2.0") -> tuple[Nod
         *map(creator, resource.creators),
         files.access_rights(resource, today),
         *files.rights(resource),
-        *in_languages("datacite:description", resource.abstract, ("descriptionType", "Abstract")),
+        *in_languages("datacite:description", _in_paragraphs(resource.abstract), ("descriptionType", "Abstract")),
         *in_languages("dc:publisher", publisher_of(resource)),
         Node("datacite:date", resource.date, (("dateType", "Issued"),)),
     ]
@@ -50,6 +50,11 @@ def record_of(resource: Resource, today: str, version: str = "2.0") -> tuple[Nod
 def publisher_of(resource: Resource) -> Texts:
     """The institution stands in for an unknown publisher, unless a DOI shows that someone else published the work."""
     return () if resource.is_publisher_assumed and resource.other_dois else resource.publisher
+
+
+def _in_paragraphs(texts: Texts) -> Texts:
+    """A blank line parts paragraphs, since a reader may take a single line break for wrapping."""
+    return tuple((lang, text.replace("\n", "\n\n")) for lang, text in texts)
 
 
 def _titles(resource: Resource) -> Texts:

@@ -46,7 +46,7 @@ def relations(resource: Resource, text_version: str, version: str, findings: lis
         elif each.value not in files:
             value = doi_url(each.value) if each.type == "DOI" else each.value
             found[name, "URI" if each.type == "URL" else each.type, value] = 0
-    for each_found in (*found, ("", "Local", resource.key)):
+    for each_found in (*sorted(found), ("", "Local", resource.key)):
         yield relation(*each_found)
 
 

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
-from typing import IO
+from typing import IO, Any, cast
 
 from lxml import etree
 from lxml.etree import _Element as Element
@@ -32,9 +32,11 @@ def starts_as_jpcoar(opening: bytes) -> bool:
 class _Offline(etree.Resolver):
     """JPCOAR's schemas import `xml:lang` from w3.org. It is declared here, so that no network is needed."""
 
-    def resolve(self, url, public_id, context):  # type: ignore[no-untyped-def]
+    def resolve(self, url: str, public_id: str, context: Any) -> Any:  # type: ignore[override]
         if url.startswith("http"):
-            return self.resolve_string(_XML_ATTRIBUTES if url.endswith("/xml.xsd") else "<refused/>", context)
+            return self.resolve_string(
+                _XML_ATTRIBUTES if url.endswith("/xml.xsd") else "<refused/>", context, base_url=None
+            )
         return None
 
 
@@ -69,13 +71,13 @@ def _faults(element: Element, schema: etree.XMLSchema | None, schema_name: str, 
     namespace = etree.QName(element).namespace or ""
     version = namespace.removeprefix(HOME).rstrip("/")
     if version not in VERSIONS or namespace != namespaces(version)["jpcoar"]:
-        yield Fault("jpcoar-version", element.sourceline or 1, "", parameters(value=namespace), sequence)
+        yield Fault("jpcoar-version", _line(element), "", parameters(value=namespace), sequence)
         return
     prefixes = {uri: f"{prefix}:" for prefix, uri in namespaces(version).items()} | {XML_NAMESPACE: "xml:", "": ""}
     for path, (code, node, params) in problems(_node(element, prefixes), version):
         yield Fault(f"jpcoar-{code}", node.line, path, parameters(**params), sequence)
     if schema is not None and not schema.validate(element):
-        for error in schema.error_log:
+        for error in cast(Any, schema.error_log):
             yield Fault("official", error.line, "", parameters(name=schema_name, reason=error.message[:400]), sequence)
 
 
@@ -98,6 +100,10 @@ def _walk(node: Node, path: str, version: str) -> Iterator[tuple[str, Problem]]:
         yield from _walk(child, paths[id(child)], version)
 
 
+def _line(element: Element) -> int:
+    return cast(int | None, element.sourceline) or 1
+
+
 def _node(element: Element, prefixes: dict[str, str]) -> Node:
     def named(name: str) -> str:
         namespace, _, local = name.lstrip("{").rpartition("}")
@@ -105,4 +111,4 @@ def _node(element: Element, prefixes: dict[str, str]) -> Node:
 
     attributes = tuple((named(str(name)), str(value)) for name, value in element.attrib.items())
     children = tuple(_node(child, prefixes) for child in element.iterchildren("*"))
-    return Node(named(element.tag), (element.text or "").strip(), attributes, children, element.sourceline or 1)
+    return Node(named(element.tag), (element.text or "").strip(), attributes, children, _line(element))

@@ -14,6 +14,7 @@ from jalcbridge.formats.weko.files import file_element, file_names
 from jalcbridge.formats.weko.item_type import ItemType
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.resource import File, Resource
+from jalcbridge.store.blobs import is_intact
 
 _FORMULA_MARKS = ("=", "+", "-", "@")
 _ESSENTIAL = {"dc:title": "title", "dc:type": "type"}
@@ -56,11 +57,16 @@ class Items:
 
     def _files(self, resource: Resource, findings: list[Finding]) -> list[File]:
         """Return the files that go with it, the attached ones first. A link under embargo can't be held back."""
-        files = [each for each in resource.files if each.is_attached or (each.url and each.embargo <= self._today)]
+        files = [each for each in resource.files if self._may_go(each)]
         if files and "file/filename" not in self._type.places:
             findings.append(finding("weko-no-place", "files", element="file"))
             return []
         return sorted(files, key=lambda each: not each.is_attached)
+
+    def _may_go(self, file: File) -> bool:
+        if file.is_attached:
+            return bool(file.path) or file.is_embargoed
+        return bool(file.url) and file.embargo <= self._today
 
     def _errors(self, placed: Placed, files: list[File], attached: list[tuple[str, Path]]) -> Iterator[Finding]:
         tags = {each.tag for each in placed.kept}
@@ -75,9 +81,9 @@ class Items:
             is_cut = any(each.field == "files" and each.code == "weko-left-out" for each in placed.findings)
             if is_cut or (not self._holds_back and any(each.embargo > self._today for each in files)):
                 yield finding("weko-refuses.files", "files")
-        yield from (
-            finding("weko-refuses.file-lost", "files", name=name) for name, path in attached if not path.is_file()
-        )
+        for file, (name, path) in zip(files, attached, strict=False):
+            if not is_intact(path, file.checksum):
+                yield finding("weko-refuses.file-lost", "files", name=name)
 
 
 def _lacks(kept: list[Node], files: list[File]) -> list[str]:
