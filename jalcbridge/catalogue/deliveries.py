@@ -25,10 +25,11 @@ class Deliveries:
         self._db = connection
         self._again: dict[int, tuple[StagedFile, int]] = {}
         self._renewed: dict[int, int] = {}
-        self.order = Order(lru_cache(maxsize=4096)(self._age))
+        self.order = Order(lru_cache(maxsize=4096)(self.age))
 
-    def _age(self, delivery: int) -> Age:
-        return Age(*self._db.execute("SELECT dated, first_intake FROM delivery WHERE id = ?", (delivery,)).fetchone())
+    def age(self, delivery: int) -> Age:
+        query = "SELECT dated, first_intake, last_dated FROM delivery WHERE id = ?"
+        return Age(*self._db.execute(query, (delivery,)).fetchone())
 
     def name_of(self, delivery: int) -> str:
         return str(self._db.execute("SELECT name FROM delivery WHERE id = ?", (delivery,)).fetchone()[0] or "-")
@@ -37,7 +38,8 @@ class Deliveries:
         """Return the file's delivery. One that was handed in before keeps its place in time, unless staff insist."""
         known = self._db.execute("SELECT max(id) FROM delivery WHERE digest = ?", (file.digest,)).fetchone()[0]
         if known and not is_insisted:
-            self._db.execute("UPDATE delivery SET last_intake = ?, name = ? WHERE id = ?", (intake, file.name, known))
+            update = "UPDATE delivery SET last_intake = ?, name = ?, last_dated = max(last_dated, ?) WHERE id = ?"
+            self._db.execute(update, (intake, file.name, file.dated, known))
             self._again[known] = file, intake
             return int(known)
         return self._insert(file, file.digest, intake)
@@ -52,7 +54,7 @@ class Deliveries:
         Such a file is an old one or a fresh export with the old bytes, so what it hides is hidden.
         """
         file, intake = self._again.get(delivery, (None, 0))
-        if not file or file.dated <= max(self._age(since).dated, self._age(delivery).dated):
+        if not file or file.dated <= max(self.age(since).dated, self.age(delivery).dated):
             return None
         if delivery not in self._renewed:
             self._renewed[delivery] = self._insert(file, None, intake)

@@ -5,6 +5,7 @@ import time
 from collections.abc import Iterable, Iterator
 from sys import maxsize
 
+from jalcbridge.catalogue.deliveries import Deliveries
 from jalcbridge.catalogue.items import Items, Published
 from jalcbridge.catalogue.rows import COLUMNS, Kind, Presence, Version, version_of
 from jalcbridge.catalogue.staging import data_of
@@ -84,4 +85,4 @@ class Holdings:
     def _age(self, delivery: int) -> Age:
         if delivery == _THE_INPUT:
             return self._input
-        return Age(*self._db.execute("SELECT dated, first_intake FROM delivery WHERE id = ?", (delivery,)).fetchone())
+        return Deliveries(self._db).age(delivery)

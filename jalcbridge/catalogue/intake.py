@@ -215,7 +215,8 @@ class Intake:
     def _is_outdated(self, new: Version, old: Version) -> bool:
         order = self._order.compare(new, old)
         if old.presence != Presence.PRIVATE:
-            return order < 0 and old.presence != Presence.UNSEEN and not self._is_insisted(new.key)
+            is_older = order < 0 or self._order.is_hidden_since(new, old)
+            return is_older and old.presence != Presence.UNSEEN and not self._is_insisted(new.key)
         is_proven = bool(new.modified and new.modified < old.modified)
         return order <= 0 and (is_proven or not self._is_insisted(new.key))
 

@@ -11,6 +11,7 @@ from jalcbridge.catalogue.copies.resemblance import dates_agree
 from jalcbridge.catalogue.people.directory import one_person
 from jalcbridge.catalogue.rows import (
     Kind,
+    Presence,
     Version,
     decode_posts,
     decode_profile,
@@ -32,6 +33,17 @@ class Age(NamedTuple):
     dated: float
     intake: int
     """The intake in which it was first handed in."""
+    last_dated: float = 0
+    """The latest date of a file with the same bytes, which is either a copy or a fresh download."""
+
+    def renewed(self) -> "Age":
+        """Return the age that counts for what the file hides."""
+        return self._replace(dated=max(self.dated, self.last_dated))
+
+    def compare(self, other: "Age") -> int:
+        if abs(self.dated - other.dated) > _SAME_TIME_SECONDS:
+            return 1 if self.dated > other.dated else -1
+        return (self.intake > other.intake) - (self.intake < other.intake)
 
 
 class Order:
@@ -46,13 +58,23 @@ class Order:
             return 1 if one.modified > other.modified else -1
         if not other.deliveries:
             return 1
-        return self.compare_deliveries(one.deliveries[-1], other.deliveries[-1])
+        return self._age(one, hides=one.presence == Presence.PRIVATE).compare(
+            self._age(other, hides=other.presence == Presence.PRIVATE)
+        )
 
     def compare_deliveries(self, one: int, other: int) -> int:
-        first, second = self._age_of(one), self._age_of(other)
-        if abs(first.dated - second.dated) > _SAME_TIME_SECONDS:
-            return 1 if first.dated > second.dated else -1
-        return (first.intake > second.intake) - (first.intake < second.intake)
+        return self._age_of(one).compare(self._age_of(other))
+
+    def is_hidden_since(self, new: Version, old: Version) -> bool:
+        """Return whether a profile shows what the standing one hides, whose file was saved again after its own."""
+        if new.kind != Kind.PROFILE or not old.deliveries or (old.modified and new.modified > old.modified):
+            return False
+        return self._age(old, hides=True).compare(self._age(new, hides=False)) > 0 and bool(trimmed(new, old))
+
+    def _age(self, version: Version, *, hides: bool) -> Age:
+        if not hides:
+            return self._age_of(version.deliveries[-1])
+        return max(self._age_of(each).renewed() for each in version.deliveries)
 
     def steps(self, versions: list[Version]) -> list[list[Version]]:
         """Return the versions from the oldest to the newest. Those that can't be put in order share a step."""

@@ -138,6 +138,7 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             name TEXT NOT NULL,
             digest BLOB,
             dated REAL NOT NULL,
+            last_dated REAL NOT NULL DEFAULT 0, -- The latest date of a file with the same bytes.
             first_intake INTEGER NOT NULL REFERENCES intake,
             last_intake INTEGER NOT NULL REFERENCES intake,
             counts BLOB,

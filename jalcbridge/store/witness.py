@@ -21,7 +21,7 @@ DECISIONS = ("decision",)
 _LEDGER = ("destination", "doi", "source_key", "mark", "version", "batch", "reply", "attempt")
 _LASTING = (*_LEDGER, *DECISIONS, "setting", "cell_history", "intake", "delivery", "item", "pair")
 _HIDDEN = """SELECT key, kind, found_in, owner, modified,
-    coalesce((SELECT dated FROM delivery WHERE id = json_extract(deliveries, '$[#-1]')), 0),
+    coalesce((SELECT max(dated, last_dated) FROM delivery WHERE id = json_extract(deliveries, '$[#-1]')), 0),
     iif(presence = 1, '', CAST(data AS TEXT)) FROM item WHERE NOT is_former AND (presence = 1 OR {}) ORDER BY id"""
 
 

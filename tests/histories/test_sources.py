@@ -192,6 +192,23 @@ def test_5_an_old_export_does_not_bring_a_private_work_back(office, is_copied):
     assert is_tombstone(office.site(again)[DOI])
 
 
+@pytest.mark.parametrize("runs", ["1;2;4;3", "1;2;3;4", "1;2;3 4", "1;2;4 3", "1 2 3 4", "4;2;3", "1;2;4;3;3;1 2 3 4"])
+@pytest.mark.parametrize(
+    ("shown", "hidden", "value"),
+    [(talk(), talk(public=False), TITLE), (profile("A"), profile("A", shows_orcid=False), ORCIDS["A"])],
+    ids=["work", "orcid"],
+)
+def test_5_a_later_download_with_the_same_bytes_hides_what_one_between_showed(office, runs, shown, hidden, value):
+    other = talk(303, title="砂丘の移動を十年測る")
+    downloads = {"1": [shown, other], "2": [hidden, other], "3": [other, shown], "4": [hidden, other]}
+    paths = {name: office.save(f"{name}.jsonl", records) for name, records in downloads.items()}
+    for names in runs.split(";"):
+        jalcbridge.add([paths[name] for name in names.split()], office.settings())
+    assert value.encode() not in office.stored()
+    jalcbridge.add(office.save("5.jsonl", [shown]), office.settings())
+    assert value.encode() in office.stored()
+
+
 JUNE = [talk(title=f"{TITLE}と水温の関係", people=[*BOTH, "丙山 三郎"])]
 JULY = [talk()]
 
