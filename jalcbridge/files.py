@@ -15,7 +15,10 @@ from jalcbridge import claims
 from jalcbridge.errors import OutputError
 
 _BUFFER = 1 << 18
-_PART_NAME = re.compile(r"\.jalcbridge-[0-9a-f]{12}\.part")
+_PART_NAME = re.compile(r"\.jalcbridge-[0-9a-f]{16}\.part")
+_UNCLAIMED_PART_NAME = re.compile(r"\.jalcbridge-[0-9a-f]{12}\.part")
+"""The first release's part files. It does not claim them, so only their age shows that they were abandoned."""
+_ABANDONED_SECONDS = 3600
 _PAUSES_SECONDS = (0.05, 0.15, 0.4)
 
 
@@ -66,7 +69,7 @@ def part_file(folder: Path, *, sweep: bool = True) -> Iterator[Path]:
         with suppress(OSError), os.scandir(folder) as entries:
             for entry in entries:
                 remove_abandoned_part(entry)
-    part = folder / f".jalcbridge-{os.urandom(6).hex()}.part"
+    part = folder / f".jalcbridge-{os.urandom(8).hex()}.part"
     with claims.create_claimed(part):
         try:
             yield part
@@ -77,8 +80,12 @@ def part_file(folder: Path, *, sweep: bool = True) -> Iterator[Path]:
 
 def remove_abandoned_part(entry: os.DirEntry[str]) -> None:
     """Delete a folder's entry if it is a part file that no live run is writing."""
-    if _PART_NAME.fullmatch(entry.name) and entry.is_file(follow_symlinks=False):
-        claims.remove_unclaimed(Path(entry.path))
+    with suppress(OSError):  # Its run may rename it at any moment.
+        is_stale = (
+            _UNCLAIMED_PART_NAME.fullmatch(entry.name) and time.time() - entry.stat().st_mtime > _ABANDONED_SECONDS
+        )
+        if (is_stale or _PART_NAME.fullmatch(entry.name)) and entry.is_file(follow_symlinks=False):
+            claims.remove_unclaimed(Path(entry.path))
 
 
 @contextmanager

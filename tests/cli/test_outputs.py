@@ -105,6 +105,15 @@ def test_the_next_run_clears_what_a_killed_run_left(writer):
     assert names() == [".jalcbridge-notes.part", "in.jsonl", "out.xml"]
 
 
+def test_an_unclaimed_part_file_of_the_first_release_is_cleared_only_when_it_is_old():
+    live, left = Path(".jalcbridge-0123456789ab.part"), Path(".jalcbridge-ba9876543210.part")
+    live.touch()
+    left.touch()
+    os.utime(left, (1e9, 1e9))
+    assert run(*CONVERT, "-o", "out.xml").exit_code == 0
+    assert parts() == [live]
+
+
 def test_the_part_file_of_a_live_run_is_left_alone(writer):
     with atomic_write(Path("ours.xml")) as file:
         file.write(b"also whole")

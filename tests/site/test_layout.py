@@ -130,8 +130,8 @@ def test_only_what_changed_is_rewritten():
 def test_what_a_crash_left_is_mended():
     publish(talk(1))
     before = files()
-    (SITE / ".jalcbridge-0123456789ab.part").write_text(before[path(1)], "utf-8")
-    (SITE / path(1)).with_name(".jalcbridge-ba9876543210.part").touch()
+    (SITE / ".jalcbridge-0123456789abcdef.part").write_text(before[path(1)], "utf-8")
+    (SITE / path(1)).with_name(".jalcbridge-fedcba9876543210.part").touch()
     (SITE / path(1)).write_text("")
     publish(talk(1))
     assert files() == before
