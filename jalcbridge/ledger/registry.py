@@ -66,9 +66,12 @@ class LedgerRegistry:
         found = self._find("doi = ?2", doi)
         return found[0] if found else None
 
-    def by_mark(self, mark: str) -> Sequence[Registered]:
-        newest = f"SELECT doi FROM mark WHERE mark = ?2 ORDER BY doi DESC LIMIT {_MOST_FOR_A_MARK}"
-        return self._find(f"doi.id IN ({newest})", mark, scope="+destination")
+    def by_mark(self, mark: str, year: int = 0) -> Sequence[Registered]:
+        dated = "iif(json_valid(signature), CAST(json_extract(signature, '$.date') AS INTEGER), 0)"
+        nearest = f"""SELECT mark.doi FROM mark CROSS JOIN doi ON doi.id = mark.doi
+            WHERE mark = ?2 AND +destination = ?1 AND may_exist
+            ORDER BY abs({dated} - {year:d}), mark.doi DESC LIMIT {_MOST_FOR_A_MARK}"""
+        return self._find(f"doi.id IN ({nearest})", mark, scope="+destination")
 
     def last_sent_from(self, key: str) -> Sequence[Registered]:
         return self._find("key = ?2", key, scope="+destination")

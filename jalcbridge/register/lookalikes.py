@@ -15,8 +15,8 @@ from jalcbridge.model.work import Trace, Work
 from jalcbridge.resolve.registry import Registry
 
 _COMPARED_FOR_A_MARK = 30
-_CACHED = 256
-"""Records with one title, such as prefaces, are all compared with the same few."""
+_CACHED = 4096
+"""Records with one title, such as prefaces, are all compared with the same few for each year."""
 
 
 class Lookalikes:
@@ -39,7 +39,7 @@ class Lookalikes:
         self._earlier = self._count
 
     def findings(self, record: Record) -> list[Finding]:
-        """For a record that is about to get a new DOI. An `error` means that its work has one."""
+        """Return the look-alikes of a record that is to get a new DOI. An `error` means that its work has one."""
         candidates, signed = dict(self._candidates(record)), self._signed
         verdicts = {doi: _likeness(signed(record.signature), signed(theirs)) for doi, theirs in candidates.items()}
         for doi, verdict in verdicts.items():
@@ -56,12 +56,13 @@ class Lookalikes:
         return (Trace(work) for work in works if work)
 
     def _candidates(self, record: Record) -> Iterator[tuple[str, str]]:
-        """Each one's DOI and signature."""
+        """Yield the DOI and signature of each work that shares a blocking key with the record."""
         query = """SELECT doi, signature FROM marks JOIN signatures USING (id) WHERE mark = ? AND marks.id <= ?
             ORDER BY marks.id DESC LIMIT ?"""
+        year = record.content.publication_date.year if record.content else 0
         for mark in record.marks:
             if record.work is None:
-                yield from ((entry.doi, entry.signature) for entry in self._by_mark(mark))
+                yield from ((entry.doi, entry.signature) for entry in self._by_mark(mark, year))
             if self._earlier:
                 yield from self._db.execute(query, (hash(mark), self._earlier, _COMPARED_FOR_A_MARK)).fetchall()
 

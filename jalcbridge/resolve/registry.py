@@ -37,7 +37,8 @@ class Registry(Protocol):
     def by_doi(self, doi: str) -> Registered | None:
         """Regardless of case."""
 
-    def by_mark(self, mark: str) -> Sequence[Registered]: ...
+    def by_mark(self, mark: str, year: int = 0) -> Sequence[Registered]:
+        """Return the DOIs with this blocking key; of very many, those whose works are nearest to the year."""
 
     def last_sent_from(self, key: str) -> Sequence[Registered]:
         """Return the DOIs that were last deposited from this key, even if the key has since gone to another."""

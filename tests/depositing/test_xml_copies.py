@@ -49,3 +49,16 @@ def test_old_xml_does_not_send_a_work_that_has_turned_private(rig):
     rig.deposit(talk(1, display="closed"))
     rig.deposit(xml_of(talk(1, "改めた題目")))
     assert (rig.outcomes, codes(rig.records["1"]), rig.requests) == ("blocked", ["turned-private"], 1)
+
+
+def test_xml_is_recognised_among_many_later_works_with_its_title(rig):
+    rig.deposit(talk(1, "開会の辞", date="2001-06-13"))
+    rig.deposit(
+        [
+            talk(100 + n, "開会の辞", date=f"{2010 + n // 12}-{1 + n % 12:02}-01", at=f"第{n}回例示研究会")
+            for n in range(65)
+        ]
+    )
+    assert rig.sandbox.count() == 66
+    rig.deposit(xml_of(talk(2, "開会の辞", date="2001-06-13", user=SECOND)))
+    assert (codes(rig.records["2"]), rig.sandbox.count()) == (["work-has-doi"], 66)
