@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from support.cli import SETTINGS, run
 from support.runs import doi, talks
-from support.works import SECOND, profile, talk
+from support.works import SECOND, article, profile, talk
 
 from jalcbridge.cli import terminal
 from jalcbridge.register import retrying
@@ -55,6 +55,14 @@ def test_the_default_is_a_rehearsal_that_says_so_and_remembers(lang, words):
     with Sandbox("jalcbridge-sandbox.sqlite") as sandbox:
         assert sandbox.count() == 2
     assert (deposit().exit_code, reported()) == (0, "unchanged unchanged")
+
+
+def test_as_production_holds_what_a_plain_rehearsal_sends():
+    source(*talks(1), article(2, "一つ目の架空の論文"))
+    assert (deposit("--as-production").exit_code, reported()) == (1, "blocked blocked")
+    approvals = [f"--approve={code}" for code in ("empty-landing-page", "other-institution", "source-unchecked")]
+    assert (deposit("--as-production", *approvals).exit_code, reported()) == (1, "registered blocked")
+    assert (deposit().exit_code, reported()) == (0, "unchanged registered")
 
 
 def test_a_dry_run_shows_the_fields_that_changed_and_needs_no_login(server):

@@ -4,7 +4,7 @@ import sqlite3
 from contextlib import closing
 
 import pytest
-from support.histories import NAMES, ORCIDS, Office, career, entry, is_tombstone, profile, project
+from support.histories import NAMES, ORCIDS, Office, career, entry, is_tombstone, key_of, profile, project
 from support.released import PREFIX
 
 import jalcbridge
@@ -125,6 +125,33 @@ def test_2_a_complete_input_speaks_for_the_project_that_it_lacks(office):
     office.deposit(path, complete=True)
     assert {value for value in VALUES if value in office.registered()[DOI]} == VALUES - {GRANT}
     assert is_tombstone(office.site(path)[f"{PREFIX}/researchmap.research_projects.202"])
+
+
+CORRECTIONS = {
+    "title": ({"title_ja": "直した題目"}, "直した題目", {TITLE}),
+    "date": ({"date": "2021"}, "<year>2021</year>", {"<year>2023</year>", "<month>"}),
+    "creators": ({"creators": "丙山 三郎"}, "丙山", {*ORCIDS.values(), EMPLOYER, "乙川"}),
+    "funding": ({"funding": "見本財団 | A-1"}, "見本財団", {GRANT}),
+}
+
+
+@pytest.mark.parametrize("name", CORRECTIONS)
+def test_a_correction_wins_over_the_floor_and_takes_nothing_else_off(office, name):
+    values, added, removed = CORRECTIONS[name]
+    before = office.registered()[DOI]
+    office.deposit(office.save("part.jsonl", A + B[2:] if name == "funding" else A))
+    assert floors(office)
+    decided = jalcbridge.decide(key_of(301), values, office.settings())
+    for inputs in (None, office.save("all.jsonl", A + B)):
+        office.deposit(inputs)
+        xml = office.registered()[DOI]
+        assert added in xml
+        assert {each for each in VALUES | removed if each in xml} == VALUES - removed
+        office.deposit(inputs)
+        assert office.sent() == []
+    jalcbridge.undo_decisions(office.settings(), batch=decided.batch)
+    office.deposit(None)
+    assert office.registered()[DOI] == before
 
 
 def test_a_tombstone_outlasts_a_run_on_another_file(office):
