@@ -19,7 +19,7 @@ from jalcbridge.formats.site.writing import Registered, Site, Standing, check_si
 from jalcbridge.ledger.ledger import Ledger
 from jalcbridge.model.destination import PRODUCTION, Destination
 from jalcbridge.model.entry import Absence, Entry
-from jalcbridge.model.findings import Outcome
+from jalcbridge.model.findings import Outcome, finding
 from jalcbridge.model.record import Record
 from jalcbridge.model.upkeep import Withdrawal
 from jalcbridge.register.records import is_trimmed, record_of_floor
@@ -50,7 +50,7 @@ def write_site(
     """
     resolver = conversion._resolver
     with working_space(), Ledger.read(settings.ledger) as ledger:
-        return write_pages(
+        site = write_pages(
             conversion.records(),
             moved_settings(settings, resolver.upkeep),
             Path(folder),
@@ -62,6 +62,9 @@ def write_site(
             is_of_input=conversion.intake is not None,
             each=each,
         )
+    if count := conversion._catalogue.unkept_withdrawals:
+        site.notices.append(finding("withdrawal-not-kept", count=f"{count:,}"))
+    return site
 
 
 def _real_entries(ledger: Ledger, also: str) -> Iterator[Entry]:

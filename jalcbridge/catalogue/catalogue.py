@@ -47,6 +47,8 @@ class Catalogue:
         self.selection = Selection(self._db)
         self.hidden_ids: set[str] = set()
         """The researchers' identifiers that the last change took out of the catalogue."""
+        self.unkept_withdrawals = 0
+        """How many records an input hid or deleted in this copy, which the stored catalogue still shows."""
         self.items = Items(self._db, published)
 
     @cached_property
@@ -154,6 +156,8 @@ class Catalogue:
                 if older := own[ItemChange.OLDER]:
                     result.notices.append(finding("older-file", name=file.name or "-", count=f"{older:,}"))
             result.counts = sum(counts.values(), Counter())
+            if not self._is_kept:
+                self.unkept_withdrawals = len(change.writer.hidden) + result.counts[ItemChange.GONE]
         return result
 
     def take_back(self, file: HandedIn, now: str) -> TakenBack:

@@ -17,6 +17,9 @@ class Writer:
     def __init__(self, connection: sqlite3.Connection, items: Items, index: Index) -> None:
         self._db, self._items, self._index = connection, items, index
         (self.last_id,) = connection.execute("SELECT coalesce(max(id), 0) FROM item").fetchone()
+        self._last_held = self.last_id
+        self.hidden: set[str] = set()
+        """The keys of which something that the catalogue held before this change has been forgotten."""
 
     def versions(self, key: str) -> list[Version]:
         """Return the key's standing and former versions, the oldest first."""
@@ -67,8 +70,8 @@ class Writer:
         """Delete versions so that nothing of them stays in the file."""
         for version in versions:
             self.delete(version)
-        if any(version.data for version in versions):
-            note_forgetting(self._db)
+            if version.data:
+                self._note_hidden(version)
 
     def trim(self, formers: list[Version], newer: Version) -> None:
         """Take what the newer version may have hidden out of the former ones, and delete the oldest of them."""
@@ -79,7 +82,12 @@ class Writer:
                 former.data = data
                 self._db.execute("UPDATE item SET data = ?, raw = NULL, is_trimmed = 1 WHERE id = ?", (data, former.id))
                 self._index.expect(former)
-                note_forgetting(self._db)
+                self._note_hidden(former)
+
+    def _note_hidden(self, version: Version) -> None:
+        note_forgetting(self._db)
+        if version.id <= self._last_held:
+            self.hidden.add(version.key)
 
     def _begin_change(self, key: str) -> None:
         if not self._db.execute("SELECT 1 FROM changed WHERE key = ?", (key,)).fetchone():

@@ -163,6 +163,30 @@ def test_3_what_turns_private_leaves_everything(office, pages, record, value):
     assert value.encode() not in office.stored_apart_from_deposits()
 
 
+@pytest.mark.parametrize(
+    ("record", "is_warned"),
+    [
+        (profile("B", shows_orcid=False), True),
+        (career(902, "B", EMPLOYER, public=False), True),
+        (talk(303, public=False), True),
+        (talk(title=f"{TITLE}と水温"), False),
+        (talk(399, public=False), False),
+    ],
+)
+def test_3_site_warns_until_the_catalogue_knows_what_its_input_hides(office, record, is_warned):
+    def warns():
+        with jalcbridge.convert(path, settings) as conversion:
+            site = jalcbridge.write_site(conversion, settings, office.folder / "site")
+        return "withdrawal-not-kept" in [each.code for each in site.notices]
+
+    settings = office.settings(generated_pages=True)
+    jalcbridge.add(office.save("both.jsonl", of_a() + of_b()), settings)
+    path = office.save("later.jsonl", [record])
+    assert warns() == is_warned
+    jalcbridge.add(path, settings)
+    assert not warns()
+
+
 @pytest.mark.parametrize(("older", "newer"), [("1.jsonl", "2.jsonl"), ("2.jsonl", "1.jsonl")])
 def test_4_the_newer_download_in_a_folder_hides_the_career(office, older, newer):
     office.save(older, of_b())
