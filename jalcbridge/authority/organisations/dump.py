@@ -11,8 +11,10 @@ from types import SimpleNamespace
 from typing import IO, Any
 
 import ijson
+import msgspec
 
 from jalcbridge.authority.identifiers import normalize_ror
+from jalcbridge.authority.organisations import dump_shapes
 from jalcbridge.authority.organisations.keys import is_japanese
 from jalcbridge.authority.organisations.model import Organisation
 from jalcbridge.errors import InputError
@@ -30,15 +32,15 @@ def read_dump(path: Path) -> Iterator[Organisation]:
         with ExitStack() as stack:
             for record in ijson.items(_as_utf8(_open_json(path, stack)), "item", use_float=True):
                 count += 1
-                yield _organisation(record)
+                if not (organisation := _organisation(record)):
+                    raise InputError("organisations.record", path=path, number=count)
+                yield organisation
     except OSError as error:
         raise InputError("organisations.unreadable", path=path, cause=error.strerror or error) from error
-    except (ijson.JSONError, UnicodeError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+    except (ijson.JSONError, UnicodeError, zipfile.BadZipFile, zlib.error, EOFError) as error:
         raise InputError(
             "organisations.broken" if count else "organisations.foreign", path=path, count=count
         ) from error
-    except (KeyError, TypeError, AttributeError, ValueError) as error:
-        raise InputError("organisations.record", path=path, number=count) from error
     if not count:
         raise InputError("organisations.foreign", path=path)
 
@@ -53,7 +55,10 @@ def _open_json(path: Path, stack: ExitStack) -> IO[bytes]:
         raise InputError("organisations.foreign", path=path)
     member = max(members, key=lambda each: ("schema_v2" in each.filename, each.file_size))
     _refuse_if_too_large(path, member.file_size)
-    return stack.enter_context(archive.open(member))
+    try:
+        return stack.enter_context(archive.open(member))
+    except RuntimeError as error:  # It is encrypted, or packed by a method that Python lacks.
+        raise InputError("organisations.foreign", path=path) from error
 
 
 def _refuse_if_too_large(path: Path, size: int) -> None:
@@ -62,7 +67,7 @@ def _refuse_if_too_large(path: Path, size: int) -> None:
 
 
 def _as_utf8(file: IO[bytes]) -> Any:
-    """An editor or PowerShell may have saved it with a byte-order mark, or as UTF-16."""
+    """Return the file as UTF-8, though an editor may have saved it with a byte-order mark, or as UTF-16."""
     mark = file.read(3)
     file.seek(3 if mark == codecs.BOM_UTF8 else 0)
     if not mark.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -71,13 +76,20 @@ def _as_utf8(file: IO[bytes]) -> Any:
     return SimpleNamespace(read=codecs.EncodedFile(file, "utf-8", "utf-16").read)
 
 
-def _organisation(record: dict[str, Any]) -> Organisation:
-    record = record if "names" in record else _as_schema_2(record)
+def _organisation(given: object) -> Organisation | None:
+    """Return a record's organisation, or None if the record is in neither schema or lacks an ID or a name."""
+    record: Any
+    try:
+        if isinstance(given, dict) and "names" not in given:
+            given = _as_schema_2(msgspec.convert(given, dump_shapes.Record1))
+        record = msgspec.convert(given, dump_shapes.Record2)
+    except msgspec.ValidationError:
+        return None
     place = (record.get("locations") or [{}])[0].get("geonames_details") or {}
     country = str(place.get("country_code") or "")
     name_ja, name_en, other_names = _names(record["names"], country)
     if not (ror := normalize_ror(record["id"])) or not (name_ja or name_en):
-        raise ValueError(record["id"])
+        return None
     aliases = {plain(each["value"]) for each in record["names"] if each["types"] == ["alias"]}
     aliases -= {plain(each["value"]) for each in record["names"] if each["types"] != ["alias"]}
     code = str(place.get("country_subdivision_code") or "")
@@ -101,7 +113,7 @@ def _organisation(record: dict[str, Any]) -> Organisation:
     )
 
 
-def _as_schema_2(record: dict[str, Any]) -> dict[str, Any]:
+def _as_schema_2(record: Any) -> dict[str, Any]:
     names = [{"value": record["name"], "types": ["ror_display", "label"]}]
     names += [
         {"value": each["label"], "lang": each["iso639"], "types": ["label"]} for each in record.get("labels") or ()
@@ -114,7 +126,8 @@ def _as_schema_2(record: dict[str, Any]) -> dict[str, Any]:
         "country_subdivision_name": region.get("name"),
         "country_subdivision_code": (region.get("code") or "").rpartition(".")[2],
     }
-    return record | {
+    return {
+        **record,
         "names": names,
         "locations": [{"geonames_details": place | (record.get("country") or {})}],
         "external_ids": [{"type": scheme, **ids} for scheme, ids in (record.get("external_ids") or {}).items()],
@@ -122,7 +135,7 @@ def _as_schema_2(record: dict[str, Any]) -> dict[str, Any]:
 
 
 def _names(names: list[dict[str, Any]], country: str) -> tuple[str, str, tuple[str, ...]]:
-    """The Japanese name, the English name, and the rest. Acronyms are left out: most are another country's too."""
+    """Return the Japanese name, the English name and the rest. Acronyms are left out, since most are ambiguous."""
     kinds = {plain(each["value"]): each for each in names if each["types"] != ["acronym"]}
     labels = [name for name, each in kinds.items() if each["types"] != ["alias"]]
     japanese = [name for name in labels if is_japanese(name) and (kinds[name].get("lang") == "ja" or country == "JP")]
@@ -135,7 +148,7 @@ def _names(names: list[dict[str, Any]], country: str) -> tuple[str, str, tuple[s
 
 
 def _identifier(record: dict[str, Any], scheme: str) -> str:
-    """The preferred one, or the only one."""
+    """Return the preferred identifier in a scheme, or the only one."""
     for ids in record.get("external_ids") or ():
         if ids["type"].lower() == scheme:
             every = [ids["all"]] if isinstance(ids["all"], str) else ids["all"]
