@@ -9,10 +9,9 @@ import pytest
 import jalcbridge
 from jalcbridge.model import AlternateIdentifier, Content, PublicationDate, Publisher, Title
 from jalcbridge.register.xml_input import record_of
-from jalcbridge.sources.keys import rank_of, type_of
+from jalcbridge.sources.keys import type_of
 
 PACKAGE = Path(jalcbridge.__file__).parent
-EXEMPT = {"catalogue/people/directory.py"}
 
 
 def lines_naming_a_source(code):
@@ -35,7 +34,7 @@ def test_no_source_is_named_outside_sources():
     assert not {
         name: lines
         for name in names
-        if not name.startswith("sources/") and name not in EXEMPT
+        if not name.startswith("sources/")
         if (lines := lines_naming_a_source((PACKAGE / name).read_text("utf-8")))
     }
 
@@ -68,4 +67,3 @@ def test_xml_may_name_any_source(kind, value, key):
 
 def test_what_a_key_tells():
     assert [type_of(key) for key in ("campus:others:1", "kaken:product:1", "plain")] == ["others", "", ""]
-    assert rank_of("researchmap:misc:1", "misc") < rank_of("kaken:product:1", "misc")

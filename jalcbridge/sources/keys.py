@@ -21,8 +21,3 @@ def type_of(key: str) -> str:
 def is_career(key: str) -> bool:
     """Return whether the key is a career record's."""
     return key.split(":")[1:2] == ["research_experience"]
-
-
-def rank_of(key: str, work_type: str) -> int:
-    """Return 0 for a copy from the source that knows this type best, else 1. KAKEN is best for projects only."""
-    return int(key.startswith("kaken:") != (work_type == PROJECT))

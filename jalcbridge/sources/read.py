@@ -229,14 +229,14 @@ def is_empty_folder(path: Path) -> bool:
 
 def _files_in(folder: Path) -> Iterator[Path]:
     """In order of name. A linked folder is followed once; what is not a plain file, such as a pipe, is never opened."""
-    seen, waiting = set(), [folder]
+    visited, waiting = set(), [folder]
     while waiting:
         path = waiting.pop()
         try:
             if not path.is_dir():
                 yield from [path] if path.is_file() or not path.exists() else []
-            elif (real := path.resolve()) not in seen:
-                seen.add(real)
+            elif (real := path.resolve()) not in visited:
+                visited.add(real)
                 inside = (each for each in path.iterdir() if not _is_junk(each.name))
                 waiting += sorted(inside, key=lambda each: each.name, reverse=True)
         except OSError:

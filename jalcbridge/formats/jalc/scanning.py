@@ -19,7 +19,7 @@ from jalcbridge.formats.jalc.decoding import Decoded
 from jalcbridge.formats.jalc.envelope import Envelope
 from jalcbridge.formats.jalc.faults import Fault, Problem, parameters, quoted
 from jalcbridge.formats.jalc.fragment import located, new_parser, parse
-from jalcbridge.formats.jalc.seen import Seen
+from jalcbridge.formats.jalc.repeats import Repeats
 from jalcbridge.formats.jalc.splitter import Piece, split, too_large
 from jalcbridge.formats.jalc.structure import record_problems
 
@@ -78,10 +78,10 @@ def scan(source: Source, envelope: Envelope) -> Iterator[Checked | Fault]:
 
 def _scan_pieces(batches: Iterator[list[Piece | Fault]], envelope: Envelope) -> Iterator[Checked | Fault]:
     parser = new_parser()
-    with closing(Seen()) as seen:
+    with closing(Repeats()) as repeats:
         for pieces in batches:
             records = [piece for piece in pieces if isinstance(piece, Piece) and piece.is_record]
-            checked = iter(check_records(records, parser, seen.repeats))
+            checked = iter(check_records(records, parser, repeats.problems))
             for piece in pieces:
                 if isinstance(piece, Fault):
                     yield piece

@@ -10,8 +10,8 @@ from jalcbridge.formats.jalc.checks import rule_problems
 from jalcbridge.formats.jalc.faults import Fault, InvalidXmlError, parameters
 from jalcbridge.formats.jalc.fragment import new_parser
 from jalcbridge.formats.jalc.model import Content
+from jalcbridge.formats.jalc.repeats import Repeats
 from jalcbridge.formats.jalc.schema import compiled
-from jalcbridge.formats.jalc.seen import Seen
 from jalcbridge.formats.jalc.validator import validate
 from jalcbridge.formats.jalc.writer import CLOSING, content_xml, numbered, opening
 
@@ -20,12 +20,12 @@ def write_validated(file: BinaryIO, batches: Iterable[Sequence[Content]], *, sit
     """Returns the number of records. The first fault raises `InvalidXmlError`, and its batch is not written."""
     head, count = opening(site_id), 0
     file.write(head)
-    with closing(Seen()) as seen:
+    with closing(Repeats()) as repeats:
         for batch in filter(None, batches):
             body = b"".join([numbered(content_xml(content), at) + b"\n" for at, content in enumerate(batch, count + 1)])
             if not is_clean(document := head + body + CLOSING, is_from_model=True):
                 raise InvalidXmlError("XML", next(validate(document)))
-            if repeat := seen.first_repeat([content.doi.lower() for content in batch], count + 1):
+            if repeat := repeats.first_repeat([content.doi.lower() for content in batch], count + 1):
                 place, first = repeat
                 doi = batch[place - count - 1].doi
                 params = parameters(value=doi, first=first)

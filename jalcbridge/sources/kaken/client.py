@@ -139,7 +139,7 @@ class KakenClient(ServiceClient):
                 not_found.append(asked)
 
     def _results(self, endpoint: _Endpoint, asked: str, query: dict[str, str]) -> Iterator[tuple[str, bytes, int]]:
-        seen: set[str] = set()
+        received: set[str] = set()
         for order in endpoint.orders:
             start = total = 1
             while start <= total:
@@ -149,14 +149,14 @@ class KakenClient(ServiceClient):
                         f"fetch.too-many-{endpoint.format}", asked=asked, total=total, most=endpoint.most
                     )
                 for key, record in records:
-                    if key not in seen:
-                        seen.add(key)
+                    if key not in received:
+                        received.add(key)
                         yield key, record, total
                 start += len(records) or 1
-            if len(seen) >= total:
+            if len(received) >= total:
                 return
-            _log.info("KAKEN gave %d of %d results; asking again in another order", len(seen), total)
-        raise ServiceError("fetch.incomplete", service="KAKEN", asked=asked, count=len(seen), total=total)
+            _log.info("KAKEN gave %d of %d results; asking again in another order", len(received), total)
+        raise ServiceError("fetch.incomplete", service="KAKEN", asked=asked, count=len(received), total=total)
 
     def _page(self, endpoint: _Endpoint, query: dict[str, str], start: int) -> Page:
         def read(response: httpx.Response) -> Page:

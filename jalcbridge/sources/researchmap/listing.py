@@ -53,25 +53,25 @@ def listed_lines(access: Access, who: str, user_id: str, kind: str, modified: st
     They are read from the least recently changed. At the cap, or if some slipped between pages, the list is asked for
     again; past the cap, from the last time of change seen. What that can't reach is taken from the bulk export.
     """
-    seen: set[str] = set()
+    listed_ids: set[str] = set()
     since, total, before = modified, 0, -1
-    while before < len(seen):
-        before, place, item = len(seen), 0, Json()
+    while before < len(listed_ids):
+        before, place, item = len(listed_ids), 0, Json()
         for count, item in _window(access, f"/{quote(who, safe=':')}/{kind}", since):
             place, total = place + 1, count if since == modified else total
-            if (own := str(item["rm:id"])) not in seen:
-                seen.add(own)
+            if (own := str(item["rm:id"])) not in listed_ids:
+                listed_ids.add(own)
                 yield {"insert": {"type": kind, "id": own, "user_id": user_id}, "merge": item}
-        if len(seen) >= total:
+        if len(listed_ids) >= total:
             return
         since = time_of_change(item) if place >= _LIST_CAP - 1 else modified
     for line in exported_lines(access, kind, {"rm_user_id": user_id}, modified) if access.has_key else ():
-        if (own := _id_of(line)) not in seen:
-            seen.add(own)
+        if (own := _id_of(line)) not in listed_ids:
+            listed_ids.add(own)
             yield line
-    if len(seen) < total:
+    if len(listed_ids) < total:
         raise ServiceError(
-            "fetch.incomplete", service="researchmap", asked=f"{who}/{kind}", count=len(seen), total=total
+            "fetch.incomplete", service="researchmap", asked=f"{who}/{kind}", count=len(listed_ids), total=total
         )
 
 

@@ -22,8 +22,8 @@ _ADDRESS = r"researchmap\.jp/[^/]+/([a-z_]+)/([0-9]+)"
 def has_researchmap_marks(head: bytes) -> bool:
     """Whether the start of a JSON text holds names that only researchmap uses."""
     types, titles = "|".join(record_types()), "|".join(_types_by_title())
-    marks = rf'"(?:rm:(?:user_)?id|{titles})"\s*:|"@type"\s*:\s*"(?:{types})\s*"|{_IMPORT_LINE}'
-    return re.search(marks.encode(), head) is not None
+    pattern = rf'"(?:rm:(?:user_)?id|{titles})"\s*:|"@type"\s*:\s*"(?:{types})\s*"|{_IMPORT_LINE}'
+    return re.search(pattern.encode(), head) is not None
 
 
 def read_object(value: Json, hint: str, origin: str, options: Options) -> list[Item] | None:
