@@ -25,7 +25,7 @@ def record(ledger, *items, state=State.REGISTERED, to="production", at=0, asynch
 
 
 def folder():
-    return {path.name: path.read_bytes() for path in Path().iterdir()}
+    return {path.name: path.read_bytes() for path in Path().rglob("*") if path.is_file()}
 
 
 @pytest.fixture
@@ -101,7 +101,7 @@ def test_keys_accumulate_and_marks_are_replaced(ledger):
     assert (
         registry.by_mark("b")
         == [registry.by_key("source:talk:1")]
-        == [(DOI, ("source:talk:9", "source:talk:1"), SIGNATURE, 1)]
+        == [(DOI, ("source:talk:9", "source:talk:1"), SIGNATURE, 1, False)]
     )
 
 
