@@ -16,7 +16,9 @@ from support.repository import Weko
 from support.weko import template
 
 import jalcbridge
+from jalcbridge.model.resource import Resource
 from jalcbridge.settings import FIELDS
+from jalcbridge.work import Work
 from jalcbridge.sources.jpcoar.harvesting import RepositoryClient
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -24,6 +26,13 @@ PAGES = [*ROOT.glob("README*.md"), *sorted(ROOT.glob("docs/*.md"))]
 EXAMPLE = ROOT / "examples" / "researchmap.jsonl"
 SERVERS = ("sandbox", "review")
 """These never end, so here their options are only parsed."""
+
+
+@pytest.mark.parametrize("kind", [Work, Resource])
+def test_every_field_is_described(kind):
+    page = (ROOT / "docs" / "library.md").read_text("utf-8")
+    section = page.partition(f"## The fields of a {kind.__name__}")[2].partition("\n## ")[0]
+    assert [name for name in kind.__struct_fields__ if f"`{name}`" not in section] == []
 
 
 def blocks(page, language=r"\w*"):
