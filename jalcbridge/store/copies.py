@@ -26,7 +26,7 @@ def listed(ledger: Path) -> list[Path]:
 def keep(database: Database) -> None:
     """Copy the store and delete all but the last few copies. A large store is copied at most once an hour."""
     ledger = database.path
-    if database.is_temporary or not ledger or ledger.suffix == ".part":
+    if database.is_temporary or not ledger or ledger.suffix == ".part" or database.value("PRAGMA query_only"):
         return
     folder, earlier, is_outdated = folder_of(ledger), listed(ledger), database.setting(COPIES_OUTDATED)
     with as_output_error(folder):
