@@ -63,7 +63,10 @@ def make_plan(session: "Session", destination: Destination, keys: list[str] | No
 
 
 def send(session: "Session", planned: Deposit, credentials: Credentials | None) -> None:
-    """Only the records that the plan showed are sent, and none if there would now be more new DOIs than it said."""
+    """Send the plan.
+
+    Only the records that the plan showed are sent, and none if there would now be more new DOIs than it said.
+    """
     session.check_unchanged()
 
     def agrees(plan: Plan) -> bool:

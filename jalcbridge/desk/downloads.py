@@ -33,7 +33,10 @@ def _write_workbook(order: Order) -> None:
 
 
 def _write_site(order: Order) -> None:
-    """The folder lasts, so that the zip also holds the pages of works that today's settings leave out."""
+    """Write the pages.
+
+    The folder lasts, so that the zip also holds the pages of works that today's settings leave out.
+    """
     from jalcbridge.api.site import write_site
 
     session, lang = order.session, order.session.lang

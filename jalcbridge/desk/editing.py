@@ -59,7 +59,7 @@ def text_values(field: str, form: Form, work: Work, decided: Mapping[str, Any]) 
 
 
 def item_from(field: str, form: Form, before: Any) -> Person | Grant | Relation:
-    """What the form does not show of `before` is kept."""
+    """Return the item that a form describes. What the form does not show of `before` is kept."""
     if field == "creators":
         return _person(form, before or Person())
     if field == "funding":

@@ -18,7 +18,7 @@ _HEADERS = {
 
 
 def guard(app: Flask, token: str) -> None:
-    """The token comes once in the address, and from then on in a cookie."""
+    """Refuse requests without the token. The token comes once in the address, and from then on in a cookie."""
 
     def is_token(given: str | None) -> bool:
         return compare_digest((given or "").encode(errors="replace"), token.encode())

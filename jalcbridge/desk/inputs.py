@@ -154,6 +154,6 @@ def _write(path: Path, stream: IO[bytes]) -> None:
 
 
 def _safe(name: str) -> str:
-    """A name that every file system takes, and that leads nowhere else."""
+    """Return a name that every file system takes, and that leads nowhere else."""
     name = re.sub(r'[\x00-\x1f<>:"|?*\ud800-\udfff]', "_", re.split(r"[/\\]", name)[-1])[-_LONGEST_NAME:].strip(". ")
     return f"_{name}" if re.fullmatch(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?|", name) else name

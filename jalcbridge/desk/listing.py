@@ -59,7 +59,7 @@ class LedgerListings:
         self._listings.clear()
 
     def of(self, destination: str) -> Listing:
-        """Its DOIs, the latest first."""
+        """Return a listing of its DOIs, the latest first."""
         if destination not in self._listings:
             with open_ledger(self._path) as ledger:
                 self._listings[destination] = _listing(ledger, destination)

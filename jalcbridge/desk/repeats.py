@@ -43,7 +43,10 @@ class _LastForm:
         return redirect(self._location, 303)
 
     def remember(self, response: Response) -> Response:
-        """A form that was refused, or that found the desk busy, has done nothing and may be sent again."""
+        """Note a form as done.
+
+        A form that was refused, or that found the desk busy, has done nothing and may be sent again.
+        """
         if "form_digest" in g and response.location and not g.get("was_busy"):
             self._digest, self._location = g.form_digest, response.location
         return response

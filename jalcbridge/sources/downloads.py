@@ -47,7 +47,10 @@ class _NothingToSaveError(Exception):
 def save_lines(
     path: Path, lines: Iterable[bytes], *, opening: bytes = b"", between: bytes = b"\n", closing: bytes = b"\n"
 ) -> int:
-    """The file is opened first, so that a place that can't be written to is found before anything is fetched."""
+    """Write the lines, and return their number.
+
+    The file is opened first, so that a place that can't be written to is found before anything is fetched.
+    """
     count = 0
     try:
         with atomic_write(path) as file:

@@ -41,7 +41,10 @@ def read_file(stream: IO[bytes], name: str, options: Options) -> Iterator[Item]:
 
 
 def read_tables(stream: IO[bytes], name: str, options: Options) -> Iterator[Item]:
-    """A workbook may have sheets of other things, as a folder may have files. Its blank sheets go unmentioned."""
+    """Yield the tables' records.
+
+    A workbook may have sheets of other things, as a folder may have files. Its blank sheets go unmentioned.
+    """
     from jalcbridge.sources.researchmap.sheets import read_sheet
 
     refusals: list[tuple[InputError, str]] = []

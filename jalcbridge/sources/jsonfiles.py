@@ -30,7 +30,7 @@ class _LimitError(Exception):
 
 
 def is_json_lines(head: bytes) -> bool:
-    """Whether records stand one to a line, even if the first lines are broken or are something else."""
+    """Return whether records stand one to a line, even if the first lines are broken or are something else."""
     if re.search(rb'(?m)^\{ *"insert"[^\r\n]*\}\s*+(?:\{|\Z)', head):
         return True
     if re.match(rb'\s*(?:\[|\{\s*[\r\n]|\{[^\r\n]*[\[{]\s*[\r\n]\s*[{"][^\r\n]*,\s*[\r\n])', head):
@@ -39,7 +39,7 @@ def is_json_lines(head: bytes) -> bool:
 
 
 def read_lines(utf8: BinaryIO, name: str, options: Options) -> Iterator[Item]:
-    """A broken line is reported by its number alone: what it holds may be private."""
+    """Yield each line's records. A broken line is reported by its number alone: what it holds may be private."""
     for number, line in enumerate(text_lines(utf8), 1):
         origin = f"{name}:{number}"
         if line is None:
@@ -90,7 +90,7 @@ def _untidy_line(line: str, origin: str, options: Options) -> Iterator[Item]:
 
 
 def read_value(value: Mapping[str, Any], origin: str, options: Options) -> list[Item]:
-    """Every record in a caller's value. It is read as the JSON it stands for, so the same checks apply."""
+    """Return every record in a caller's value. It is read as the JSON it stands for, so the same checks apply."""
     try:
         line = msgspec.json.encode(value, enc_hook=dict).decode()
     except (TypeError, ValueError, RecursionError, msgspec.EncodeError):
@@ -101,7 +101,7 @@ def read_value(value: Mapping[str, Any], origin: str, options: Options) -> list[
 
 
 def _items_in(value: object, origin: str, options: Options) -> list[Item]:
-    """A value that holds no record is itself reported."""
+    """Return a value's records. A value that holds no record is itself reported."""
     if isinstance(value, dict) and "insert" in value and (items := read_object(value, "", origin, options)):
         return items
     return _accounted(list(_walk(value, "", origin, options)), value, origin)
@@ -210,7 +210,7 @@ class _Document:
         return items
 
     def _strays(self, entries: list[Any]) -> Iterator[Omitted]:
-        """What stands among records is meant to be one."""
+        """Report the values that are not records. What stands among records is meant to be one."""
         for entry in entries if ... in entries else ():
             if entry and entry is not ...:
                 yield _unreadable("not-a-record", self.origin)

@@ -31,7 +31,10 @@ def check_creators(work: Work) -> None:
 
 
 def _are_too_many(names: list[str]) -> bool:
-    """One string may hold a whole list. A name may have a comma of its own, so two separators count as one name."""
+    """Return whether there are too many names.
+
+    One string may hold a whole list. A name may have a comma of its own, so two separators count as one name.
+    """
     if len("".join(names)) <= MAX_CREATORS:
         return False
     return sum(len(re.findall("[,;、，；・]", name)) // 2 or 1 for name in names) > MAX_CREATORS

@@ -60,7 +60,10 @@ class Allowance:
 
 
 def check_gzip(head: bytes, name: str) -> None:
-    """A gzip file does not state its size, so its start is unpacked on trial before any record is read."""
+    """Refuse a file that unpacks to too much.
+
+    A gzip file does not state its size, so its start is unpacked on trial before any record is read.
+    """
     trial, cut = Allowance(name), InputError("inputs.damaged", name=name)
     trial.packed = len(head)
     try:
@@ -102,7 +105,7 @@ class Zip:
         return max(map(calendar.timegm, times)) + _FURTHEST_BEHIND_UTC
 
     def unlock(self) -> None:
-        """A wrong password is one fault of the zip, not one for each file in it."""
+        """Find the password. A wrong password is one fault of the zip, not one for each file in it."""
         if locked := next((entry for _, entry in self.members if entry.flag_bits & _ENCRYPTED), None):
             self._open(locked, self._name).close()
 

@@ -191,7 +191,10 @@ class _Reader:
 
 
 def _members(members: Iterable[_Member], name: str, *, is_packed: bool = False) -> Iterator[Item]:
-    """One file's fault does not stop the others; but if none can be read, the folder or zip is itself refused."""
+    """Yield the records of each file.
+
+    One file's fault does not stop the others; but if none can be read, the folder or zip is itself refused.
+    """
     held: list[tuple[InputError, str]] = []
     was_read = False
     for label, read in members:
@@ -210,7 +213,10 @@ def _members(members: Iterable[_Member], name: str, *, is_packed: bool = False) 
 
 
 def _to_the_end(items: Iterator[Item], name: str) -> Iterator[Item]:
-    """A file that breaks off after some records keeps them, and the loss of the rest is reported."""
+    """Yield a file's records.
+
+    A file that breaks off after some records keeps them, and the loss of the rest is reported.
+    """
     has_records = False
     try:
         for item in items:
@@ -228,7 +234,10 @@ def is_empty_folder(path: Path) -> bool:
 
 
 def _files_in(folder: Path) -> Iterator[Path]:
-    """In order of name. A linked folder is followed once; what is not a plain file, such as a pipe, is never opened."""
+    """Yield a folder's files in order of name.
+
+    A linked folder is followed once; what is not a plain file, such as a pipe, is never opened.
+    """
     visited, waiting = set(), [folder]
     while waiting:
         path = waiting.pop()
@@ -259,7 +268,7 @@ def _standard_input() -> IO[bytes]:
 
 
 def _printable(path: Path) -> str:
-    """A name that is not valid Unicode, as when a zip from Windows is unpacked on Linux, can still be written."""
+    """Return a name that can be written, even if it is not valid Unicode, as when Linux unpacks a Windows zip."""
     name = str(path)
     try:
         name.encode("utf-8")

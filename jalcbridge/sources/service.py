@@ -100,13 +100,13 @@ class Service:
             raise ServiceError("fetch.unreachable", service=self.name, cause=str(error)) from None
 
     def refusal(self, response: httpx.Response, said: str = "") -> JalcBridgeError:
-        """The error for a reply that asking again won't mend."""
+        """Return the error for a reply that asking again won't mend."""
         if response.is_redirect:
             return SettingsError("fetch.redirected", service=self.name, url=self.base_url)
         return RequestError("fetch.refused", service=self.name, status=response.status_code, said=self.quoted(said))
 
     def quoted(self, said: str) -> str:
-        """A server's words, fit to show."""
+        """Return a server's words, fit to show."""
         return " ".join(self.scrub(said).split())[:300] or "-"
 
     def _scrub_log(self, record: logging.LogRecord) -> bool:
@@ -133,7 +133,7 @@ class ServiceClient:
 
 
 def _checked(base_url: str) -> str:
-    """The address is never repeated in an error: a wrong one may hold a password."""
+    """Return the address, or refuse it. The address is never repeated in an error: a wrong one may hold a password."""
     try:
         url = httpx.URL(base_url.strip())
         is_bare = bool(url.host) and not (url.userinfo or url.query or url.fragment) and 0 < (url.port or 1) < 65536

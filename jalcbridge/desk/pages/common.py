@@ -82,7 +82,7 @@ class Paging(NamedTuple):
 
     @classmethod
     def of(cls, total: int, *, is_paged: bool = True) -> "Paging":
-        """The page that the address asks for, or the first of a list that it is not about."""
+        """Return the page that the address asks for, or the first of a list that it is not about."""
         pages = max(1, -(-total // PAGE_SIZE))
         asked = request.args.get("page", 1, type=int) if is_paged else 1
         return cls(min(max(asked, 1), pages), pages, total)

@@ -90,7 +90,7 @@ def answer() -> ResponseReturnValue:
 
 @pages.get("/decisions")
 def history() -> ResponseReturnValue:
-    """Each action or sheet, the latest first."""
+    """List each action or sheet, the latest first."""
     if not desk().conversion:
         return go("files.show")
     notes = sorted(desk().decider.history(), key=lambda note: -note.batch)

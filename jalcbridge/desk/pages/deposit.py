@@ -49,7 +49,7 @@ def make_plan() -> ResponseReturnValue:
 
 @pages.get("/deposit/plan")
 def plan() -> ResponseReturnValue:
-    """The plan, and once it is sent, what came of it."""
+    """Show the plan, and once it is sent, what came of it."""
     if not (current := desk().deposit):
         return go("deposit.show")
     return _listed("plan.html", current.listing, current=current)

@@ -15,7 +15,7 @@ _REMEMBERED_SECONDS = 400 * 24 * 3600
 
 @pages.before_app_request
 def recall_language() -> None:
-    """A cookie is the host's and not the port's, so it outlasts this run."""
+    """Use the language that the cookie names. A cookie is the host's and not the port's, so it outlasts this run."""
     session, remembered = desk(), request.cookies.get(_LANGUAGE_COOKIE)
     if not session.is_lang_settled:
         session.lang = next((lang for lang in LANGUAGES if lang == remembered), session.lang)
@@ -40,7 +40,7 @@ def language() -> ResponseReturnValue:
 
 @pages.get("/job")
 def job() -> ResponseReturnValue:
-    """A job that ends at once is never shown."""
+    """Show a job's progress. A job that ends at once is never shown."""
     if not (current := desk().job):
         return go("frame.home")
     current.wait(_UNSEEN_SECONDS)
@@ -75,7 +75,7 @@ def cancel() -> ResponseReturnValue:
 
 @pages.post("/quit")
 def leave() -> ResponseReturnValue:
-    """The page asks for `/quit/now` once it has loaded its styles."""
+    """Show the farewell page. The page asks for `/quit/now` once it has loaded its styles."""
     return render_template("goodbye.html")
 
 

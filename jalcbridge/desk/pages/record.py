@@ -29,7 +29,10 @@ _BLANKS = {"creators": Person(), "funding": Grant(), "relations": Relation("hasR
 
 @pages.url_defaults
 def _carry_list(_endpoint: str, values: dict[str, Any]) -> None:
-    """A record's address names the list that it was opened from, so each tab finds its own way back."""
+    """Keep the list's filter in each record's address.
+
+    A record's address names the list that it was opened from, so each tab finds its own way back.
+    """
     values.setdefault("list", urlencode(list_args()) or None)
 
 
@@ -89,7 +92,7 @@ def _answered_for_the_others(record: Record) -> bool:
 
 
 def _lookalikes(record: Record) -> list[str]:
-    """One that is known only to the ledger has no key."""
+    """Return the keys of a record's look-alikes. One that is known only to the ledger has no key."""
     return [dict(each.params).get("key", "") for each in record.findings if each.code == "near-duplicate"]
 
 

@@ -68,7 +68,7 @@ def tick() -> ResponseReturnValue:
 
 @pages.post("/records/choose")
 def choose() -> ResponseReturnValue:
-    """All that the page's own filter matches, or none."""
+    """Choose all that the page's own filter matches, or none."""
     session, query, back = desk(), list_query(), f"{list_url()}#list"
     if request.form["action"] != "all":
         session.index.choose(session.index.chosen_keys(), chosen=False)

@@ -81,7 +81,7 @@ def _doubt(name: str, value: Any) -> str:
 
 
 def _current() -> dict[str, Any]:
-    """Each setting as it would be held, or as it was given if it is wrong."""
+    """Return each setting as it would be held, or as it was given if it is wrong."""
     values = {field.name: "" if field.name in REQUIRED else field.default for field in fields(Settings)}
     values |= desk().configuration.values
     for name in values:

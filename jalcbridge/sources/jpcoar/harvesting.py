@@ -184,7 +184,10 @@ class _Harvest:
         return self._asked | {name: stamp if self._step == 1 else stamp[:10] for name, stamp in ends.items()}
 
     def _list(self, window: _Window) -> _Listing:
-        """A token that is sent twice may skip a page, so after a lost reply the window is listed from its start."""
+        """List one window of dates.
+
+        A token that is sent twice may skip a page, so after a lost reply the window is listed from its start.
+        """
         try:
             return _RESTARTS.call(
                 lambda: self._list_once(window), self._service.sleep, lambda error: isinstance(error, LostReplyError)

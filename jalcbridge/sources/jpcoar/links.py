@@ -40,7 +40,10 @@ def _address(written: str) -> str | None:
 
 
 def add_relations(work: Work, record: Children) -> None:
-    """A DOI whose relation has no type is taken for the work's, as it is in real records: it must not get a second."""
+    """Add an item's relations to its work.
+
+    A DOI whose relation has no type is taken for the work's, as it is in real records: it must not get a second.
+    """
     untyped = []
     for relation in record.all("relation"):
         kind = relation.get("relationType", "").strip().lower()
@@ -100,6 +103,9 @@ def add_files(work: Work, record: Children, today: str) -> None:
 
 
 def _has_come(day: str, today: str) -> bool:
-    """A month or a year counts once it is over. A date that can't be read has not come."""
+    """Return whether a date has come.
+
+    A month or a year counts once it is over. A date that can't be read has not come.
+    """
     found = re.fullmatch(r"([0-9]{4}(?:-[0-9]{2}){0,2})(?:T.*)?", day)
     return bool(found and (found[1] < today[: len(found[1])] or found[1] == today))

@@ -68,7 +68,7 @@ def _divided(whole: str, person: Person) -> Name:
 
 
 def _identifiers(parts: Children) -> dict[str, str]:
-    """An identifier of which a creator has two is nobody's for sure."""
+    """Return a creator's identifiers. An identifier of which a creator has two is nobody's for sure."""
     numbers = _written(parts, "e-rad_researcher", "e-rad", "nrid")
     found = {
         "orcid": set(filter(None, map(normalize_orcid, _written(parts, "orcid")))),

@@ -13,7 +13,10 @@ if TYPE_CHECKING:
 
 
 def profiles_of(award: "Element", people: list[Person]) -> Iterator[Researcher | Post]:
-    """Each numbered member, and where each year's grant or report says they were. Their products are known by it."""
+    """Yield each numbered member, and where each year's grant or report says they were.
+
+    Their products are known by it.
+    """
     keys = {person.ids["erad"]: person.researcher for person in people if person.researcher}
     yield from (Researcher(each.researcher, dict(each.names), ids=dict(each.ids)) for each in people if each.researcher)
     dated = (*award.iterfind("grantList/grant"), *award.iterfind("reportList/report"))
@@ -32,7 +35,10 @@ def profiles_of(award: "Element", people: list[Person]) -> Iterator[Researcher |
 
 
 def _paired(summaries: list["Element"], tag: str) -> list[list[tuple[str, "Element"]]]:
-    """Each language has its own summary: elements of one `sequence` are the same thing."""
+    """Group the elements across languages.
+
+    Each language has its own summary: elements of one `sequence` are the same thing.
+    """
     groups: dict[str, list[tuple[str, Element]]] = {}
     for summary in summaries:
         for each in summary.findall(tag):

@@ -40,7 +40,7 @@ class _Fields:
                     self._texts.setdefault(child.tag, []).append((language(child), written))
 
     def slotted(self, *tags: str) -> Slotted:
-        """Those of the first tag that has any."""
+        """Return the texts of the first tag that has any."""
         return next((self._texts[tag] for tag in tags if tag in self._texts), [])
 
     def all(self, *tags: str) -> list[str]:

@@ -86,14 +86,17 @@ def _read_award(award: "Element", name: str, keep_raw: bool) -> Iterator[Item]:
 
 
 def _ids(award: "Element", project_id: str) -> list[str]:
-    """A project that is renumbered takes a new id: its earlier numbers give the ids that it had."""
+    """Return a project's ids.
+
+    A project that is renumbered takes a new id: its earlier numbers give the ids that it had.
+    """
     kind = "-".join(project_id.split("-")[:2])
     numbers = (each.get("awardNumber", "").strip() for each in award.iterfind("summary/awardNumber"))
     return [project_id, *(f"{kind}-{number}" for number in numbers if number)]
 
 
 def _by_language(summaries: list["Element"], path: str) -> Text:
-    """The last is taken, since categories are listed from the widest to the narrowest."""
+    """Return one text a language. The last is taken, since categories are listed from the widest to the narrowest."""
     return {
         language(summary): found for summary in summaries for each in summary.findall(path) if (found := text(each))
     }

@@ -27,7 +27,7 @@ _STEPS = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")
 
 
 def is_rewrapped(head: bytes) -> bool:
-    """Whether the start of a JSON document has no researcher in any of the places where KAKEN puts one."""
+    """Return whether the start of a JSON document has no researcher in any of the places where KAKEN puts one."""
     import ijson
 
     try:
@@ -52,7 +52,7 @@ def values_in(stream: BinaryIO, name: str) -> Iterator[Read]:
 
 
 def _lines(utf8: BinaryIO, name: str) -> Iterator[Read]:
-    """A broken line spoils no other."""
+    """Yield each line's records. A broken line spoils no other."""
     for number, line in enumerate(text_lines(utf8), 1):
         origin = f"{name}:{number}"
         if line is None:
@@ -70,7 +70,7 @@ def _document(blocks: Iterator[bytes], path: str, name: str) -> Iterator[Read]:
     edges: list[bytes] = []
 
     def watched() -> Iterator[bytes]:
-        """A reply states its total at its start or at its end."""
+        """Pass the chunks on, and note the total. A reply states its total at its start or at its end."""
         for block in _shallow(blocks_of(stream_of(blocks))):
             edges[:] = edges[0] if edges else block[:_EDGE], (b"".join(edges[1:]) + block[-_EDGE:])[-_EDGE:]
             yield block

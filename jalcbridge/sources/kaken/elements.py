@@ -21,7 +21,7 @@ def language(element: "Element") -> str:
 
 
 def as_raw(element: "Element") -> dict[str, Any]:
-    """The text of each child, to show to staff."""
+    """Return the text of each child, to show to staff."""
     raw: dict[str, list[str]] = {}
     for child in element.iterchildren("*"):
         if written := text(child):

@@ -45,7 +45,7 @@ def first_of_each(texts: Slotted) -> Text:
 
 
 def researcher_number(written: str) -> str:
-    """The eight digits, or nothing for a placeholder such as 99999999."""
+    """Return the eight digits, or nothing for a placeholder such as 99999999."""
     number = normalize("NFKC", written)
     return number.zfill(8) if re.fullmatch(r"[0-9]{6,8}", number) and len(set(number)) > 1 else ""
 
@@ -55,7 +55,7 @@ def researcher_key(number: str) -> str:
 
 
 def name_of(family: str, given: str) -> Name:
-    """A name without the former one that KAKEN adds in brackets."""
+    """Return a name without the former one that KAKEN adds in brackets."""
     family, given = (" ".join(_FORMER_NAME.sub(" ", part).split()) for part in (family, given))
     return Name(family, given) if given else Name("", family)
 
@@ -72,7 +72,7 @@ def split_name(full: str) -> Name:
 
 
 def best_names(names: Iterable[tuple[str, Name]]) -> dict[str, Name]:
-    """One name a language: the first that is split. Latin letters in the Japanese slot are a last resort."""
+    """Return one name a language: the first that is split. Latin letters in the Japanese slot are a last resort."""
     ranked: dict[str, tuple[tuple[bool, bool], Name]] = {}
     for slot, name in names:
         misplaced = slot == "ja" and not is_japanese(name.family + name.given)
@@ -83,7 +83,10 @@ def best_names(names: Iterable[tuple[str, Name]]) -> dict[str, Name]:
 
 
 def institution(names: Slotted, code: str = "", department: str = "") -> Affiliation:
-    """A person's institution. The English name often runs on into the department and job, so the Japanese wins."""
+    """Return a person's institution.
+
+    The English name often runs on into the department and job, so the Japanese wins.
+    """
     found = first_of_each(names)
     return Affiliation(names={"ja": _rejoined(found["ja"], department)} if "ja" in found else found, kaken_code=code)
 
@@ -96,7 +99,7 @@ def _rejoined(name: str, department: str) -> str:
 
 
 def creators_of(members: list[Member], hosts: list[Affiliation]) -> list[Person]:
-    """The members, each once, the principal investigator first."""
+    """Return the members, each once, the principal investigator first."""
     lead = next((role for role in _LEADING_ROLES if any(member.role == role for member in members)), None)
     known = {host.names.get("ja"): host for host in hosts if "ja" in host.names}
     people: dict[object, Person] = {}
@@ -112,7 +115,7 @@ def creators_of(members: list[Member], hosts: list[Affiliation]) -> list[Person]
 
 
 def cut_names(members: list[Member]) -> list[Finding]:
-    """A warning for each member known only by a Latin name that fills the old reports' whole field."""
+    """Return a warning for each member known only by a Latin name that fills the old reports' whole field."""
     written = ({(slot, f"{name.family} {name.given}".strip()) for slot, name in member.names} for member in members)
     return [
         finding("name-cut-short", "creators", name=min(names)[1])
@@ -122,7 +125,7 @@ def cut_names(members: list[Member]) -> list[Finding]:
 
 
 def members_named(members: list[Person], written: dict[str, list[str]]) -> list[str]:
-    """The keys of the members whose full name is among the authors. A project's work is not every member's."""
+    """Return the keys of the members whose full name is among the authors. A project's work is not every member's."""
     authors = ",".join(_squeezed(text) for texts in written.values() for text in texts)
     return [
         member.researcher

@@ -35,12 +35,15 @@ def stated(value: str) -> str:
 
 
 def dois_of(checked: list[str], written: Iterable[str]) -> list[str]:
-    """The DOIs that KAKEN has checked or, failing those, whatever was entered that looks like one."""
+    """Return the DOIs that KAKEN has checked or, failing those, whatever was entered that looks like one."""
     return list(dict.fromkeys(checked or [text for text in written if "10." in normalize("NFKC", text)]))
 
 
 def in_both_languages(texts: Slotted) -> Text:
-    """The first text, and an English one if the first is Japanese. The rest are other reports' spellings of it."""
+    """Return the first text, and an English one if the first is Japanese.
+
+    The rest are other reports' spellings of it.
+    """
     if not texts:
         return {}
     slot, main = texts[0]
@@ -51,7 +54,10 @@ def in_both_languages(texts: Slotted) -> Text:
 
 
 def author_strings(texts: Slotted) -> dict[str, list[str]]:
-    """Each report gives the whole list again: keep the fullest in Japanese and the fullest in Latin letters."""
+    """Return the author lists.
+
+    Each report gives the whole list again: keep the fullest in Japanese and the fullest in Latin letters.
+    """
     if len(texts) < 2:
         return {slot: [text] for slot, text in texts}
     japanese = [text for _, text in texts if is_japanese(text)]
@@ -62,7 +68,7 @@ def author_strings(texts: Slotted) -> dict[str, list[str]]:
 
 
 def _fullest(lists: list[str]) -> str:
-    """The fullest that agrees with the first. KAKEN sometimes joins reports of different works."""
+    """Return the fullest that agrees with the first. KAKEN sometimes joins reports of different works."""
     first = _words(lists[0])
     return max((each for each in lists if 2 * len(first & _words(each)) >= len(first)), key=_fullness)
 

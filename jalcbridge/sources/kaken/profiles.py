@@ -19,7 +19,10 @@ _SCHEMES = {"orcid": "id:orcid", "researchmap": "id:person:researchmap", "jgloba
 
 
 def profile_of(record: Json) -> Researcher | None:
-    """None if the record has no identifier. One without a researcher number is known by KAKEN's own."""
+    """Return the profile, or None if the record has no identifier.
+
+    One without a researcher number is known by KAKEN's own.
+    """
     number = next(filter(None, map(researcher_number, strings(record.get("id:person:erad")))), "")
     own_id = string(record.get("accn")).rpartition("**")[2]
     if not (number or own_id):

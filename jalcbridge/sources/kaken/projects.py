@@ -31,7 +31,7 @@ def institution_code(written: str) -> str:
 
 
 def grant_of(project_id: str, category: Text | None = None, start: str = "") -> Grant:
-    """The award that an id such as `KAKENHI-PLANNED-22136002` stands for. An area's number is no award's."""
+    """Return the award that an id such as `KAKENHI-PLANNED-22136002` stands for. An area's number is no award's."""
     record_set, _, rest = project_id.partition("-")
     kind, _, number = rest.partition("-")
     return Grant(

@@ -30,7 +30,7 @@ _PRODUCT_ID = "id:product:kakenhi"
 
 
 def is_researcher(value: object) -> bool:
-    """Whether a JSON value is one KAKEN researcher."""
+    """Return whether a JSON value is one KAKEN researcher."""
     return isinstance(value, Mapping) and (
         any(field in value for field in _RESEARCHER_FIELDS) or string(value.get("accn")).startswith("id:person:")
     )
@@ -179,7 +179,7 @@ def _related(relations: list[Json], field: str) -> list[str]:
 
 
 def _other_dois(relations: list[Json]) -> Iterator[str]:
-    """A repository's record of the product may give its DOI among its other identifiers."""
+    """Yield further DOIs. A repository's record of the product may give its DOI among its other identifiers."""
     return filter(None, (normalize_doi(each.removeprefix("info:doi/")) for each in _related(relations, "unclassified")))
 
 

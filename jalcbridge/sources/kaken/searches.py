@@ -29,7 +29,7 @@ class Search:
             raise SettingsError("fetch.years-reversed", first=self.first_year, last=self.last_year)
 
     def queries(self, institution_parameter: str) -> Iterator[tuple[str, dict[str, str]]]:
-        """Each thing asked for, with the parameters that find it."""
+        """Yield each thing asked for, with the parameters that find it."""
         years = {name: str(year) for name, year in (("s1", self.first_year), ("s2", self.last_year)) if year}
         period = {**years, "o1": "3"} if years else {}
         for parameter, values, tidy in (

@@ -20,7 +20,7 @@ def one(value: object) -> Json:
 
 
 def strings(value: object) -> list[str]:
-    """The strings and whole numbers in a value, or under the `value` of its objects."""
+    """Return the strings and whole numbers in a value, or under the `value` of its objects."""
     if value is None:
         return []
     values = value if isinstance(value, list) else [value]
@@ -41,7 +41,7 @@ def string(value: object) -> str:
 
 
 def texts(value: object) -> Slotted:
-    """The texts of `{"text", "lang"}` objects, which may stand under `humanReadableValue`."""
+    """Return the texts of `{"text", "lang"}` objects, which may stand under `humanReadableValue`."""
     if not value:
         return []
     if isinstance(value, str):
@@ -55,7 +55,7 @@ def texts(value: object) -> Slotted:
 
 
 def date_of(value: object) -> str:
-    """An ISO date from year, month and day; of a period, its start; failing both, the date as written."""
+    """Return an ISO date from year, month and day; of a period, its start; failing both, the date as written."""
     if not (date := one(value)):
         return ""
     parts = one(one(date.get("date:period")).get("since")) or date

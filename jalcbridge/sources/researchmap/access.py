@@ -52,7 +52,7 @@ class ApiKey:
 
     @classmethod
     def find(cls, key_file: Path | None = None, environ: Mapping[str, str] = os.environ) -> "ApiKey | None":
-        """From the variables, or None if neither half is set. `key_file` wins over them."""
+        """Return the key from the variables, or None if neither half is set. `key_file` wins over them."""
         client_id = environ.get(CLIENT_ID_VARIABLE, "").strip()
         path = key_file or environ.get(KEY_FILE_VARIABLE)
         key = _read_key(Path(path)) if path else environ.get(KEY_VARIABLE, "")
@@ -84,7 +84,10 @@ def missing_key() -> SettingsError:
 
 
 def _read_key(path: Path) -> bytes:
-    """The path is not repeated in the error: the key itself may have been put in its place."""
+    """Return the key file's bytes.
+
+    The path is not repeated in the error: the key itself may have been put in its place.
+    """
     try:
         with path.open("rb") as file:
             return file.read(_LARGEST_KEY_FILE)
@@ -197,7 +200,7 @@ class Access:
 
 
 def _complaint(response: httpx.Response) -> tuple[str, str]:
-    """The reason's code, and the code with its description."""
+    """Return the reason's code, and the code with its description."""
     try:
         reply = json_object(response.content)
     except TemporaryError:

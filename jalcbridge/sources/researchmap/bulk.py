@@ -85,7 +85,10 @@ def _faults(access: Access, job: str, count: int) -> dict[int, Result]:
 
 
 def _job_id(body: bytes) -> str:
-    """Only the id is taken from the address that researchmap gives, so the token goes nowhere else."""
+    """Return the job's id.
+
+    Only the id is taken from the address that researchmap gives, so the token goes nowhere else.
+    """
     ids = parse_qs(str(json_object(body).get("url", "")).partition("?")[2]).get("id")
     if not ids:
         raise TemporaryError("no import ID")
@@ -111,7 +114,7 @@ def _wait(access: Access, job: str, goal: str) -> Json:
 
 
 def _results(access: Access, job: str, shown: str, count: int) -> Iterator[tuple[int, Result]]:
-    """By line number. The first row of every page is the job's summary."""
+    """Yield a job's results by line number. The first row of every page is the job's summary."""
     params: Json = {"id": job, "display_type": shown, "limit": _RESULTS_PAGE}
     while True:
         rows = access.call("/_bulk_results", params, json_lines)[1:]

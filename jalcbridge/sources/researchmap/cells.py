@@ -30,7 +30,7 @@ def record_id(cell: str) -> str:
 
 
 def _whole_number(cell: str) -> str:
-    """A number's digits, however Excel shows them, unless some are lost. Anything else is as written."""
+    """Return a number's digits, however Excel shows them, unless some are lost. Anything else is as written."""
     text = normalize("NFKC", cell).removeprefix("'")
     if shown := re.fullmatch(_EXPONENT, text):
         digits, length = re.sub("[.,]", "", shown[1]), int(shown[2]) + 1
@@ -72,13 +72,16 @@ def put(fields: Json, field: Field, slot: str, cell: str) -> Finding | None:
 
 
 def keep_stray_dois(fields: Json, cells: Iterable[str]) -> None:
-    """A DOI under a heading we don't know still shows that the work has one."""
+    """Keep the DOIs in unknown columns. A DOI under a heading we don't know still shows that the work has one."""
     if dois := [doi for cell in cells if "10." in cell and (doi := normalize_doi(cell))]:
         fields.setdefault("identifiers", {}).setdefault("doi", []).extend(dois)
 
 
 def restore_grant_number(fields: Json) -> Finding | None:
-    """A KAKENHI number has eight characters, and Excel drops the zero that those of 1989 to 1997 begin with."""
+    """Put back a lost leading zero.
+
+    A KAKENHI number has eight characters, and Excel drops the zero that those of 1989 to 1997 begin with.
+    """
     numbers = fields.get("identifiers", {}).get("grant_number")
     if not numbers or not re.fullmatch("[1-9][0-9]{6}", numbers[0]):
         return None
@@ -106,7 +109,10 @@ def _list(field: Field, cell: str) -> list[str]:
 
 
 def _names(cell: str) -> list[str]:
-    """Only researchmap's own list syntax is parted here. In what a person typed, a comma may be inside a name."""
+    """Return a cell's names.
+
+    Only researchmap's own list syntax is parted here. In what a person typed, a comma may be inside a name.
+    """
     inner = cell[1:-1] if _is_bracketed(cell) else cell
     if re.search(r"[\\¥],", inner) or (_is_bracketed(cell) and ", " not in inner):
         return _parted(inner)

@@ -68,9 +68,10 @@ class ResearchmapClient(ServiceClient):
     def save_researchers(
         self, researchers: Sequence[str], path: Path, *, since: str = "", progress: Progress | None = None
     ) -> Download:
-        """Each is a permalink, a page's address, a member ID (`R000000001`) or a researcher number.
+        """Download these researchers' records.
 
-        With `since`, a day in Japan, works that have not changed since are left out.
+        Each is a permalink, a page's address, a member ID (`R000000001`) or a researcher number. With `since`, a day
+        in Japan, works that have not changed since are left out.
         """
         asked = {_addresses(each): each for each in ([researchers] if isinstance(researchers, str) else researchers)}
         not_found: list[str] = []
@@ -158,7 +159,10 @@ class ResearchmapClient(ServiceClient):
 
 
 def _public_line(line: Json, *, is_anonymous: bool) -> Json:
-    """Of a private record only the key is saved. To a call with no key, researchmap gives what is public, unflagged."""
+    """Return the line to save.
+
+    Of a private record only the key is saved. To a call with no key, researchmap gives what is public, unflagged.
+    """
     if not isinstance(fields := line.get("merge"), dict):
         return line
     shown = visibility(fields.get("display"))

@@ -40,12 +40,15 @@ def is_header(cells: list[str]) -> bool:
 
 
 def is_version_1(cells: list[str]) -> bool:
-    """The old service's tables look much the same, but keep a DOI in another column and say nothing of visibility."""
+    """Return whether a table is from researchmap's version 1.
+
+    The old service's tables look much the same, but keep a DOI in another column and say nothing of visibility.
+    """
     return any(column_key(cell) in ("id:doi", "id:jglobalid", "会議区分") for cell in cells) and ACTION not in cells
 
 
 def stated_type(cells: list[str]) -> str:
-    """The type that a line such as `presentations,,,` states."""
+    """Return the type that a line such as `presentations,,,` states."""
     filled = [cell for cell in cells if cell]
     return name if len(filled) == 1 and (name := column_key(filled[0])) in record_types() else ""
 

@@ -19,7 +19,10 @@ def key_of(record_type: str, record_id: object) -> str:
 
 
 def content_key(work: Work) -> str:
-    """The same in every form of a record, however its names are parted and whichever slot a text stands in."""
+    """Return a key made from a record's content.
+
+    It is the same in every form of a record, however its names are parted and whichever slot a text stands in.
+    """
     creators = ["".join(names) for names in work.creator_names.values()] or work.owners
     numbers = [work.application_number, *(grant.number for grant in work.grants)]
     parts = [work.titles.values(), [work.date], work.venue.values(), creators, numbers, work.dois]

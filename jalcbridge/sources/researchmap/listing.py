@@ -17,7 +17,7 @@ _BULK_PAGE = 3000
 
 
 def profile_line(access: Access, who: str) -> Json | None:
-    """None if researchmap has no such researcher."""
+    """Return the profile's line, or None if researchmap has no such researcher."""
 
     def read(body: bytes) -> Json | None:
         if not (profile := json_object(body)).get("rm:user_id"):
@@ -48,7 +48,7 @@ def member_lines(access: Access, user_id: str, kind: str) -> Iterator[Json]:
 
 
 def listed_lines(access: Access, who: str, user_id: str, kind: str, modified: str) -> Iterator[Json]:
-    """One researcher's records of one type, each once, and all of them or an error.
+    """Yield one researcher's records of one type, each once, and all of them or an error.
 
     They are read from the least recently changed. At the cap, or if some slipped between pages, the list is asked for
     again; past the cap, from the last time of change seen. What that can't reach is taken from the bulk export.
@@ -76,7 +76,7 @@ def listed_lines(access: Access, who: str, user_id: str, kind: str, modified: st
 
 
 def _window(access: Access, path: str, since: str) -> Iterator[tuple[int, Json]]:
-    """The records up to the cap, each with the list's total."""
+    """Yield the records up to the cap, each with the list's total."""
 
     def read(body: bytes) -> tuple[int, list[Json]]:
         reply = json_object(body)
@@ -102,7 +102,7 @@ def time_of_change(item: Json) -> str:
 
 
 def exported_lines(access: Access, kind: str, whose: dict[str, str], modified: str) -> Iterator[Json]:
-    """The bulk export has no cap and states no total: it ends with an empty page."""
+    """Yield the bulk export's lines. The bulk export has no cap and states no total: it ends with an empty page."""
 
     def read(body: bytes) -> list[Json]:
         if not all(map(_id_of, lines := json_lines(body))):

@@ -20,14 +20,14 @@ _ADDRESS = r"researchmap\.jp/[^/]+/([a-z_]+)/([0-9]+)"
 
 
 def has_researchmap_marks(head: bytes) -> bool:
-    """Whether the start of a JSON text holds names that only researchmap uses."""
+    """Return whether the start of a JSON text holds names that only researchmap uses."""
     types, titles = "|".join(record_types()), "|".join(_types_by_title())
     pattern = rf'"(?:rm:(?:user_)?id|{titles})"\s*:|"@type"\s*:\s*"(?:{types})\s*"|{_IMPORT_LINE}'
     return re.search(pattern.encode(), head) is not None
 
 
 def read_object(value: Json, hint: str, origin: str, options: Options) -> list[Item] | None:
-    """What one object comes to, or `None` if it is neither a record nor a list's wrapper.
+    """Return what one object comes to, or `None` if it is neither a record nor a list's wrapper.
 
     `hint` is the type that a re-wrapped reply filed it under. Records inside it are the caller's to find.
     """
@@ -73,7 +73,10 @@ def _line(line: Json, action: str, target: Json, origin: str, options: Options) 
 
 
 def _list_notices(reply: Json, stated: str, count: int, origin: str) -> list[Item]:
-    """A page says that it is one by its links; a list cut short, as in a researcher's `@graph`, only by its total."""
+    """Return a notice if a list is incomplete.
+
+    A page says that it is one by its links; a list cut short, as in a researcher's `@graph`, only by its total.
+    """
     total = string(reply.get("total_items"))
     links = reply.get("_links")
     is_later_page = isinstance(links, dict) and "previous" in links
@@ -102,7 +105,10 @@ def _is_profile(value: Json) -> bool:
 
 
 def _type_of(value: Json, hint: str) -> str:
-    """For an item that has lost its `@type`. Papers and MISC share a title field, and are not guessed between."""
+    """Return the type of an item that has lost its `@type`.
+
+    Papers and MISC share a title field, and are not guessed between.
+    """
     if _is_profile(value):
         return PROFILE
     types = [name for title, names in _types_by_title().items() if title in value for name in names]

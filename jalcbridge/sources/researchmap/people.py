@@ -19,9 +19,9 @@ _READING = "ja-kana"
 
 
 def public_profile(profile: Json, *, all_public: bool = False) -> Json:
-    """What we use of a profile and may show, still in researchmap's form. `all_public`: a missing flag hides nothing.
+    """Return what we use of a profile and may show, still in researchmap's form.
 
-    `alternate_names` has no flag, and researchmap never shows it.
+    `all_public`: a missing flag hides nothing. `alternate_names` has no flag, and researchmap never shows it.
     """
 
     def is_shown(fields: Json, name: str) -> bool:

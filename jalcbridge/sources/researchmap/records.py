@@ -96,7 +96,10 @@ def _background(record: Record, kind: str, key: str, owner: str, shown: Visibili
 
 
 def _omitted(record: Record, key: str, owner: str, reason: Finding) -> Omitted:
-    """A work or career with no ID keeps the key it would have if it were public, so that it is known again."""
+    """Return a record that is left out.
+
+    A work or career with no ID keeps the key it would have if it were public, so that it is known again.
+    """
     kind = record_types()[record.type].kind
     if not key and kind == "work":
         work = work_of(record.type, record.fields)

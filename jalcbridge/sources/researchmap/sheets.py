@@ -55,7 +55,7 @@ def _table_at(name: str, header: Row, above: list[Row], rows: Iterator[Row]) -> 
 
 
 def _first_header(sheet: Sheet) -> tuple[Row | None, list[Row]]:
-    """The header and the rows above it. A table that is only its type line has none."""
+    """Return the header and the rows above it. A table that is only its type line has none."""
     above: list[Row] = []
     for row in islice(sheet.rows, ROWS_ABOVE_HEADER):
         if headers.is_version_1(row.cells):
@@ -110,7 +110,10 @@ class _Table:
         return unstated.of_table(self.type, frozenset(headings), sum(each.name == "url" for each in headings))
 
     def _unstated_in(self, row: Row, findings: dict[int, Finding | None]) -> tuple[str, ...]:
-        """A cell that is missing, or that Excel has destroyed, says nothing. The last cell of a file may be cut."""
+        """Return the fields that a row does not state.
+
+        A cell that is missing, or that Excel has destroyed, says nothing. The last cell of a file may be cut.
+        """
         unread = {place for place, each in findings.items() if each and each.code == "value-left-out"}
         unread.update(range(len(row.cells), self._width))
         names = self._unstated_without(unread) if unread else self._unstated
@@ -143,14 +146,17 @@ class _Table:
         return items_of(record, options)
 
     def _is_remark(self, row: Row, record: Record) -> bool:
-        """A total or a note has none of what makes a record."""
+        """Return whether a row is no record. A total or a note has none of what makes a record."""
         says_what = any(isinstance(value, dict) for name, value in record.fields.items() if name != "identifiers")
         return not (
             says_what or record.id or record.user or word(self._cell(row, ACTION)) in ("insert", "update", "delete")
         )
 
     def _line_with_same_id(self, row: Row, record: Record) -> int:
-        """A row copied to make a new one keeps its ID, and would be lost as a version of the first."""
+        """Return the line of an earlier row with this ID.
+
+        A row copied to make a new one keeps its ID, and would be lost as a version of the first.
+        """
         if not record.id or record.action != "insert":
             return 0
         if len(self._seen) >= _IDS_REMEMBERED:
@@ -164,7 +170,10 @@ class _Table:
         return row.cells[place] if place < len(row.cells) else ""
 
     def _is_out_of_line(self, row: Row, *, is_public: bool) -> bool:
-        """A cell too many or too few has moved the others, unless the visibility is still where it belongs."""
+        """Return whether a row's cells have shifted.
+
+        A cell too many or too few has moved the others, unless the visibility is still where it belongs.
+        """
         if row.is_open and len(row.cells) < self._width:
             return True
         if is_public:
@@ -191,7 +200,10 @@ class _Table:
         )
 
     def _display(self, row: Row) -> str:
-        """A row that is marked private anywhere is private, unless its own column says otherwise."""
+        """Return a row's visibility.
+
+        A row that is marked private anywhere is private, unless its own column says otherwise.
+        """
         display = self._cell(row, DISPLAY)
         if visibility(display) != "public" and self.type != PROFILE:
             return next((cell for cell in row.cells if cell.lower() in PRIVATE), display)

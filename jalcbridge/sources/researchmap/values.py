@@ -32,12 +32,15 @@ def visibility(flag: object) -> Visibility:
 
 
 def is_unmarked_or_public(part: Json) -> bool:
-    """For a part that has no flag in the specification: if it has one all the same, that counts."""
+    """Return whether a part may be shown.
+
+    For a part that has no flag in the specification: if it has one all the same, that counts.
+    """
     return "display" not in part or visibility(part["display"]) in ("public", "missing")
 
 
 def string(value: object) -> str:
-    """A single value, or nothing if it is anything else."""
+    """Return a single value, or nothing if it is anything else."""
     if isinstance(value, str):
         return "" if (stripped := value.strip()) in EMPTY else stripped
     if isinstance(value, bool) or not isinstance(value, int | float):
@@ -46,7 +49,7 @@ def string(value: object) -> str:
 
 
 def word(value: object) -> str:
-    """One of a fixed set of words, whatever its case and width."""
+    """Return one of a fixed set of words, whatever its case and width."""
     return normalize("NFKC", string(value)).lower()
 
 

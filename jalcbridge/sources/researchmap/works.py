@@ -63,7 +63,7 @@ _ASSEMBLED = frozenset(
 
 
 def work_of(record_type: str, fields: Json) -> Work:
-    """A `Work` with no key yet."""
+    """Return a `Work` with no key yet."""
     found: dict[str, Any] = {}
     findings: list[Finding] = []
     for name, inner, target, read in _readers(record_type):
@@ -170,7 +170,10 @@ def _readers(record_type: str) -> list[tuple[str, str, str, Callable[[object], A
 
 
 def lost_value(work_field: str, cause: Literal["shape", "excel"], **params: str) -> Finding:
-    """A record is blocked if it has lost what says which work it is, and otherwise goes without the value."""
+    """Return the finding for a lost value.
+
+    A record is blocked if it has lost what says which work it is, and otherwise goes without the value.
+    """
     if work_field in _NEEDED:
         return finding(f"value-unreadable.{cause}", _NEEDED[work_field], **params)
     return finding(f"value-left-out.{cause}", "funding" if work_field.startswith("grant.") else work_field, **params)
