@@ -18,8 +18,8 @@ from support.weko import template
 import jalcbridge
 from jalcbridge.model.resource import Resource
 from jalcbridge.settings import FIELDS
-from jalcbridge.work import Work
 from jalcbridge.sources.jpcoar.harvesting import RepositoryClient
+from jalcbridge.work import Work
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = [*ROOT.glob("README*.md"), *sorted(ROOT.glob("docs/*.md"))]

@@ -86,7 +86,7 @@ class _Table:
         self._titles = [place for place, field, _ in self._columns if field.work_field == "titles"]
         self._headings = headings
         self._unstated = self._unstated_without(())
-        self._seen: dict[object, tuple[int, int]] = {}
+        self._first_rows: dict[object, tuple[int, int]] = {}
         self._refuse_repeats(header, headings)
 
     def _type(self, header: Row, headings: list[Heading], above: list[Row], ahead: Iterator[Row]) -> str:
@@ -159,10 +159,10 @@ class _Table:
         """
         if not record.id or record.action != "insert":
             return 0
-        if len(self._seen) >= _IDS_REMEMBERED:
-            self._seen.clear()
+        if len(self._first_rows) >= _IDS_REMEMBERED:
+            self._first_rows.clear()
         titles = hash(tuple(row.cells[place] for place in self._titles if place < len(row.cells)))
-        line, first = self._seen.setdefault(record.id, (row.number, titles))
+        line, first = self._first_rows.setdefault(record.id, (row.number, titles))
         return line if first != titles else 0
 
     def _cell(self, row: Row, name: str) -> str:
