@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from jalcbridge.model.previews import DecidedWork
 from jalcbridge.model.record import Record
 from jalcbridge.model.resource import Creator
-from jalcbridge.model.work import Affiliation, Person, Work
+from jalcbridge.model.work import Person, Work
 
 
 def described(record: Record) -> Work | None:
@@ -20,7 +20,7 @@ def described(record: Record) -> Work | None:
         subtitles=dict(resource.subtitles),
         language=resource.language,
         date=resource.date,
-        creators=list(map(_person, resource.creators)),
+        creators=list(map(Creator.as_person, resource.creators)),
     )
 
 
@@ -28,7 +28,7 @@ def inherited_fields(record: Record, decided: DecidedWork) -> list[str]:
     """Return the page's lists of which more is sent than the sources and staff give."""
     if not (record.work and (resource := record.resource) and decided.lists):
         return []
-    sent, own = list(map(_person, resource.creators)), record.work.creators
+    sent, own = list(map(Creator.as_person, resource.creators)), record.work.creators
     awards = sum(len(each.awards) or 1 for each in resource.funding)
     has_more = {
         "creators": len(sent) > len(own) or _identifiers(sent) - _identifiers(own),
@@ -36,11 +36,6 @@ def inherited_fields(record: Record, decided: DecidedWork) -> list[str]:
         "relations": len(resource.relations) > len(decided.lists["relations"]),
     }
     return [field for field, more in has_more.items() if more]
-
-
-def _person(creator: Creator) -> Person:
-    places = [Affiliation(dict(each.names), each.ror) for each in creator.affiliations]
-    return Person(dict(creator.names), creator.is_group, ids=dict(creator.ids), affiliations=places)
 
 
 def _identifiers(people: Iterable[Person]) -> set[str]:

@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias
 from msgspec import Struct
 
 from jalcbridge.model.findings import Finding
-from jalcbridge.model.work import Name
+from jalcbridge.model.work import Affiliation, Name, Person
 
 Texts: TypeAlias = tuple[tuple[str, str], ...]
 """One text as pairs of an ISO 639-1 code (`""` if it is unknown) and the wording. `dict(texts)` looks one up."""
@@ -35,6 +35,12 @@ class Creator(_Value, frozen=True):
     role: str = ""
     suffix: str = ""
     researcher: str = ""
+
+    def as_person(self) -> Person:
+        """Return it in the form that staff's edits apply to."""
+        places = [Affiliation(dict(each.names), each.ror) for each in self.affiliations]
+        named = dict(self.names), self.is_group, dict(self.ids)
+        return Person(*named, places, researcher=self.researcher, role=self.role, suffix=self.suffix)
 
 
 class Department(_Value, frozen=True):

@@ -5,7 +5,7 @@ from msgspec.structs import replace
 from jalcbridge.decisions.decided import Decided
 from jalcbridge.decisions.list_edits import EditedList
 from jalcbridge.model.resource import Creator, Funding, Institution, Resource, Texts
-from jalcbridge.model.work import Affiliation, Grant, Person
+from jalcbridge.model.work import Grant, Person
 
 
 def without_corrected(old: Resource, decided: Decided) -> Resource:
@@ -39,7 +39,7 @@ def without_corrected(old: Resource, decided: Decided) -> Resource:
 
 def _edited(creators: tuple[Creator, ...], decided: Decided) -> tuple[Creator, ...]:
     known = {(place.names, place.ror): place for each in creators for place in each.affiliations}
-    edited = EditedList("creators", list(map(_person, creators)))
+    edited = EditedList("creators", list(map(Creator.as_person, creators)))
     for edit in decided.edits("creators"):
         edited.apply(edit)
 
@@ -50,9 +50,3 @@ def _edited(creators: tuple[Creator, ...], decided: Decided) -> tuple[Creator, .
         return Creator(names, person.is_group, ids, places, None, person.role, person.suffix, person.researcher)
 
     return tuple(map(creator, edited.items))
-
-
-def _person(creator: Creator) -> Person:
-    places = [Affiliation(dict(each.names), each.ror) for each in creator.affiliations]
-    named = dict(creator.names), creator.is_group, dict(creator.ids)
-    return Person(*named, places, researcher=creator.researcher, role=creator.role, suffix=creator.suffix)

@@ -107,6 +107,7 @@ def test_a_sheet_is_shown_first_and_is_undone_as_a_whole(visitor):
     assert "修正.csv" in words(history)
     confirm(visitor, visitor.post("/decisions/undo", batch=value_of(history, "batch"), ask=""))
     assert (visitor.decided(2), visitor.decided(3)) == (None, None)
+    assert "colour" not in words(visitor.get("/records"))
 
 
 def test_a_question_that_was_cancelled_or_overtaken_stores_nothing(visitor):
@@ -126,6 +127,12 @@ def test_a_bulk_action_leaves_alone_what_the_filter_hides(visitor):
     assert "Works to exclude: 1." in words(page)
     assert "Works excluded: 1." in words(confirm(visitor, page))
     assert (visitor.listed(cause="excluded"), visitor.listed(trait="chosen")) == ([6], [])
+
+
+def test_records_chosen_on_other_pages_are_counted(visitor):
+    visitor.drop(lines(*(titled(n, f"第{n}報", publication_date=str(1900 + n)) for n in range(60, 120))))
+    assert "Chosen: 60 (on other pages: 10)" in words(visitor.post("/records/choose", action="all", q="報"))
+    assert visitor.post("/records/tick?q=報&page=2", key=key(119), chosen="false").json["label"].endswith("pages: 50)")
 
 
 def test_excluding_skipped_copies_says_that_their_works_are_lost(visitor):

@@ -52,6 +52,8 @@ def _store(session: Session, question: Question, why: str) -> None:
         session.index.choose(session.index.chosen_keys(), chosen=False)
     if question.kind == "sheet":
         session.notices = done.notices
+    elif question.kind == "undo":  # What was said of a sheet may no longer be true.
+        session.notices = [each for each in session.notices if not each.code.startswith("correction-")]
     session.question, session.last_batch = None, done.batch if done.changes else None
     session.messages.append(("result", say(f"desk.did-{question.kind}", session.lang, count=done.works)))
 

@@ -45,10 +45,10 @@ def show() -> ResponseReturnValue:
 def correct() -> ResponseReturnValue:
     record, source, decided = _named()
     field, session = request.form["field"], desk()
-    if source is None or record.work is None:
+    if source is None or (work := outgoing.described(record)) is None:
         abort(404)
     try:
-        done = session.decide(_decisions(field, record.key, record.work, decided), reason())
+        done = session.decide(_decisions(field, record.key, work, decided), reason())
     except InputError as error:
         return _page(record, source, decided, fault=(field, error.message(session.lang))), 422
     place = field if field in _FIELDS else "decisions"
@@ -155,7 +155,7 @@ def _fixed_everywhere(key: str, chosen: ListItem, after: Person) -> list[Decisio
 
 
 def _page(record: Record, source: Work | None, decided: DecidedWork, fault: tuple[str, str] = ("", "")) -> str:
-    session = desk()
+    session, sent = desk(), outgoing.described(record)
     findings: dict[str, list[Finding]] = defaultdict(list)
     for each in sorted(record.findings, key=lambda each: ("error", "warning", "info").index(each.severity)):
         findings[each.field if source and each.field in _FIELDS else ""].append(each)
@@ -176,11 +176,11 @@ def _page(record: Record, source: Work | None, decided: DecidedWork, fault: tupl
         correction=correction,
         findings=findings,
         holds=list(dict.fromkeys(each.label(session.lang) for each in record.holds)),
-        texts=editing.shown_texts(record.work, decided.values) if record.work else {},
+        texts=editing.shown_texts(sent, decided.values) if sent else {},
         lists=lists,
         decided=decided,
         open_place=open_place,
-        sent=outgoing.described(record),
+        sent=sent,
         inherited=outgoing.inherited_fields(record, decided) if entries else (),
         editing=editing_now,
         paging={name: Paging.of(len(items), is_paged=name == editing_now) for name, items in lists.items()},

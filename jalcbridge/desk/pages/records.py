@@ -54,10 +54,13 @@ def _grouped(overview: Overview) -> dict[str, list[tuple[Finding, int]]]:
 
 def _choice() -> dict[str, object]:
     """Return how many of this list's records are chosen, and what to say of those that its filter hides."""
-    count = desk().index.count(replace(list_query(), only_chosen=True))
-    hidden = desk().index.count(_CHOSEN) - count
+    index, query = desk().index, list_query()
+    count = index.count(replace(query, only_chosen=True))
+    hidden = index.count(_CHOSEN) - count
+    unseen = count and count - sum(row.chosen for row in index.page(query, Paging.of(index.count(query)).page))
+    label = text("chosen-on-pages" if unseen else "chosen-count", count=count, unseen=unseen)
     outside = text("chosen-outside", count=hidden) if hidden else ""
-    return {"count": count, "label": text("chosen-count", count=count), "outside": outside}
+    return {"count": count, "label": label, "outside": outside}
 
 
 @pages.post("/records/tick")
