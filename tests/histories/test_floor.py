@@ -4,10 +4,13 @@ import sqlite3
 from contextlib import closing
 
 import pytest
-from support.histories import NAMES, ORCIDS, Office, career, entry, is_tombstone, key_of, profile, project
+from support.desk import Visitor, words
+from support.histories import NAMES, ORCIDS, SETTINGS, Office, career, entry, is_tombstone, key_of, profile, project
 from support.released import PREFIX
 
 import jalcbridge
+from jalcbridge.configuration import Configuration
+from jalcbridge.desk.session import Session
 from jalcbridge.store.schema import MIGRATIONS
 
 TITLE, GRANT, EMPLOYER = "架空の湖における見本プランクトンの季節変動", "22K12345", "乙川見本研究所"
@@ -165,3 +168,14 @@ def test_with_no_input_the_site_is_the_catalogue(office):
     office.deposit(office.save("all.jsonl", A + B))
     (office.folder / "site").rename(office.folder / "earlier")
     assert office.site() == office.pages
+
+
+def test_the_desk_shows_what_only_the_floor_has(office):
+    with closing(Session(Configuration.load(flags=SETTINGS | {"ledger": office.ledger}), "en")) as session:
+        visitor = Visitor(session)
+        visitor.drop(office.save("a.jsonl", A).read_bytes())
+        said = words(visitor.get("/record", key=key_of(301)))
+        assert [each for each in VALUES if each not in said] == []
+        assert said.count("earlier registration") == 3  # Creators, funding, and the link to the project.
+        visitor.drop(office.save("b.jsonl", B).read_bytes())
+        assert "earlier registration" not in words(visitor.get("/record", key=key_of(301)))
