@@ -24,7 +24,7 @@ def file_name(key: str) -> str:
 
 class Folder:
     def __init__(self, path: Path) -> None:
-        self._path, self._earlier = path, set[str]()
+        self._path, self._earlier, self._exists = path, set[str](), path.is_dir()
         if path.exists() and not path.is_dir():
             raise OutputError("export.not-a-folder", path=path)
         if path.is_dir():
@@ -38,12 +38,23 @@ class Folder:
         name = file_name(key)
         path = self._path / name
         with as_output_error(path):
-            is_same = name in self._earlier and path.read_bytes() == document
-            self._earlier.discard(name)
-            if is_same:
-                return
-        with atomic_write(path, sync=False) as file:
-            file.write(document)
+            if name not in self._earlier:
+                self._create(path, document)
+            elif path.read_bytes() != document:
+                with atomic_write(path, sync=False) as file:
+                    file.write(document)
+        self._earlier.discard(name)
+
+    def _create(self, path: Path, document: bytes) -> None:
+        """With no earlier file to protect, one write does, and is much quicker than replacing."""
+        if not self._exists:
+            self._path.mkdir(parents=True, exist_ok=True)
+            self._exists = True
+        try:
+            path.write_bytes(document)
+        except BaseException:
+            path.unlink(missing_ok=True)
+            raise
 
     def remove(self, key: str) -> bool:
         """Delete the file that an earlier export wrote for a key, and return whether there was one."""

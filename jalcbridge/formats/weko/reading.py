@@ -6,7 +6,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from io import BytesIO
-from itertools import islice
+from itertools import dropwhile, islice
 from pathlib import Path
 from typing import Any
 
@@ -113,10 +113,11 @@ def _mapped(mapping: object, path: str) -> Iterator[tuple[str, str]]:
 
 def _from_template(data: bytes, path: Path) -> ItemType:
     try:
-        first, keys, *rest = (row.cells for row in islice(next(read_sheets(BytesIO(data), str(path))).rows, 5))
+        rows = (row.cells for row in islice(next(read_sheets(BytesIO(data), str(path))).rows, 20))
+        first, keys, *rest = islice(dropwhile(lambda cells: cells[0] != "#ItemType", rows), 5)
     except (InputError, StopIteration) as error:
         raise ValueError from error
-    if first[0] != "#ItemType" or not re.search(r"/[0-9]+$", first[2]) or keys[0] != "#.id" or len(rest) < 3:
+    if not re.search(r"/[0-9]+$", first[2]) or keys[0] != "#.id" or len(rest) < 3:
         raise ValueError
     labels, options = ([*row, *[""] * len(keys)] for row in (rest[0], rest[2]))
     properties: dict[str, Property] = {}
