@@ -60,7 +60,12 @@ def jpcoar():
         if again.exists() and values(path) == values(again):
             same += 1
         else:
-            print(f"  {path.name}: lost {[*(before - after)][:3]}, gained {[*(after - before)][:3]}")
+            first = (
+                next((pair for pair in zip(values(path), values(again), strict=False) if pair[0] != pair[1]), "")
+                if after
+                else ""
+            )
+            print(f"  {path.name}: {(before - after).total()} lost, {(after - before).total()} gained; first: {first}")
     print(f"read back and written again: {same:,} of {count:,} the same")
     return bool(faults) or same != count
 

@@ -61,6 +61,8 @@ class Person(_Data):
     """What they did, such as `author`, `editor` or `translator`."""
     suffix: str = ""
     """Such as `Jr.` or `III`."""
+    is_whole: bool = False
+    """A name with no family part is to stay undivided."""
 
 
 class Grant(_Data):

@@ -1,5 +1,6 @@
 """`export jpcoar`, and `validate` for JPCOAR."""
 
+import re
 from pathlib import Path
 
 import pytest
@@ -133,9 +134,17 @@ def test_every_broken_rule_example_gets_a_fault(shared):
 
 
 def test_reading_a_record_back_gives_the_same_record():
-    export([paper(dois=["10.1234/theirs"], language="ja"), talk()])
+    export([paper(dois=["10.1234/theirs"], language="ja", abstract={"ja": "背景\n\n方法"}), talk()])
     for path in Path("out").iterdir():
         export(path, path.stem)
         (again,) = Path(path.stem).iterdir()
         before, after = ([each for each in outline(one) if each[1].count(":") < 2] for one in (path, again))
         assert before == after
+
+
+def test_a_name_that_was_exported_whole_is_read_back_whole():
+    export([talk(presenters={"en": [{"name": "Kono, Ichiro"}]})])
+    (path,) = Path("out").iterdir()
+    text = re.sub(r"<jpcoar:(family|given)Name.*", "", path.read_text(encoding="utf-8"))
+    path.write_text(text.replace("Kono, Ichiro", "Ichiro Kono"), encoding="utf-8")
+    assert [name.family for _, name in export(path, "again")[0].resource.creators[0].names] == [""]

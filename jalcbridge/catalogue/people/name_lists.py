@@ -46,7 +46,7 @@ class NameReader:
 
     def divided(self, person: Person) -> Person:
         """A creator that the source has told apart, with any name that it left whole divided if that can be done."""
-        if person.is_group or all(name.family for name in person.names.values()):
+        if person.is_group or person.is_whole or all(name.family for name in person.names.values()):
             return person
         person = replace(person, names=dict(person.names))
         for slot, name in person.names.items():

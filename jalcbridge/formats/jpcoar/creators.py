@@ -14,7 +14,7 @@ _READINGS = ("ja-Kana", "ja-Latn")
 
 @lru_cache(maxsize=2048)
 def creator(person: Creator) -> Node:
-    names = dict(person.names)
+    names = dict(sorted(person.names, key=lambda each: each[0] != "ja"))
     if "ja" in names and person.reading:
         names["ja-Kana"] = person.reading
     elif "ja" not in names:  # A reading may stand only beside the name that it is for.

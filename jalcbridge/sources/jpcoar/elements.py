@@ -51,10 +51,12 @@ def slot_of(element: "Element") -> str:
     return special or (code if len(code) == 2 else "")
 
 
-def by_language(elements: "Iterable[Element]") -> Text:
+def by_language(elements: "Iterable[Element]", *, keeps_breaks: bool = False) -> Text:
     """Return the first text in each language, without readings."""
     found: Text = {}
     for element in elements:
         if (written := text(element)) and (slot := slot_of(element)) not in (READING, ROMANISED):
-            found.setdefault(slot or language_of(written), written)
+            found.setdefault(
+                slot or language_of(written), "".join(map(str, element.itertext())).strip() if keeps_breaks else written
+            )
     return found

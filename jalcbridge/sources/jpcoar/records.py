@@ -47,7 +47,12 @@ def work_of(element: "Element", origin: str, today: str, key: str = "", modified
         work.findings.append(finding("too-many-creators", "creators", limit=f"{MAX_CREATORS:,}"))
     else:
         work.creators = list(filter(None, map(person_of, creators)))
-    work.abstract = by_language(record.all("description", "descriptionType", "abstract"))
+    if work.same_as and any(
+        each.all("relatedIdentifier", "identifierType", "local") for each in record.groups("relation")
+    ):
+        for person in work.creators:  # Our own export has divided every name that could be.
+            person.is_whole = not any(name.family for name in person.names.values())
+    work.abstract = by_language(record.all("description", "descriptionType", "abstract"), keeps_breaks=True)
     work.language = record.first("language")
     work.grants = [grant for grant in map(_grant, record.groups("fundingReference")) if grant != Grant()]
     work.rights = record.text("rights")
