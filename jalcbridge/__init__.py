@@ -17,9 +17,11 @@ if TYPE_CHECKING:
     from jalcbridge.api.exportable import ExportResult
     from jalcbridge.api.fetching import fetch_repository
     from jalcbridge.api.inbox import answer, inbox
+    from jalcbridge.api.journals import Journal, answer_journal, list_journals
     from jalcbridge.api.jpcoar import export_jpcoar
     from jalcbridge.api.moving import move
     from jalcbridge.api.night.running import NightResult, run
+    from jalcbridge.api.open_access import OpenAccessList, open_access, report_open_access
     from jalcbridge.api.reporting import Report, report_dois
     from jalcbridge.api.restoring import Restoration, restore
     from jalcbridge.api.site import write_site
@@ -48,6 +50,7 @@ if TYPE_CHECKING:
     from jalcbridge.model.findings import Finding, Outcome
     from jalcbridge.model.intake import HandedIn, IntakeResult, ItemChange, TakenBack
     from jalcbridge.model.previews import DecisionNote, Preview
+    from jalcbridge.model.readiness import Readiness
     from jalcbridge.model.record import Record
     from jalcbridge.model.resource import Resource
     from jalcbridge.model.upkeep import Concern, InboxItem
@@ -88,14 +91,17 @@ __all__ = [
     "ItemChange",
     "JalcBridgeError",
     "JalcClient",
+    "Journal",
     "KakenClient",
     "LedgerError",
     "LoginError",
     "NightResult",
+    "OpenAccessList",
     "Outcome",
     "OutputError",
     "Plan",
     "Preview",
+    "Readiness",
     "Record",
     "Reply",
     "Report",
@@ -116,6 +122,7 @@ __all__ = [
     "Verification",
     "add",
     "answer",
+    "answer_journal",
     "attach",
     "attachments",
     "automatic_backups",
@@ -133,12 +140,15 @@ __all__ = [
     "handed_in",
     "inbox",
     "list_decisions",
+    "list_journals",
     "load_settings",
     "match_waiting",
     "move",
+    "open_access",
     "open_ledger",
     "read_contents",
     "report_dois",
+    "report_open_access",
     "restore",
     "run",
     "serve",
@@ -168,6 +178,9 @@ _HOMES = {
     "api.reporting": "Report report_dois",
     "api.fetching": "fetch_repository",
     "api.inbox": "answer inbox",
+    "api.journals": "Journal answer_journal list_journals",
+    "api.open_access": "OpenAccessList open_access report_open_access",
+    "model.readiness": "Readiness",
     "api.moving": "move",
     "api.withdrawing": "withdraw",
     "model.upkeep": "Concern InboxItem",

@@ -18,6 +18,7 @@ from jalcbridge.model.work import ALL_TYPES, DEFAULT_TYPES
 
 OF_DIRECT_DEPOSITS = ("prefix", "site_id", "url_template")
 REQUIRED = (*OF_DIRECT_DEPOSITS, "publisher")
+SCOPES = ("ours", "all")
 _PLACEHOLDERS = ("{suffix}", "{doi}", "{type}", "{id}")
 _LONGEST = {"prefix": 100, "site_id": 100, "url_template": 2000, "publisher": 250}
 _UNFIT_FOR_XML = re.compile(r"[\x00-\x08\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffd-\uffff]")
@@ -50,6 +51,10 @@ class Settings:
     """Staff's other files (corrections, aliases, the ROR index) are kept in the same folder. None keeps nothing."""
     mailto: str = ""
     """An e-mail address that is sent to Crossref, and nowhere else, with each search for an existing DOI."""
+    scope: str = "all"
+    """With `ours`, only the works that the institution can stand behind get new DOIs."""
+    journals: tuple[str, ...] = ()
+    """The institution's own journals, each by a name or an ISSN."""
     input_folder: Path | None = None
     """This and the settings below are for `run`: see docs/nightly.md."""
     input_complete: bool = False
@@ -197,6 +202,26 @@ def _count(name: str, value: object) -> int:
     return int(digits)
 
 
+def _scope(name: str, value: object) -> str:
+    if (scope := _half_width(name, value).lower() or "all") not in SCOPES:
+        raise SettingsError("ours.bad-scope", value=scope)
+    return scope
+
+
+def _journals(name: str, value: object) -> tuple[str, ...]:
+    """Return names and ISSNs. A name may have any punctuation, so only semicolons in one string part names."""
+    entries: list[str] = []
+    for entry in _listed(name, value, "[;；]" if isinstance(value, str) else "\0"):
+        from jalcbridge.authority.venues import looks_like_issn, typed_keys
+
+        parts = _listed(name, entry)
+        for each in parts if parts and all(map(looks_like_issn, parts)) else [entry]:
+            if not typed_keys(each):
+                raise SettingsError("ours.bad-issn" if looks_like_issn(each) else "ours.bad-journal", value=each[:200])
+            entries.append(each)
+    return tuple(dict.fromkeys(entries))
+
+
 def _mailto(name: str, value: object) -> str:
     address = re.sub(r"(?i)^mailto:", "", _half_width(name, value))
     if address and not re.fullmatch(
@@ -254,6 +279,8 @@ _CHECKS: dict[str, Callable[[str, object], Any]] = {
     "corrections": _path,
     "ledger": _path,
     "mailto": _mailto,
+    "scope": _scope,
+    "journals": _journals,
     "input_folder": _path,
     "input_complete": _switch,
     "fetch_researchmap": _listed,

@@ -22,10 +22,13 @@ from jalcbridge.model.decisions import Corrections
 from jalcbridge.model.destination import PRODUCTION, Destination
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.intake import IntakeResult
+from jalcbridge.model.readiness import Readiness, readiness_of
 from jalcbridge.model.record import Record
 from jalcbridge.model.work import Omitted, Work
 from jalcbridge.register.holds import holds_of
+from jalcbridge.register.placeholders import placeholder_settings
 from jalcbridge.register.records import records_of
+from jalcbridge.resolve.ownership import Ownership
 from jalcbridge.resolve.run import Resolver
 from jalcbridge.settings import Settings
 from jalcbridge.sources.options import Password
@@ -114,6 +117,20 @@ class Conversion:
         with self._database.reading():
             source = self._catalogue.selection.refused(key) or self._catalogue.items.get(key)
             return self._records([source])[0] if source else None
+
+    def readiness(self, record: Record) -> Readiness:
+        """Return how near one of these records is to its DOI at the conversion's destination."""
+        with self._database.reading():
+            return readiness_of(record, is_registered=bool(record.doi and self._is_registered(record.doi)))
+
+    @property
+    def placeholders(self) -> list[str]:
+        """The settings that are only examples, each as `name = value`. With any, production refuses every record."""
+        return placeholder_settings(self._settings)
+
+    @property
+    def ownership(self) -> Ownership:
+        return self._resolver.ownership
 
     def source(self, key: str) -> Work | None:
         """Return a public record as its source has it, before it is merged with its copies or corrected."""

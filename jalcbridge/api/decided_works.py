@@ -84,11 +84,13 @@ class Works:
         record = self.record(key)
         return [warning_mark(each) for each in record.findings if each.needs_approval] if record else []
 
-    def resources(self) -> Iterator[Resource]:
-        """Yield every public work of the run."""
+    def states(self) -> Iterator[tuple[str, str]]:
+        """Yield the key of every public work of the run, with a digest of its values and of what is said of it."""
         for page in self._store.catalogue.selection.pages():
             yield from (
-                found.resource for found in self._resolver.resolve([each.source for each in page]) if found.resource
+                (found.key, digest(found.resource, found.reasons, found.cautions))
+                for found in self._resolver.resolve([each.source for each in page])
+                if found.resource
             )
 
     def completed(self, decision: Decision) -> Decision:

@@ -42,7 +42,7 @@ class Decider:
         return self.decisions[-1].id if self.decisions else 0
 
     def for_all(self, what: str) -> dict[str, Any]:
-        """Return the standing values of `name` or `institution`, by the text that each is about."""
+        """Return the standing values of `name`, `institution` or `journal`, by the text that each is about."""
         return {key: each.value for key, each in self._resolver.decisions.for_all(what).items()}
 
     def is_outdated(self) -> bool:
@@ -257,16 +257,12 @@ class Decider:
             names = {key: key if key in of_copy else works.name_of(key) for key in keys}
             preview.stands_for = {key: name for key, name in names.items() if key != name}
             before = {name: self._outcome(name)[1] for name in names.values()}
-            resources = {each.key: digest(each) for each in works.resources()} if is_general else {}
+            states = dict(works.states()) if is_general else {}
             notes = self._notes(keys, shown) if undone else []
             try:
                 self._correct(trial)
                 notes = notes or [replace(each, id=0, batch=0) for each in self._notes(keys, shown)]
-                changed = (
-                    [each.key for each in works.resources() if resources.get(each.key) != digest(each)]
-                    if is_general
-                    else []
-                )
+                changed = [key for key, state in works.states() if states.get(key) != state] if is_general else []
                 after = {name: self._outcome(name) for name in dict.fromkeys((*before, *changed))}
             finally:
                 self._correct(log)

@@ -18,10 +18,17 @@ from jalcbridge.store.database import Database
 
 _UNISSUED_PREFIX = "10.000000000"
 _NOWHERE = "https://unpublished.invalid/"
-_ONLY_NO_DOI = frozenset({"has-doi", "second-doi", "not-ours"})
+_ONLY_NO_DOI = frozenset({"has-doi", "second-doi", "not-ours", "journal-excluded"})
 """The reasons to skip a work that deny it a DOI, but not a place in the repository."""
 _OF_DIRECT_DEPOSITS = frozenset(
-    {"article-or-book", "empty-landing-page", "relation-dropped", "funding-too-long", "own-doi-unusable"}
+    {
+        "article-or-book",
+        "class-is-final",
+        "empty-landing-page",
+        "relation-dropped",
+        "funding-too-long",
+        "own-doi-unusable",
+    }
 )
 
 

@@ -48,6 +48,11 @@ def fiscal_year_of(day: date) -> int:
     return dates.fiscal_year(day.year, day.month)
 
 
+def check_year(fiscal_year: int | None) -> None:
+    if fiscal_year is not None and (type(fiscal_year) is not int or not 1900 <= fiscal_year <= 2200):
+        raise SettingsError("report.bad-year", value=fiscal_year)
+
+
 def report_dois(
     settings: Settings,
     *,
@@ -62,8 +67,7 @@ def report_dois(
     The year is that of the first registration, in Japan's time. Without `to`, the DOIs are production's, or a
     rehearsal's if the ledger has no others. A work that has turned private is counted, but not described.
     """
-    if fiscal_year is not None and (type(fiscal_year) is not int or not 1900 <= fiscal_year <= 2200):
-        raise SettingsError("report.bad-year", value=fiscal_year)
+    check_year(fiscal_year)
     if not (settings.ledger and settings.ledger.is_file()):
         raise InputError("report.no-ledger", path=settings.ledger or "-")
     types = {row["type"]: row[f"label_{lang}"] for row in mapping_rows("researchmap-types.csv")}
@@ -118,12 +122,12 @@ def _work(entry: Entry, standing: Standing, ledger: Ledger, settings: Settings, 
 
 def _of_resource(resource: Resource, settings: Settings, lang: Lang) -> _Described:
     return _Described(
-        _in(resource.titles, lang),
-        tuple(_person(dict(creator.names), lang) for creator in resource.creators if creator.names),
+        text_in(resource.titles, lang),
+        tuple(person_name(dict(creator.names), lang) for creator in resource.creators if creator.names),
         resource.type,
-        _distinct(_department(each, settings, lang) for each in resource.departments),
-        _distinct(each.funder for each in resource.funding),
-        _distinct(award.number for each in resource.funding for award in each.awards),
+        distinct(department_name(each, settings, lang) for each in resource.departments),
+        distinct(each.funder for each in resource.funding),
+        distinct(award.number for each in resource.funding for award in each.awards),
         resource.date,
     )
 
@@ -135,30 +139,30 @@ def _of_content(content: Content, lang: Lang) -> _Described:
         for creator in content.creators
     )
     return _Described(
-        _in(tuple((each.lang or "", each.title) for each in content.titles), lang),
-        tuple(_person(names, lang) for names in people),
-        funders=_distinct(fund.name for fund in content.funds),
-        awards=_distinct(number.value for fund in content.funds for group in fund.award_groups for number in group),
+        text_in(tuple((each.lang or "", each.title) for each in content.titles), lang),
+        tuple(person_name(names, lang) for names in people),
+        funders=distinct(fund.name for fund in content.funds),
+        awards=distinct(number.value for fund in content.funds for group in fund.award_groups for number in group),
         published="-".join(f"{part:02}" for part in (day.year, day.month, day.day) if part),
     )
 
 
-def _in(texts: Texts, lang: Lang) -> str:
+def text_in(texts: Texts, lang: Lang) -> str:
     return dict(texts).get(lang) or next((text for _, text in texts), "")
 
 
-def _person(names: dict[str, Name], lang: Lang) -> str:
+def person_name(names: dict[str, Name], lang: Lang) -> str:
     language = lang if lang in names else next(iter(names))
     family, given = names[language].family, names[language].given
     return (f"{given} {family}" if language == "en" else f"{family} {given}").strip()
 
 
-def _department(department: Department, settings: Settings, lang: Lang) -> str:
+def department_name(department: Department, settings: Settings, lang: Lang) -> str:
     """Return its name, after its institution's if that is not ours."""
     place, ours = department.institution, settings.institution or settings.publisher
     is_ours = (place.ror and ours.endswith(place.ror)) or fold(ours) in (fold(name) for _, name in place.names)
-    return f"{'' if is_ours else _in(place.names, lang)} {_in(department.names, lang)}".strip()
+    return f"{'' if is_ours else text_in(place.names, lang)} {text_in(department.names, lang)}".strip()
 
 
-def _distinct(names: Iterable[str]) -> tuple[str, ...]:
+def distinct(names: Iterable[str]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(filter(None, names)))

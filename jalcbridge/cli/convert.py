@@ -47,6 +47,7 @@ def command(
             *intake_lines(conversion.intake, is_written=False),
             *sheet_lines(conversion.sheet),
             *_written(written, summary.held, output, report, workbook),
+            *([text("ours.placeholders", settings=", ".join(found))] if (found := conversion.placeholders) else []),
         ],
         next_step=_next_step(summary, workbook),
         err=STANDARD_OUTPUT in (output, report),

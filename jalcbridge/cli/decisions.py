@@ -1,13 +1,16 @@
 """`jalcbridge decisions`."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import click
 
+from jalcbridge.api.converting import convert
 from jalcbridge.api.deciding import Decider
 from jalcbridge.api.decisions import list_decisions, open_decider, typed_decisions
+from jalcbridge.api.journals import ANSWERS, list_journals, preview_answer
 from jalcbridge.cli import exits, options, terminal
 from jalcbridge.cli.previews import change_lines, effect_lines
 from jalcbridge.cli.terminal import text
@@ -68,6 +71,29 @@ def sheet(path: Path, **how: Any) -> int:
     return _change(lambda decider: decider.preview_sheet(path), **how)
 
 
+@command.command(help="ours.journals-help")
+@options.configuration
+def journals(configuration: Configuration) -> None:
+    found = list_journals(configuration.settings())
+    terminal.tell("ours.journals-heading", count=len(found))
+    for each in found:
+        marks = ["ours"] * each.is_ours + ["suggested"] * (each.is_suggested and not each.is_ours)
+        marks += [each.answer] if each.answer and each.answer != "ours" else []
+        said = [f"[{text(f'ours.mark-{mark}')}]" for mark in marks]
+        terminal.echo("  ".join([f"{each.articles:>7,}{each.without_doi:>7,}", each.name, *each.issns, *said]))
+
+
+@command.command(help="ours.journal-help")
+@click.argument("name", metavar="NAME|ISSN")
+@click.argument("answer", metavar="|".join(ANSWERS))
+@_why
+@_changing
+@options.configuration
+def journal(name: str, answer: str, configuration: Configuration, **how: Any) -> int:
+    with convert(None, replace(configuration.settings(), corrections=None)) as conversion:
+        return _carry_out(conversion.decider, preview_answer(conversion, name, answer), **how)
+
+
 @command.command(help="decisions.undo-help")
 @click.argument("numbers", metavar="[NUMBER]...", type=int, nargs=-1)
 @click.option("--batch", type=int, metavar="NUMBER", help="decisions.batch")
@@ -79,30 +105,26 @@ def undo(numbers: tuple[int, ...], batch: int | None, **how: Any) -> int:
     return _change(lambda decider: decider.preview_undo(numbers, batch=batch), **how)
 
 
-def _change(
-    previewed: Callable[[Decider], Preview],
-    configuration: Configuration,
-    who: str | None,
-    dry_run: bool,
-    yes: bool,
-    why: str = "",
-) -> int:
-    with open_decider(configuration.settings(), dry_run=dry_run) as decider:
-        preview = previewed(decider)
-        notices = (f"{each.message(terminal.language())} [{each.code}]" for each in preview.notices)
-        for line in (*change_lines(preview.changes), *notices, *effect_lines(preview)):
-            terminal.echo(line)
-        if not preview.changes:
-            terminal.tell("decisions.nothing")
-        elif dry_run:
-            terminal.tell("decisions.not-stored")
-        elif not yes and not terminal.is_interactive():
-            raise click.UsageError(text("decisions.needs-yes"))
-        elif not yes and not terminal.confirm("decisions.confirm", works=preview.works):
-            terminal.tell("decisions.not-stored")
-        else:
-            done = decider.apply(preview, who=who, why=why)
-            terminal.tell(
-                "decisions.undone" if done.to_undo else "decisions.stored", count=len(done.changes), batch=done.batch
-            )
+def _change(previewed: Callable[[Decider], Preview], configuration: Configuration, **how: Any) -> int:
+    with open_decider(configuration.settings(), dry_run=how["dry_run"]) as decider:
+        return _carry_out(decider, previewed(decider), **how)
+
+
+def _carry_out(decider: Decider, preview: Preview, who: str | None, dry_run: bool, yes: bool, why: str = "") -> int:
+    notices = (f"{each.message(terminal.language())} [{each.code}]" for each in preview.notices)
+    for line in (*change_lines(preview.changes), *notices, *effect_lines(preview)):
+        terminal.echo(line)
+    if not preview.changes:
+        terminal.tell("decisions.nothing")
+    elif dry_run:
+        terminal.tell("decisions.not-stored")
+    elif not yes and not terminal.is_interactive():
+        raise click.UsageError(text("decisions.needs-yes"))
+    elif not yes and not terminal.confirm("decisions.confirm", works=preview.works):
+        terminal.tell("decisions.not-stored")
+    else:
+        done = decider.apply(preview, who=who, why=why)
+        terminal.tell(
+            "decisions.undone" if done.to_undo else "decisions.stored", count=len(done.changes), batch=done.batch
+        )
     return exits.RECORDS if any(each.severity == "error" for each in preview.notices) else exits.OK

@@ -17,6 +17,8 @@ def command(configuration: Configuration) -> None:
     for name in REQUIRED:
         if name not in answers:
             answers[name] = _answer(name, str(configuration.stored.get(name, "")))
+    if not (configuration.stored or "scope" in answers) and terminal.is_interactive():
+        answers["scope"] = _answer("scope", "ours")
     Settings(**configuration.values | answers)
     configuration.save(answers)
     terminal.tell("init.saved", path=configuration.path)

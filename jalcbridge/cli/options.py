@@ -37,6 +37,8 @@ _SETTINGS = (
     click.option("--url-template", metavar="URL", help="options.url-template"),
     click.option("--publisher", metavar="NAME", help="options.publisher"),
     click.option("--institution", metavar="NAME|ROR", help="options.institution"),
+    click.option("--scope", metavar="ours|all", help="ours.option-scope"),
+    click.option("--journal", "journals", metavar="NAME|ISSN", multiple=True, help="ours.option-journal"),
     click.option("--types", metavar="all|TYPE,...", multiple=True, help="options.types"),
     click.option("--since", metavar="DATE", help="options.since"),
     click.option("--until", metavar="DATE", help="options.until"),

@@ -39,3 +39,35 @@ def dois(fiscal_year: int | None, to: str | None, output: Path, configuration: C
     report.write(output)
     terminal.tell("report.wrote", path=output, count=len(report.rows))
     terminal.echo("\n".join(report.notes[1:]))
+
+
+@command.command("open-access", help="open-access.help")
+@click.option("--fiscal-year", type=int, metavar="YYYY", help="open-access.option-year")
+@click.option("--earlier", is_flag=True, help="open-access.option-earlier")
+@click.option("--requests", "shows_requests", is_flag=True, help="open-access.option-requests")
+@click.option("--to", metavar="sandbox|production|URL", help="open-access.option-to")
+@click.option("-o", "--output", type=options.FILE, metavar="FILE", required=True, help="report.option-output")
+@options.configuration
+def open_access(
+    fiscal_year: int | None,
+    earlier: bool,
+    shows_requests: bool,
+    to: str | None,
+    output: Path,
+    configuration: Configuration,
+) -> None:
+    from jalcbridge.api import open_access as job
+    from jalcbridge.api.reporting import check_output
+
+    check_output(output)
+    settings, lang = Settings(**_UNUSED | configuration.values), terminal.language()
+    with progress_bar() as progress:
+        found = job.open_access(settings, to=to, fiscal_year=fiscal_year, earlier=earlier, progress=progress)
+    report = job.report_of(found, settings, lang=lang)
+    report.write(output)
+    for request in found.requests if shows_requests else ():
+        terminal.echo(f"{request.text(lang)}\n\n{'-' * 40}")
+    terminal.tell("open-access.wrote", path=output, count=len(report.rows), researchers=len(found.requests))
+    terminal.echo("\n".join(report.notes[1:]))
+    if found.requests and not shows_requests:
+        terminal.tell("open-access.requests-are")

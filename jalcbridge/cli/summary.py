@@ -10,6 +10,7 @@ from jalcbridge.cli import exits, terminal
 from jalcbridge.cli.terminal import text
 from jalcbridge.model.findings import Finding, Outcome
 from jalcbridge.model.intake import IntakeResult, ItemChange
+from jalcbridge.model.readiness import Readiness, readiness_of
 from jalcbridge.model.record import Record
 
 _NAMED_RECORDS = 10
@@ -19,6 +20,8 @@ _NAMED_FILES = {"no-records": 3, "file-passed-over.own": 3, "file-passed-over.fo
 """Notices that are folded into one line when several files have them, and how many of the files that line names."""
 _TITLE_LENGTH = 40
 _FAILED = (Outcome.BLOCKED, Outcome.REJECTED, Outcome.UNKNOWN)
+_TOLD_APART = {Outcome.READY: Readiness.NEEDS_ANSWER, Outcome.SKIPPED: Readiness.CANDIDATE}
+"""The records of an outcome that are counted on a line of their own."""
 
 
 @dataclass
@@ -35,12 +38,15 @@ class Summary:
         self.counts: Counter[Outcome] = Counter()
         self.held = 0
         """Ready records that production will hold until staff approve them."""
+        self._apart: Counter[tuple[Outcome, Readiness]] = Counter()
         self._causes: dict[tuple[str, str], _Cause] = {}
         self._failed: list[Record] = []
         self._a_file_failed = False
 
     def add(self, record: Record) -> None:
         self.counts[record.outcome] += 1
+        if record.outcome in _TOLD_APART:
+            self._apart[record.outcome, readiness_of(record)] += 1
         if record.outcome in _FAILED and len(self._failed) < _NAMED_RECORDS:
             self._failed.append(record)
         if not record.findings or record.outcome is Outcome.UNCHANGED:  # Its warnings were told when it was sent.
@@ -76,8 +82,11 @@ class Summary:
     def _outcomes(self) -> Iterator[str]:
         yield text("summary.total", count=self.counts.total())
         for outcome in Outcome:
-            if self.counts[outcome]:
-                yield f"{self.counts[outcome]:>9,}  {text(f'summary.{outcome}')}"
+            apart = self._apart[outcome, _TOLD_APART[outcome]] if outcome in _TOLD_APART else 0
+            if count := self.counts[outcome] - apart:
+                yield f"{count:>9,}  {text(f'summary.{outcome}')}"
+            if apart:
+                yield f"{apart:>9,}  {text(f'summary.{_TOLD_APART[outcome]}')}"
 
     def _causes_under(self, heading: str) -> Iterator[str]:
         lang = terminal.language()

@@ -20,7 +20,7 @@ _DASH = re.compile("'?[-‐‑–—―−ー]")
 _YES = {"true", "yes", "y", "1", "1.0", "はい", "○", "〇", "◯", "●", "✓", "✔"}
 _NO = {"false", "no", "n", "0", "0.0", "いいえ"}
 _NONE = ("none", "なし", "無し")
-_OWN_YES = {"exclude": "除外", "approve": "承認", "not_duplicate": "重複でない"}
+_OWN_YES = {"exclude": "除外", "approve": "承認", "not_duplicate": "重複でない", "ours": "自機関"}
 _LANGUAGE_NAMES = {"日本語": "ja", "japanese": "ja", "英語": "en", "english": "en"}
 
 
@@ -82,6 +82,7 @@ COLUMNS = {
     "exclude": Column("exclude", _flag, _tick),
     "approve": Column("approve", _flag, _tick),
     "not_duplicate": Column("not_duplicate", _flag, _tick),
+    "ours": Column("ours", _flag, _tick),
     "url": Column("url", _url),
     "date": Column("date", _date),
     "title_ja": Column("title_ja", _text),

@@ -68,6 +68,10 @@ class Unreadable(_Stored):
     error: Finding
 
 
+JournalAnswer = Literal["ours", "approve", "exclude"]
+"""It is our journal; or its articles may have DOIs of general data, as ours may; or they get none from us."""
+
+
 class Kind(NamedTuple):
     value: Any
     """The type of its value. None is always allowed, and takes back what was said before."""
@@ -80,6 +84,7 @@ class Kind(NamedTuple):
 KINDS: dict[str, Kind] = {
     "exclude": Kind(bool),
     "not_duplicate": Kind(bool),
+    "ours": Kind(bool),
     "approve": Kind(list[str] | bool),
     "url": Kind(str, "url"),
     "date": Kind(str, "date"),
@@ -95,6 +100,7 @@ KINDS: dict[str, Kind] = {
     "unreadable": Kind(Unreadable),
     "name": Kind(Person, is_of_work=False),
     "institution": Kind(str, is_of_work=False),
+    "journal": Kind(JournalAnswer, is_of_work=False),
     # These are about one destination's DOIs, and `decisions/upkeep.py` reads them.
     "move": Kind(Move, is_of_work=False),
     "moved_url": Kind(str, is_of_work=False),

@@ -14,6 +14,7 @@ Text: TypeAlias = dict[str, str]
 """One text in several languages, by the ISO 639-1 code of the slot it stood in (`""` if the source does not say)."""
 
 PROJECT = "research_projects"
+ARTICLES = ("published_papers", "misc")
 DEFAULT_TYPES = (
     "published_papers",
     "misc",

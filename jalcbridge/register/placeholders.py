@@ -5,6 +5,8 @@ from ipaddress import ip_address
 from unicodedata import normalize
 from urllib.parse import urlsplit
 
+from jalcbridge.settings import Settings
+
 _PREFIX = re.compile(r"10\.(?:([059])\1+|12345?6?)")
 _SITE_ID = re.compile(
     r"example|sample|dummy|placeholder|sandbox|changeme|xxx|(?<![a-z])(?:test|demo|your)(?![a-z])", re.IGNORECASE
@@ -47,3 +49,14 @@ def is_placeholder_url(url: str) -> bool:
         last_label = host.rpartition(".")[2]
         is_short_address = bool(re.fullmatch(r"[0-9]+|0x[0-9a-f]*", last_label))  # 127.1 is 127.0.0.1.
         return last_label == host or is_short_address or bool(_HOST.search(host))
+
+
+def placeholder_settings(settings: Settings) -> list[str]:
+    """Return each setting that production refuses, as `name = value`."""
+    checks = (
+        ("prefix", settings.prefix, is_placeholder_prefix),
+        ("site_id", settings.site_id, is_placeholder_site_id),
+        ("url_template", settings.url_template, is_placeholder_url),
+        ("publisher", settings.publisher, is_placeholder_publisher),
+    )
+    return [f"{name} = {value}" for name, value, is_placeholder in checks if value and is_placeholder(value)]

@@ -25,13 +25,7 @@ def refuse_placeholders(settings: Settings, destination: Destination) -> None:
     """Raises `SettingsError`. It needs no network, so call it before anything else."""
     if not destination.is_production:
         return
-    checks = (
-        ("prefix", settings.prefix, placeholders.is_placeholder_prefix),
-        ("site_id", settings.site_id, placeholders.is_placeholder_site_id),
-        ("url_template", settings.url_template, placeholders.is_placeholder_url),
-        ("publisher", settings.publisher, placeholders.is_placeholder_publisher),
-    )
-    if found := [f"{name} = {value}" for name, value, is_placeholder in checks if value and is_placeholder(value)]:
+    if found := placeholders.placeholder_settings(settings):
         raise SettingsError("preflight.placeholders", settings=", ".join(found))
 
 

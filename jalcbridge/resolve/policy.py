@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from jalcbridge.decisions.decided import Decided
 from jalcbridge.model.attachment import MANUSCRIPTS, Attachment
 from jalcbridge.model.findings import Finding, finding
+from jalcbridge.model.resource import Resource
 from jalcbridge.model.work import PROJECT, Affiliation, Researcher, Work
 from jalcbridge.settings import Settings
 from jalcbridge.text import fold
@@ -54,11 +55,25 @@ def is_manuscript(work: Work, decided: Decided, settings: Settings, files: Seque
     return bool(decided.url) or any(link.role == "manuscript" for link in work.links)
 
 
+def class_warnings(resource: Resource, *, is_answered: bool) -> list[Finding]:
+    """Return the one warning that JaLC has a better class for a work, unless staff have answered for its journal."""
+    if resource.type not in _ARTICLE_OR_BOOK:
+        return [finding("class-is-final.dataset", "type")] if resource.coar_type == "dataset" else []
+    if is_answered:
+        return []
+    return [finding("class-is-final.manuscript", "type") if resource.is_manuscript else _ARTICLE_OR_BOOK[resource.type]]
+
+
 def cautions(
-    work: Work, decided: Decided, settings: Settings, is_here: Callable[[Affiliation, str], bool], has_file: bool
+    work: Work,
+    decided: Decided,
+    settings: Settings,
+    is_here: Callable[[Affiliation, str], bool],
+    has_file: bool,
+    is_ours: Callable[[], bool],
 ) -> list[Finding]:
     """Return the warnings for a work whose creators and their affiliations are resolved."""
-    findings = [_ARTICLE_OR_BOOK[work.type]] if work.type in _ARTICLE_OR_BOOK else []
+    findings = []
     for title in work.titles.values():
         if len(title) < 10 and title.lower() in _NO_TITLE:
             findings.append(finding("title-placeholder", "title", title=title))
@@ -71,7 +86,7 @@ def cautions(
     ]
     if is_project and work.host and not places:
         places = [work.host]
-    if not any(is_here(place, institution) for place in places):
+    if not any(is_here(place, institution) for place in places) and not is_ours():
         variant = "other-institution.project" if is_project else "other-institution"
         findings.append(Finding(variant, "creators", (("institution", institution),)))
     offers = has_file or work.links or decided.adds_relation

@@ -23,12 +23,15 @@ from jalcbridge.resolve.addresses import Addresses, moved_settings
 from jalcbridge.resolve.describing import Describer, Description
 from jalcbridge.resolve.dois import LandingUrls
 from jalcbridge.resolve.floor import Floors
+from jalcbridge.resolve.ownership import Ownership
 from jalcbridge.resolve.registry import Floor, Registered, Registry
 from jalcbridge.resolve.relations import connection, distinct, own_relations
 from jalcbridge.resolve.selection import Selection, Selector
 from jalcbridge.settings import Settings
 from jalcbridge.store.blobs import Blobs
 from jalcbridge.text import web_url
+
+_SETTLING = ("ours", "approve")
 
 
 class Resolution(Struct, frozen=True, gc=False):
@@ -102,7 +105,7 @@ class Resolver:
         changed = sorted(key for key in keys if before.by_key.get(key) != now.by_key.get(key))
         is_first = not hasattr(self, "_describer")
         touched = [] if is_first else self._catalogue.around(changed)
-        self._selector.use(now)
+        self._selector.use(now, self._organisations)
         self._describer = Describer(self._settings, self._selector, self._organisations)
         if self._registry:
             places, urls = self._describer.affiliations, LandingUrls(self._settings)
@@ -113,6 +116,10 @@ class Resolver:
         if is_first or before.general != now.general:
             return None
         return set(filter(self._items.has, (*touched, *self._catalogue.around(changed))))
+
+    @property
+    def ownership(self) -> Ownership:
+        return self._selector.ownership
 
     def absence_of(self, entry: Registered) -> str | None:
         """Return why a DOI's work is no longer offered: `""` if it is, and None if no source has spoken of it."""
@@ -236,8 +243,15 @@ class Resolver:
         if reasons:
             return Resolution(key, keys, reasons, selection.work, resource, *staff)
         has_file = bool(selection.files)
-        cautions = policy.cautions(
-            work, selection.decided, self._settings, self._describer.affiliations.is_here, has_file
+        ownership, decided = self.ownership, selection.decided
+        cautions = policy.class_warnings(resource, is_answered=ownership.answer(work) in _SETTLING)
+        cautions += policy.cautions(
+            work,
+            decided,
+            self._settings,
+            self._describer.affiliations.is_here,
+            has_file,
+            lambda: ownership.is_ours(work, decided, selection.files),
         )
         if resource.other_dois and not resource.is_manuscript:
             cautions.append(finding("second-doi", "doi", ours=resource.doi, theirs=resource.other_dois[0]))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from msgspec import Struct
 from msgspec.structs import replace
 
+from jalcbridge.authority.organisations import Organisations
 from jalcbridge.catalogue.attachments import Attachments
 from jalcbridge.catalogue.catalogue import Catalogue
 from jalcbridge.catalogue.copies.merge import merged
@@ -19,6 +20,7 @@ from jalcbridge.model.work import PROJECT, Work
 from jalcbridge.resolve import correcting, policy
 from jalcbridge.resolve.doi_assignment import Assignment, Assignments
 from jalcbridge.resolve.own_dois import OwnDois
+from jalcbridge.resolve.ownership import Ownership
 from jalcbridge.resolve.registry import Registry
 from jalcbridge.settings import Settings
 from jalcbridge.sources.ranking import is_second_hand
@@ -73,8 +75,8 @@ class Selector:
         self._last_labels: tuple[list[str], tuple[str, ...]] = [], ()
         self.project = lru_cache(maxsize=1024)(self._project)
 
-    def use(self, decisions: DecisionIndex) -> None:
-        self.decisions = decisions
+    def use(self, decisions: DecisionIndex, organisations: Organisations) -> None:
+        self.decisions, self.ownership = decisions, Ownership(self._settings, decisions, organisations)
         self.project.cache_clear()
         self.assignments.forget()
 
@@ -167,7 +169,8 @@ class Selector:
         if assignment.registered and assignment.holder:
             return [finding("duplicate.registered", key=assignment.holder, doi=assignment.doi)]
         if not work.dois or policy.is_manuscript(work, decided, self._settings, files):
-            return []
+            reason = None if entry else self.ownership.reason_to_skip(work, decided, files)
+            return [reason] if reason else []
         if entry and self._registry and not self._registry.is_manuscript(entry):
             return []  # It gained the other DOI after it had ours, so it is related to that and kept up to date.
         return [finding("has-doi", "doi", doi=work.repository_doi or work.dois[0])]

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from itertools import chain
 from os import PathLike
@@ -20,6 +20,8 @@ Cell: TypeAlias = str | int | date | tuple[str, ...]
 
 CATEGORY = "jalcbridge report"
 """The workbook's property by which a later run knows that it may replace the file."""
+_FIRST_HEADINGS = (("report.doi", "report.year"), ("open-access.paper", "open-access.copy", "open-access.due"))
+"""How each report's CSV file begins."""
 
 
 class Column(NamedTuple):
@@ -34,6 +36,14 @@ class Total(NamedTuple):
     counts: list[tuple[str, int]]
 
 
+class Appendix(NamedTuple):
+    """A further sheet of rows, which only a workbook has."""
+
+    sheet: str
+    columns: list[Column]
+    rows: list[tuple[Cell, ...]]
+
+
 @dataclass
 class Report:
     lang: Lang
@@ -46,11 +56,12 @@ class Report:
     columns: list[Column]
     rows: list[tuple[Cell, ...]]
     totals: list[Total]
+    appendices: list[Appendix] = field(default_factory=list)
 
     def write(self, path: str | PathLike[str]) -> None:
         """Write a `.xlsx` file with the totals, their charts and the rows, or a `.csv` file with the rows alone."""
         path = Path(path)
-        check_output(path, self.columns[0].heading)
+        check_output(path)
         with atomic_write(path) as file:
             if path.suffix.lower() == ".csv":
                 file.writelines(csv_bytes(chain([[column.heading for column in self.columns]], self.rows)))
@@ -72,19 +83,20 @@ def total_of(heading: str, cells: Sequence[Cell], lang: Lang) -> Total:
     return Total(heading, counted)
 
 
-def check_output(path: Path, first_heading: str = "DOI") -> None:
+def check_output(path: Path) -> None:
     """Raise `OutputError` unless a report can be written there. Only an earlier report is written over."""
     if path.suffix.lower() not in (".xlsx", ".csv"):
         raise OutputError("report.bad-output", path=path)
     check_writable(path)
     with as_output_error(path):
-        if path.is_file() and path.stat().st_size and not _is_report(path, first_heading):
+        if path.is_file() and path.stat().st_size and not _is_report(path):
             raise OutputError("report.not-a-report", path=path)
 
 
-def _is_report(path: Path, first_heading: str) -> bool:
+def _is_report(path: Path) -> bool:
     if path.suffix.lower() == ".csv":
-        starts = tuple(f"\ufeff{first_heading},{say('report.year', lang)},".encode() for lang in LANGUAGES)
+        rows = ([say(each, lang) for each in headings] for headings in _FIRST_HEADINGS for lang in LANGUAGES)
+        starts = tuple(f"\ufeff{','.join(row)},".encode() for row in rows)
         with path.open("rb") as file:
             return file.read(200).startswith(starts)
     try:

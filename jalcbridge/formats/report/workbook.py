@@ -10,7 +10,7 @@ from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 
 from jalcbridge.decisions.spreadsheet import HEADING, PLAIN, new_workbook, sheets_of, styled_cell, with_text
-from jalcbridge.formats.report.table import CATEGORY, Cell, Report, Total
+from jalcbridge.formats.report.table import CATEGORY, Cell, Column, Report, Total
 from jalcbridge.messages import say
 
 _BARS = 15
@@ -25,8 +25,9 @@ def write_report(file: BinaryIO, report: Report) -> None:
     with new_workbook(file) as book:
         book.properties.title, book.properties.category = report.title, CATEGORY
         _write_totals(_new_sheet(book, say("report.sheet-totals", report.lang), "portrait"), report)
-        for title, rows in sheets_of(report.sheet, report.rows):
-            _write_rows(_new_sheet(book, title, "landscape"), report, rows)
+        for name, columns, all_rows in ((report.sheet, report.columns, report.rows), *report.appendices):
+            for title, rows in sheets_of(name, all_rows):
+                _write_rows(_new_sheet(book, title, "landscape"), columns, rows)
 
 
 def _new_sheet(book: Any, title: str, orientation: str) -> Any:
@@ -76,12 +77,12 @@ def _chart(sheet: Any, total: Total, top: int) -> Any:
     return chart
 
 
-def _write_rows(sheet: Any, report: Report, rows: Iterable[tuple[Cell, ...]]) -> None:
+def _write_rows(sheet: Any, columns: list[Column], rows: Iterable[tuple[Cell, ...]]) -> None:
     sheet.freeze_panes = "B2"
-    for place, column in enumerate(report.columns, 1):
+    for place, column in enumerate(columns, 1):
         sheet.column_dimensions[get_column_letter(place)].width = column.width
-    sheet.append([with_text(styled_cell(sheet, HEADING), column.heading) for column in report.columns])
-    cells = [styled_cell(sheet, PLAIN) for _ in report.columns]
+    sheet.append([with_text(styled_cell(sheet, HEADING), column.heading) for column in columns])
+    cells = [styled_cell(sheet, PLAIN) for _ in columns]
     last = 1
     for row in rows:
         sheet.append([_in_row(cell, value) for cell, value in zip(cells, row, strict=True)])
