@@ -13,6 +13,7 @@ from urllib.parse import urlsplit
 
 from jalcbridge.dates import parse_date
 from jalcbridge.errors import SettingsError
+from jalcbridge.issn import looks_like_issn, normalize_issn
 from jalcbridge.model.findings import declared_findings
 from jalcbridge.model.work import ALL_TYPES, DEFAULT_TYPES
 
@@ -212,11 +213,9 @@ def _journals(name: str, value: object) -> tuple[str, ...]:
     """Return names and ISSNs. A name may have any punctuation, so only semicolons in one string part names."""
     entries: list[str] = []
     for entry in _listed(name, value, "[;；]" if isinstance(value, str) else "\0"):
-        from jalcbridge.authority.venues import looks_like_issn, typed_keys
-
         parts = _listed(name, entry)
         for each in parts if parts and all(map(looks_like_issn, parts)) else [entry]:
-            if not typed_keys(each):
+            if not (normalize_issn(each) if looks_like_issn(each) else re.search(r"\w", each)):
                 raise SettingsError("ours.bad-issn" if looks_like_issn(each) else "ours.bad-journal", value=each[:200])
             entries.append(each)
     return tuple(dict.fromkeys(entries))

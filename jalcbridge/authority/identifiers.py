@@ -4,6 +4,8 @@ import re
 from unicodedata import normalize
 from urllib.parse import unquote
 
+from jalcbridge.issn import normalize_issn as normalize_issn
+
 _DOI = re.compile(r"10\.[0-9]{4,9}(?:\.[0-9]+)*/[!-~]+")
 _DOI_LABEL = re.compile(r"(?:(?:https?://)?(?:dx\.|www\.)?doi\.org/|info:doi/|doi\s*:?\s*)+", re.IGNORECASE)
 _ORCID = re.compile(r"(?:(?:https?://)?(?:www\.)?orcid\.org/)?((?:[0-9]{4}-?){3}[0-9]{3}[0-9X])/?", re.IGNORECASE)
@@ -56,11 +58,3 @@ def normalize_isbn(text: str) -> str | None:
         total = sum((3 if place % 2 else 1) * int(digit) for place, digit in enumerate(isbn))
         return isbn if total % 10 == 0 else None
     return None
-
-
-def normalize_issn(text: str) -> str | None:
-    """Return `1234-5679`, if the check character is right."""
-    if not (found := re.fullmatch(r"(?:[EP]?-?ISSN:? *)?([0-9]{4})[- ]?([0-9]{3}[0-9X])", _narrow(text).upper())):
-        return None
-    total = sum("0123456789X".index(each) * (8 - place) for place, each in enumerate(found[1] + found[2]))
-    return None if total % 11 else f"{found[1]}-{found[2]}"

@@ -6,21 +6,15 @@ from functools import lru_cache
 from typing import Generic, TypeVar
 from unicodedata import normalize
 
-from jalcbridge.authority.identifiers import normalize_issn
 from jalcbridge.authority.organisations.keys import is_placeholder
+from jalcbridge.issn import looks_like_issn, normalize_issn
 from jalcbridge.text import fold, plain
 
 _Value = TypeVar("_Value")
 
 ISSN = "issn:"
 _LONGEST_NAME = 1000
-_ISSN_SHAPE = re.compile(r"(?:[EP]?-?ISSN:? *)?[0-9]{4}[- ]?[0-9]{3}[0-9X]", re.IGNORECASE)
 _NUMBERING = re.compile(r"(?:第 ?)?[0-9]{1,4} ?[巻号輯]|\b(?:vol|no)\b\.? ?[0-9]{1,4}", re.IGNORECASE)
-
-
-def looks_like_issn(text: str) -> bool:
-    """Return whether it has an ISSN's shape, whatever its check digit."""
-    return bool(_ISSN_SHAPE.fullmatch(normalize("NFKC", text).strip()))
 
 
 @lru_cache(maxsize=4096)

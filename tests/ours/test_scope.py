@@ -66,7 +66,7 @@ def test_a_body_with_a_like_name_is_not_us(organiser):
 
 def test_a_registered_work_is_kept_up_to_date_after_the_scope_narrows():
     jalcbridge.deposit([profile(), talk(1, "湖の水温")], replace(OURS, scope="all"))
-    result = jalcbridge.deposit([talk(1, "湖の水温", at="別の学会"), talk(2, "砂丘の移動")], OURS)
+    result = jalcbridge.deposit([talk(1, "湖の水温", **LINKED), talk(2, "砂丘の移動")], OURS)
     assert dict(result.counts) == {"registered": 1, "skipped": 1}
     with jalcbridge.convert(None, OURS, to="sandbox") as conversion:
         assert Readiness.TODAY not in map(conversion.readiness, conversion.records())
