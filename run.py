@@ -1,6 +1,6 @@
 """Install jalcbridge into `.venv` beside this file, once, and run it. Needs only Python 3.11 or later.
 
-python run.py example     convert examples/researchmap.jsonl and rehearse its deposit, into out/
+python run.py example     take an export and a PDF from examples/ to pages and rehearsed DOIs, in out/
 python run.py test        run the tests (further arguments go to pytest)
 python run.py install     only install (further arguments name extras, such as lint)
 python run.py review      or any other jalcbridge command
@@ -18,8 +18,14 @@ ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 JALCBRIDGE = (PYTHON, "-P", "-m", "jalcbridge")
-EXAMPLE = (
-    "examples/researchmap.jsonl",
+EXAMPLE_STEPS = (
+    ("add", "examples/researchmap.jsonl"),
+    ("attach", "examples/talk.pdf", "--version=NA", "--licence=CC-BY-4.0"),
+    ("convert", "-o", "out/example.xml", "--report=out/convert.jsonl"),
+    ("site", "-o", "out/site"),
+    ("deposit", "--to=sandbox", "--report=out/deposit.jsonl"),
+)
+EXAMPLE_SETTINGS = (
     "--prefix=10.99999",
     "--site-id=SI/EXAMPLE.REPO",
     "--url-template=https://repo.example.ac.jp/doi/{suffix}/",
@@ -108,11 +114,11 @@ def install(*extras):
 
 def example():
     (ROOT / "out").mkdir(exist_ok=True)
-    status = call(*JALCBRIDGE, "convert", *EXAMPLE, "-o", "out/example.xml", "--report=out/convert.jsonl", cwd=ROOT)
-    if status not in (0, 1):
-        return status
-    print(flush=True)
-    return call(*JALCBRIDGE, "deposit", *EXAMPLE, "--to=sandbox", "--report=out/deposit.jsonl", cwd=ROOT)
+    for step in EXAMPLE_STEPS:
+        print("\n> jalcbridge", *step, flush=True)
+        if (status := call(*JALCBRIDGE, *step, *EXAMPLE_SETTINGS, cwd=ROOT)) not in (0, 1):
+            break
+    return status
 
 
 def main(args):
