@@ -10,6 +10,7 @@ from pathlib import Path
 from random import Random
 
 from support.histories import APPROVED, NAMES, ORCIDS, PERMALINKS, Office, as_lines, as_table, codes, said, title_in
+from support.random_decisions import Staff
 from support.truth import Entry, Knowledge, World
 
 import jalcbridge
@@ -50,6 +51,7 @@ class History:
     def __init__(self, seed, office):
         self.random, self.office = Random(seed), office
         self.world, self.known = World(self.random), Knowledge()
+        self.staff = Staff(seed, self)
         self.log, self.downloads = [], []
         self.ever_sent = ""
         self.copies = {}
@@ -79,6 +81,9 @@ class History:
         if isinstance(line, str):
             self.log.append(line)
 
+    def settings(self, **filters):
+        return self.office.settings(**{"types": TYPES} | filters)
+
     def some_entry(self):
         return self.random.choice(self.world.entries())
 
@@ -105,12 +110,13 @@ class History:
 
     def deposit(self, *downloads, complete=False, lost=None, **filters):
         """Deposit the files, or with none the whole catalogue. Check the rules, then deposit the same again."""
+        self.staff.decide()
         paths = [each.path for each in downloads] or None
         names = [each.path.name for each in downloads]
         self.log.append(f"DEPOSIT {names or 'the catalogue'} {complete=} {lost=} {filters}")
         news = [self.known.take(each, complete=complete) for each in downloads]
         self.is_behind = bool(lost or (filters and any(news)) or (self.is_behind and downloads))
-        settings = self.office.settings(**{"types": TYPES} | filters)
+        settings = self.settings(**filters)
         before, report = self.office.registered(), {}
         if lost:
             self.office.jalc.sandbox.fail(lost["kind"], times=None, stored=lost["stored"])
@@ -339,7 +345,7 @@ def add_then_deposit(history):
     history.known.take(download, complete=complete)
     history.is_behind = True
     before, uploads = history.office.registered(), len(history.office.jalc.uploads)
-    jalcbridge.add([download.path], history.office.settings(types=TYPES), complete=complete)
+    jalcbridge.add([download.path], history.settings(), complete=complete)
     assert len(history.office.jalc.uploads) == uploads
     history.check(Run(before, history.office.registered()))
     return history.deposit()
@@ -441,7 +447,22 @@ def no_work_is_lost(history, run):
     blocked = {key for key, record in run.report.items() if record.outcome == jalcbridge.Outcome.BLOCKED}
     blocked |= {key for key, record in run.report.items() if "another-work-waits" in codes(record)}
     settled = {history.work_in(xml) for xml in run.after.values()}
-    settled |= {each.work for each in known.entries() if each.key in blocked}
+    settled |= {each.work for each in known.entries() if each.key in blocked} | history.staff.excluded_works
     for entry in known.entries():
         if entry in run.asked and entry.key not in known.unsure and entry.work not in settled:
             yield f"{entry.key} has no DOI and is not blocked"
+
+
+@rule
+def correction_stays_with_its_work(history, run):
+    return history.staff.misplaced(run)
+
+
+@rule
+def correction_lasts_until_undone(history, run):
+    return history.staff.lost(run)
+
+
+@rule
+def exclusion_holds(history, run):
+    return history.staff.overruled(run)
