@@ -235,6 +235,8 @@ class Post(_Data):
     modified: str = ""
     found_in: str = ""
     unstated: tuple[str, ...] = ()
+    is_study: bool = False
+    """It is a time as a student, which counts only where no post does."""
 
 
 class Omitted(_Data):

@@ -1,9 +1,9 @@
 """Where each creator was at the work's date, with the institution's ROR and GRID IDs."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
-from typing import NamedTuple, Protocol
+from typing import Literal, NamedTuple, Protocol
 
 from msgspec.structs import replace
 
@@ -13,8 +13,8 @@ from jalcbridge.authority.organisations.keys import is_placeholder, name_key
 from jalcbridge.authority.organisations.kinship import belongs_to
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.resource import Department, Institution
-from jalcbridge.model.work import Affiliation, Person, Post, Researcher, Text
-from jalcbridge.resolve.tenure import Days, Tenure, days, joined, tenure
+from jalcbridge.model.work import Affiliation, Person, Post, Researcher, Text, Work
+from jalcbridge.resolve.tenure import Days, Tenure, as_study, days, joined, tenure
 from jalcbridge.text import fold, labelled
 
 _LONGEST_NAME = 5000
@@ -43,12 +43,27 @@ class _Place(NamedTuple):
     findings: tuple[Finding, ...]
 
 
-class _Career(NamedTuple):
+class _Timeline(NamedTuple):
     posts: list[tuple[_Place, Tenure]]
     tenures: dict[str, list[Tenure]]
-    current: list[_Place]
-    """The profile's affiliations, only where there is no career record at all."""
     departments: list[tuple[Department, Days]]
+
+    def at(self, when: Days) -> tuple[list[_Place], bool]:
+        """Return the places that were surely held all that time, and whether another may have been."""
+        held = {key for key, runs in self.tenures.items() if any(_covers(run.sure, when) for run in runs)}
+        possible = [place for place, post in self.posts if _overlaps(post.possible, when)]
+        sure = [place for place in possible if place.key in held]
+        return sure, len(sure) < len(possible)
+
+    def departments_at(self, when: Days) -> tuple[Department, ...]:
+        return tuple(dict.fromkeys(department for department, sure in self.departments if _covers(sure, when)))
+
+
+class _Career(NamedTuple):
+    employed: _Timeline
+    with_studies: _Timeline | None
+    current: list[_Place]
+    """The profile's affiliations, only where there is no record of a post at all."""
 
 
 class AffiliationResolver:
@@ -60,20 +75,31 @@ class AffiliationResolver:
         self._place = lru_cache(maxsize=4096)(self._identify)
         self._career = lru_cache(maxsize=2048)(self._read_career)
         self._institution = lru_cache(maxsize=4096)(self._to_institution)
+        self._held_at = lru_cache(maxsize=2048)(self._look_up)
         self._is_here = lru_cache(maxsize=4096)(self._belongs)
 
-    def resolve(self, people: Iterable[Person], date: str) -> tuple[list[Person], list[Finding]]:
-        """Return each person with the affiliations that the source states, or else those of their career at `date`."""
+    def resolve(
+        self, people: Iterable[Person], date: str, host: Affiliation | None = None, projects: Sequence[Work] = ()
+    ) -> tuple[list[Person], list[Finding]]:
+        """Return each person with the affiliations that the source states, or else those of their career at `date`.
+
+        `host` is a project's own institution, which is its leader's. The `projects` that a work came out of lend
+        their English name for an institution.
+        """
         resolved: list[Person] = []
         findings: list[Finding] = []
         for person in people:
             if person.affiliations:
                 places = self._stated(person.affiliations)
+            elif host and person.is_principal:
+                places = self._of_leader(person, date, host, findings)
             elif person.researcher:
                 places = self._held(person, date, findings)
             else:
                 resolved.append(person)
                 continue
+            if projects:
+                places = [self._in_english(place, _hosts(projects)) for place in places]
             distinct: dict[str, Affiliation] = {}
             for place in places:
                 findings += place.findings
@@ -92,9 +118,13 @@ class AffiliationResolver:
 
     def departments(self, researcher: str, date: str) -> tuple[Department, ...]:
         """Return the departments that a researcher was surely in at `date`."""
-        if not (known := self._career(researcher).departments) or not (when := days(date)):
+        career = self._career(researcher)
+        if not (career.employed.departments or career.with_studies) or not (when := days(date)):
             return ()
-        return tuple(dict.fromkeys(department for department, sure in known if _covers(sure, when)))
+        found = career.employed.departments_at(when)
+        if found or not career.with_studies or career.employed.at(when)[0]:
+            return found
+        return career.with_studies.departments_at(when)
 
     def is_here(self, affiliation: Affiliation, institution: str) -> bool:
         """Return whether it is `institution` (a name or ROR ID), its hospital or department, or its predecessor."""
@@ -107,26 +137,64 @@ class AffiliationResolver:
     def _stated(self, affiliations: list[Affiliation]) -> list[_Place]:
         return [self._place(_written(each)) for each in affiliations if not _is_fellowship(each, {})]
 
+    def _of_leader(self, person: Person, date: str, host: Affiliation, findings: list[Finding]) -> list[_Place]:
+        """Return the project's institution. One that can't be identified gives way to a career that is certain."""
+        stated = [place for place in self._stated([host]) if place.key]
+        doubts: list[Finding] = []
+        held = self._held(person, date, doubts) if person.researcher else []
+        if stated and (stated[0].affiliation.ror or doubts or not held):
+            return [next((place for place in held if place.key == stated[0].key), stated[0])]
+        findings += doubts
+        return held
+
+    def _in_english(self, place: _Place, others: Iterable[Affiliation]) -> _Place:
+        """Return the place with the English name that another gives for the very same Japanese one."""
+        names = place.affiliation.names
+        if "en" in names or "ja" not in names:
+            return place
+        for other in others:
+            theirs = self._place(_written(other)).affiliation.names
+            if "en" in theirs and theirs.get("ja") == names["ja"]:
+                return place._replace(affiliation=replace(place.affiliation, names=names | {"en": theirs["en"]}))
+        return place
+
     def _held(self, person: Person, date: str, findings: list[Finding]) -> list[_Place]:
-        career = self._career(person.researcher)
-        if any(place.key for place in career.current):
+        places, doubt = self._held_at(person.researcher, date)
+        if doubt == "current":
             findings.append(finding("affiliation-current", "creators", name=_label(person)))
-        if not career.posts or not (when := days(date)):
-            return career.current
-        held = {key for key, runs in career.tenures.items() if any(_covers(run.sure, when) for run in runs)}
-        possible = [place for place, post in career.posts if _overlaps(post.possible, when)]
-        if any(place.key not in held for place in possible):
+        elif doubt:
             findings.append(finding("affiliation-uncertain", "creators", name=_label(person), date=date))
-        return [place for place in possible if place.key in held]
+        return places
+
+    def _look_up(self, researcher: str, date: str) -> tuple[list[_Place], Literal["", "current", "uncertain"]]:
+        """Return the posts held at the date; else the places of study; else, with no post at all, today's places."""
+        career, when = self._career(researcher), days(date)
+        places, is_uncertain = career.employed.at(when) if when else ([], False)
+        if when and career.with_studies and not any(place.key for place in places):
+            places, is_uncertain = career.with_studies.at(when)
+        if places or is_uncertain:
+            return places, "uncertain" if is_uncertain else ""
+        if when and career.with_studies and any(when.last < held.sure.first for _, held in career.with_studies.posts):
+            return [], ""  # They had yet to begin one of their studies, so today's place says nothing.
+        return career.current, "current" if any(place.key for place in career.current) else ""
 
     def _read_career(self, key: str) -> _Career:
-        if not (records := self._directory.posts(key)):
-            researcher = self._directory.get(key)
-            return _Career([], {}, self._stated(researcher.affiliations) if researcher else [], [])
+        records = self._directory.posts(key)
+        researcher = self._directory.get(key) if all(post.is_study for post in records) else None
         records = [post for post in records if not _is_fellowship(post.affiliation, post.job)]
+        posts = [post for post in records if not post.is_study]
+        return _Career(
+            self._timeline(posts),
+            self._timeline(records) if len(posts) < len(records) else None,
+            self._stated(researcher.affiliations) if researcher else [],
+        )
+
+    def _timeline(self, records: list[Post]) -> _Timeline:
         starts = [post.start for post in records if post.start != post.end]
         handovers = {post.end for post in records if post.start != post.end}.intersection(starts)
         dated = [(post, held) for post in records if (held := tenure(post.start, post.end, handovers))]
+        first_days = [held.possible.first for _, held in dated]
+        dated = [(post, as_study(held, first_days) if post.is_study else held) for post, held in dated]
         posts = [(self._place(_written(post.affiliation)), held) for post, held in dated]
         departments = [
             (Department(tuple(names.items()), self.identified(post.affiliation)), held.sure)
@@ -136,7 +204,7 @@ class AffiliationResolver:
         posts.sort(key=lambda post: (post[1].possible.first, repr(post[0])))
         keys = {place.key for place, _ in posts}
         tenures = {key: joined(held for place, held in posts if place.key == key) for key in keys}
-        return _Career(posts, tenures, [], departments)
+        return _Timeline(posts, tenures, departments)
 
     def _identify(self, written: _Written) -> _Place:
         stated, ror, code = written
@@ -170,6 +238,12 @@ class AffiliationResolver:
 
 def _written(affiliation: Affiliation) -> _Written:
     return tuple(affiliation.names.items()), affiliation.ror, affiliation.kaken_code
+
+
+def _hosts(projects: Sequence[Work]) -> Iterator[Affiliation]:
+    for project in projects:
+        yield from [project.host] if project.host else ()
+        yield from (place for person in project.creators for place in person.affiliations)
 
 
 def _label(person: Person) -> str:

@@ -71,10 +71,11 @@ class Describer:
     def describe(self, selection: Selection, people: list[Person], doubts: list[Finding]) -> Description:
         """Return the description of a work, given what `people` returned for it."""
         work, decided, assignment = selection.work, selection.decided, selection.doi_assignment
-        people, notes = self.affiliations.resolve(people, work.date)
+        projects = list(filter(None, map(self._project, selection.projects))) if selection.projects else []
+        people, notes = self.affiliations.resolve(people, work.date, work.host, projects)
         editor = correcting.ListEditor(decided)
         people, doubts = editor.creators(people, [*doubts, *notes], self._decisions, self._identified)
-        grants = editor.grants(self._grants(selection))
+        grants = editor.grants(_grants(work, projects))
         findings = [*work.findings, *doubts, *editor.findings]
         if assignment.holder and not assignment.registered:
             findings.append(finding("doi-taken", "doi", doi=assignment.doi, key=assignment.holder))
@@ -125,16 +126,6 @@ class Describer:
     def _identified(self, places: list[Affiliation]) -> list[Affiliation]:
         return self.affiliations.resolve([Person(affiliations=places)], "")[0][0].affiliations
 
-    def _grants(self, selection: Selection) -> list[tuple[Grant, Text]]:
-        """Return a work's grants and its projects', each with the title of the project that it paid for."""
-        work = selection.work
-        title = work.titles if work.type == PROJECT else {}
-        grants = [(grant, title) for grant in work.grants]
-        if selection.projects:
-            projects = filter(None, map(self._project, selection.projects))
-            grants += [(grant, project.titles) for project in projects for grant in project.grants]
-        return grants
-
     def _creators(self, selection: Selection, people: list[Person]) -> tuple[Creator, ...]:
         roles = {
             owners[0].key: copy.contribution
@@ -177,6 +168,15 @@ class Describer:
             return None
         grantor = self.affiliations.identified(degree.grantor) if degree.grantor else None
         return Degree(_texts(degree.name), grantor, _date(degree.date), plain(degree.number))
+
+
+def _grants(work: Work, projects: list[Work]) -> list[tuple[Grant, Text]]:
+    """Return a work's grants and its projects', each with the title of the project that it paid for."""
+    title = work.titles if work.type == PROJECT else {}
+    grants = [(grant, title) for grant in work.grants]
+    if projects:
+        grants += [(grant, project.titles) for project in projects for grant in project.grants]
+    return grants
 
 
 def coar_type(work: Work) -> str:

@@ -214,6 +214,7 @@ class Floors:
             ids = _pairs(ids, old.ids)
         if old.affiliations and not (key and self._knows_career(key)):
             is_current = bool(profile and profile.affiliations)  # It stands in only where there is no career.
+            is_current = is_current or bool(key and self._directory.posts(key))  # So do their studies.
             places = old.affiliations if is_current or (not places and (key or is_awaited or gaps.form)) else places
         elif is_unlinked or gaps.copy:
             places = places or old.affiliations
@@ -221,7 +222,8 @@ class Floors:
 
     def _knows_career(self, key: str) -> bool:
         is_whole = bool(self._directory.get(key)) and is_covered(self._db, key)
-        return bool(is_whole or self._directory.posts(key) or self._hides_a_post(key))
+        has_post = any(not post.is_study for post in self._directory.posts(key))
+        return is_whole or has_post or self._hides_a_post(key)
 
     def _held_awards(self, now: Resource, old: Resource, gaps: _Gaps) -> Iterator[tuple[Funding, Award | None]]:
         funders = {_funder(fund): fund for fund in now.funding}

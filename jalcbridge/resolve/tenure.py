@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 _FOREVER = date.max.toordinal()
+_LONGEST_STUDY = 6 * 365
 
 
 class Days(NamedTuple):
@@ -43,6 +44,15 @@ def tenure(start: str, end: str, handovers: Collection[str]) -> Tenure | None:
 
     sure = Days(begins.last + 1 if is_open(start) else begins.first, ends.first - 1 if is_open(end) else ends.last)
     return Tenure(sure, Days(begins.first, ends.last))
+
+
+def as_study(held: Tenure, starts: Iterable[int]) -> Tenure:
+    """Return a time as a student. With no end, it lasts until the next of `starts`, and for six years at most."""
+    if held.possible.last != _FOREVER:
+        return held
+    first = held.possible.first
+    last = min([first + _LONGEST_STUDY, *(start - 1 for start in starts if start > first)])
+    return Tenure(Days(held.sure.first, last), Days(first, last))
 
 
 def joined(tenures: Iterable[Tenure]) -> list[Tenure]:

@@ -8,7 +8,7 @@ from jalcbridge.authority.names.matching import Spellings
 from jalcbridge.authority.names.tidy import narrowed
 from jalcbridge.catalogue.people.directory import Directory
 from jalcbridge.catalogue.people.name_lists import labelled_names
-from jalcbridge.model.work import Name, Person, Researcher
+from jalcbridge.model.work import Name, Person, Post, Researcher
 from jalcbridge.store.bloom_filter import BloomFilter
 from jalcbridge.text import fold, plain
 
@@ -27,8 +27,8 @@ class Profile:
 
     @cached_property
     def institutions(self) -> frozenset[str]:
-        """The codes and folded names of every place they have been at."""
-        places = [*self._affiliations, *(post.affiliation for post in self._directory.posts(self.key))]
+        """The codes and folded names of every place they have worked at."""
+        places = [*self._affiliations, *(post.affiliation for post in self._posts())]
         named = [(place, [fold(name) for name in place.names.values()]) for place in places]
         employers = [each for each in named if not any(word in name for name in each[1] for word in _FELLOWSHIPS)]
         return frozenset(
@@ -38,8 +38,11 @@ class Profile:
     @cached_property
     def first_year(self) -> int:
         """Of their career records, or 0."""
-        years = (post.start[:4] for post in self._directory.posts(self.key))
+        years = (post.start[:4] for post in self._posts())
         return min((int(year) for year in years if year.isdecimal()), default=0)
+
+    def _posts(self) -> list[Post]:
+        return [post for post in self._directory.posts(self.key) if not post.is_study]
 
     def person(self) -> Person:
         return Person(names=dict(self.names), ids=dict(self.ids), researcher=self.key)

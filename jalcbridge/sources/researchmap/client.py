@@ -26,7 +26,7 @@ from jalcbridge.sources.researchmap.people import public_profile
 from jalcbridge.sources.researchmap.values import Json, visibility
 from jalcbridge.sources.service import Service, ServiceClient
 
-_CONTEXT = ("research_experience", PROJECT)
+_CONTEXT = ("research_experience", "education", PROJECT)
 """Fetched whole even when only changes are asked for: a work's affiliations and funding come from them."""
 _TYPES = (*_CONTEXT, *(kind for kind in ALL_TYPES if kind not in _CONTEXT))
 

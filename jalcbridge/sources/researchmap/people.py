@@ -14,6 +14,7 @@ from jalcbridge.sources.researchmap.values import (
     visibility,
 )
 
+EDUCATION = "education"
 _IDENTIFIERS = {"orcid": "orc_id", "erad": "erad_id", "jglobal": "j_global_id"}
 _READING = "ja-kana"
 
@@ -57,12 +58,15 @@ def researcher_of(key: str, profile: Json) -> Researcher:
     )
 
 
-def post_of(researcher: str, career: Json) -> Post | None:
+def post_of(researcher: str, career: Json, record_type: str) -> Post | None:
     """`None` if it names no employer, or has a date that can't be read: it would otherwise seem to have no end."""
     employer = _text(career, "affiliation")
     start, end = (_bound(career.get(name)) for name in ("from_date", "to_date"))
     if not employer or start is None or end is None:
         return None
+    if record_type == EDUCATION:
+        faculty = _text(career, "department")
+        return Post(researcher, Affiliation(employer), start, end, department=faculty, is_study=True)
     return Post(researcher, Affiliation(employer), start, end, _text(career, "job"), _text(career, "section"))
 
 

@@ -90,7 +90,7 @@ def _background(record: Record, kind: str, key: str, owner: str, shown: Visibili
     if kind == "profile" and shown == "public":
         profile = researcher_of(skipped.key, record.fields)
         return [replace(profile, modified=skipped.modified, unstated=record.unstated), skipped]
-    if kind == "career" and shown == "public" and (post := post_of(owner, record.fields)):
+    if kind == "career" and shown == "public" and (post := post_of(owner, record.fields, record.type)):
         return [replace(post, key=skipped.key, modified=skipped.modified, unstated=record.unstated), skipped]
     return [skipped]
 
@@ -105,6 +105,6 @@ def _omitted(record: Record, key: str, owner: str, reason: Finding) -> Omitted:
         work = work_of(record.type, record.fields)
         work.owners = [owner] if owner else []
         key = content_key(work)
-    elif not key and kind == "career" and (post := post_of(owner, record.fields)):
+    elif not key and kind == "career" and (post := post_of(owner, record.fields, record.type)):
         key = digest_key(record.type, [owner, *post.affiliation.names.values(), post.start, *post.job.values()])
     return Omitted(key or digest_key(record.type, [record.origin]), reason, bool(key), owner, _modified(record))

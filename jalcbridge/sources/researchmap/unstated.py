@@ -18,6 +18,7 @@ _OF_PEOPLE = {
     "given_name": "names",
     "affiliation": "affiliation",
     "section": "department",
+    "department": "department",
     "job": "job",
     "from_date": "start",
     "to_date": "end",

@@ -1,0 +1,101 @@
+"""Affiliations from a researcher's education, and from a project's own institution."""
+
+import pytest
+from support import works
+from support.exports import record
+
+import jalcbridge
+from jalcbridge.model.work import Affiliation, Name, Person, Post, Researcher, Work
+
+NAME = {"ja": [{"name": "見本 太郎"}]}
+PROFILE = record(
+    "researchers",
+    "R01",
+    family_name={"ja": "見本"},
+    given_name={"ja": "太郎"},
+    affiliations=[{"affiliation": {"ja": "京都大学"}, "display_affiliation": "disclosed"}],
+)
+
+
+def period(kind, number, place, start, end, **more):
+    return record(kind, str(number), affiliation={"ja": place}, from_date=start, to_date=end, **more)
+
+
+def talk(date):
+    return record("presentations", "1", presentation_title={"ja": "砂丘の移動"}, presenters=NAME, publication_date=date)
+
+
+def project(host, role="principal_investigator", start="2008-04"):
+    fields = {"research_project_title": {"ja": "砂丘の研究"}, "investigators": NAME, "institution_name": {"ja": host}}
+    return record("research_projects", "1", research_project_owner_role=role, from_date=start, **fields)
+
+
+def resolved(*records):
+    with jalcbridge.convert([PROFILE, *records], works.settings()) as conversion:
+        [found] = [each for each in conversion.records() if each.resource]
+    return found
+
+
+def places(*records):
+    found = resolved(*records)
+    doubts = [each.code for each in found.findings if each.code.startswith("affiliation")]
+    return [dict(each.names)["ja"] for each in found.resource.creators[0].affiliations] + doubts
+
+
+STUDY = period("education", 2, "九州大学", "2010-04", "2015-03", department={"ja": "理学府"})
+POST = period("research_experience", 3, "大阪大学", "2015-04", "9999")
+FELLOW = period("research_experience", 4, "日本学術振興会", "2012-04", "2015-03", job={"ja": "特別研究員(DC1)"})
+
+
+@pytest.mark.parametrize(
+    ("career", "date", "expected"),
+    [
+        ([STUDY, POST, FELLOW], "2013-09", ["九州大学"]),
+        ([STUDY, POST], "2016", ["大阪大学"]),
+        ([STUDY, POST], "2015", ["affiliation-uncertain"]),
+        ([STUDY, POST], "2009", []),
+        ([STUDY, period("research_experience", 3, "九州大学", "2015-04", "9999")], "2015", ["九州大学"]),
+        ([STUDY, period("research_experience", 3, "大阪大学", "2009-04", "9999")], "2013", ["大阪大学"]),
+        ([STUDY], "2013", ["九州大学"]),
+        ([STUDY], "2020", ["京都大学", "affiliation-current"]),
+        ([STUDY], "2005", []),
+        ([period("education", 2, "九州大学", "2010-04", "2015-03", display="closed"), POST], "2013", []),
+        ([period("education", 2, "九州大学", "2001-04", ""), POST], "2003", ["九州大学"]),
+        ([period("education", 2, "九州大学", "2001-04", ""), POST], "2012", []),
+        ([period("education", 5, "神戸大学", "2008-04", ""), STUDY], "2012", ["九州大学"]),
+    ],
+)
+def test_studies_count_where_no_post_covers_the_date(career, date, expected):
+    assert places(*career, talk(date)) == expected
+
+
+def test_a_student_has_the_ror_id_and_the_faculty():
+    resource = resolved(STUDY, POST, talk("2013-09")).resource
+    assert resource.creators[0].affiliations[0].ror == "00p4k0j84"
+    assert [each.names for each in resource.owners[0].departments] == [(("ja", "理学府"),)]
+
+
+def test_studies_that_turn_private_leave_a_registered_record():
+    settings = works.settings(ledger="jalcbridge.sqlite")
+    jalcbridge.deposit([PROFILE, STUDY, POST, talk("2013-09")], settings)
+    [change] = jalcbridge.deposit([record("education", "2", display="closed")], settings).plan.changes
+    assert "九州大学" in [each.old for each in change.differences if each.is_removal]
+
+
+def test_a_leader_is_where_the_project_was_based():
+    assert places(POST, project("神戸大学")) == places(POST, project("神戸大学", start="2018-04")) == ["神戸大学"]
+    assert places(POST, project("架空の研究所と別の研究所", start="2018-04")) == ["大阪大学"]
+    assert places(POST, project("神戸大学", "coinvestigator", "2018-04")) == ["大阪大学"]
+
+
+@pytest.mark.parametrize(("employer", "english"), [("大阪大学", "Osaka University"), ("神戸大学", None)])
+def test_a_product_has_the_english_name_that_its_project_has(employer, english):
+    name, key = {"ja": Name("見本", "太郎")}, "kaken:researcher:90000001"
+    host = Affiliation({"ja": "大阪大学", "en": "Osaka University"})
+    grant = Work("kaken:project:1", "research_projects", {"ja": "砂丘の研究"}, "2020", [Person(name)], host=host)
+    product = Work("kaken:product:2", "presentations", {"ja": "砂丘の移動"}, "2021", projects=[grant.key])
+    product.creators = [Person(name, researcher=key)]
+    items = [Researcher(key, name), Post(key, Affiliation({"ja": employer}), "2019-04"), grant, product]
+    with jalcbridge.convert(items, works.settings()) as conversion:
+        [place] = conversion.record(product.key).resource.creators[0].affiliations
+    assert dict(place.names).get("en") == english
