@@ -22,7 +22,7 @@ from jalcbridge.ledger.ledger import Ledger
 from jalcbridge.model.decisions import Decision, digest
 from jalcbridge.model.destination import Destination
 from jalcbridge.model.entry import Absence, Entry, State
-from jalcbridge.model.upkeep import Concern, InboxItem
+from jalcbridge.model.upkeep import OVERWRITE, Concern, InboxItem
 from jalcbridge.register.revising import revised_xml
 from jalcbridge.resolve.run import Resolver
 from jalcbridge.settings import Settings
@@ -36,6 +36,7 @@ _CHOICES = {
     Concern.PRIVATE: ("keep", "withdraw", "cut"),
     Concern.UNFINISHED: ("finish", "keep"),
     Concern.TWO_DOIS: ("withdraw", "withdraw-first", "separate", "keep"),
+    Concern.NEWER: ("keep", OVERWRITE, "withdraw"),
     Concern.VANISHED: ("keep", "withdraw"),
 }
 _ORDER = {concern: place for place, concern in enumerate(Concern)}
@@ -113,6 +114,8 @@ def _decision(found: _Found, choice: str, settings: Settings) -> Decision:
             second = ledger.entry(item.destination, item.detail)
         assert second
         return Decision(second.key, "not_duplicate", True)
+    if choice == OVERWRITE:
+        return upkeep.decision("noted", f"{OVERWRITE} {fact.subject}", digest(fact.state))
     return upkeep.decision("noted", f"{fact.concern} {fact.subject}", digest(fact.state) if choice == "keep" else None)
 
 
@@ -167,6 +170,9 @@ def _facts(database: Database, resolver: Resolver) -> Iterator[Fact]:
     yield from concerns.dead_pages(database, upkeep.destination)
     yield from _unfinished(ledger, resolver)
     yield from _two_dois(ledger, resolver)
+    for fact in concerns.held_back(database, upkeep.destination):
+        if not (upkeep.withdrawal(fact.doi) or upkeep.is_noted(OVERWRITE, fact.doi, fact.state)):
+            yield fact
     for fact in concerns.rejected(database, upkeep.destination):
         if not (upkeep.withdrawal(fact.doi) or resolver.absence(resolver.groups.group(fact.key)) == Absence.EXCLUDED):
             yield fact

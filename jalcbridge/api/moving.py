@@ -15,6 +15,7 @@ from jalcbridge.authority.identifiers import normalize_doi
 from jalcbridge.configuration import Configuration
 from jalcbridge.errors import InputError, SettingsError
 from jalcbridge.files import check_writable
+from jalcbridge.ledger.recovering import newer_dois
 from jalcbridge.model.destination import Destination
 from jalcbridge.model.findings import finding
 from jalcbridge.model.keys import OWN_KEY
@@ -135,6 +136,7 @@ def _plan(reviser: Reviser, settings: Settings, rows: dict[str, NewUrl], *, is_o
     ledger, upkeep = reviser.ledger, reviser.upkeep
     addresses = Addresses(settings, upkeep, reviser.resolver.own_url)
     named = filter(None, (ledger.entry(upkeep.destination, doi) for doi in rows))
+    newer = newer_dois(ledger.database, upkeep.destination)
     for entry in ledger.entries(upkeep.destination) if is_of_all else named:
         if row := rows.get(entry.doi.lower()):
             own = reviser.resolver.own_url(entry.doi)
@@ -146,6 +148,8 @@ def _plan(reviser: Reviser, settings: Settings, rows: dict[str, NewUrl], *, is_o
             reviser.revision.add(entry, row.url)
             continue
         url, is_by_template = addresses.wanted(entry.key, entry.doi, entry.url)
+        if newer.get(entry.doi, entry.url) != entry.url:  # Staff may have given it this URL after the backup.
+            is_by_template = is_by_template and addresses.is_templated(entry.key, entry.doi, entry.url)
         if is_by_template or not entry.may_exist:
             reviser.revision.add(entry, url)
         else:

@@ -18,6 +18,7 @@ from jalcbridge.authority.organisations.index import FILE_NAME as ROR_INDEX
 from jalcbridge.configuration import FILE_NAME, LEDGER_NAME, Configuration
 from jalcbridge.dates import utc_time
 from jalcbridge.decisions.loading import load_corrections
+from jalcbridge.decisions.upkeep import carry_over, sent_decisions
 from jalcbridge.errors import InputError, JalcBridgeError, LedgerError, SettingsError
 from jalcbridge.files import as_output_error, atomic_write, working_space
 from jalcbridge.model.destination import PRODUCTION
@@ -173,12 +174,13 @@ def _present(target: Path, ask: Callable[[Database], Any]) -> Any:
 
 
 def _prepare(staged: Path, target: Path, stored: dict[str, Any]) -> None:
-    """Mark the staged store as restored, and take out of it what has turned private since."""
+    """Mark the staged store as restored, and give it what has turned private, moved or been withdrawn since."""
     hidden = _present(target, lambda now: [*witness.to_hide(now), *witness.hidden(now, with_edits=True)]) or []
     with suppress(LedgerError):
         hidden += seen.private if (seen := witness.read(target)) else []
     with closing(Database(staged)) as database:
         witness.note_restored(database, hidden)
+        carry_over(database, _present(target, sent_decisions) or [])
         with suppress(SettingsError):  # Without whole settings, the next run that opens the catalogue does it.
             settings = Configuration(staged, stored, {"ledger": staged, "corrections": None}).settings()
             if hidden:

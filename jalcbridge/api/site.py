@@ -17,6 +17,7 @@ from jalcbridge.formats.site.stamp import Stamp
 from jalcbridge.formats.site.view import RelatedWork
 from jalcbridge.formats.site.writing import Registered, Site, Standing, check_site, write_pages
 from jalcbridge.ledger.ledger import Ledger
+from jalcbridge.ledger.recovering import newer_dois
 from jalcbridge.model.destination import PRODUCTION, Destination
 from jalcbridge.model.entry import Absence, Entry
 from jalcbridge.model.findings import Outcome, finding
@@ -80,6 +81,7 @@ class CataloguedWorks:
         self._conversion, self._resolver = conversion, conversion._resolver
         self._items, self._database = conversion._catalogue.items, conversion._database
         self._related_work = lru_cache(maxsize=1024)(self._read_related)
+        self._recovered = newer_dois(self._database, self._resolver.upkeep.destination)
 
     def is_public(self, key: str) -> bool:
         return self._conversion.source(key) is not None
@@ -137,7 +139,7 @@ class CataloguedWorks:
                 return self._of_record(group.keys[0], own, entry or stamps[0])
             if absence or any(map(self._conversion.record, own)):
                 return Standing(absence or "")
-            record = self._from_floor(entry, registered) if entry and registered else None
+            record = self._from_floor(entry, registered, stamps) if entry and registered else None
             return Standing(record=record, is_unknown=not any(map(self._items.has_owner, own)))
 
     def _group(self, key: str) -> Group:
@@ -163,11 +165,12 @@ class CataloguedWorks:
         is_own = self._conversion.is_complete or not all(map(self._resolver.is_unseen, own))
         return Standing(record=record if record.content or is_own else None)
 
-    def _from_floor(self, entry: Entry, registered: registry.Registered) -> Record | None:
-        """Return the record of a work that has not been handed in, if its page may show what has turned private."""
+    def _from_floor(self, entry: Entry, registered: registry.Registered, stamps: Sequence[Stamp]) -> Record | None:
+        """Return the record of a work that has not been handed in, if its page is lost or may show a private value."""
+        is_lost = not stamps and entry.doi in self._recovered
         found = None if entry.withdrawn else self._resolver.public_floor(registered)
         url = self.next_url(entry) or entry.url
-        if found and (found[0].is_revised or url != entry.url or is_trimmed(*found)):
+        if found and (is_lost or found[0].is_revised or url != entry.url or is_trimmed(*found)):
             return record_of_floor(entry, found[0], replace(found[1], url=url))
         return None
 

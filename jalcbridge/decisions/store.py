@@ -52,11 +52,7 @@ class DecisionLog:
         """Store the decisions as one batch, all or none, and return its number."""
         with self._database.writing() as connection:
             self._database.check(connection)
-            batch: int = connection.execute("SELECT coalesce(max(batch), 0) + 1 FROM decision").fetchone()[0]
-            made = {"id": None, "batch": batch, "who": who or user_name(), "at": utc_time(time.time()), "why": why}
-            rows = (astuple(replace(each, value=_encoded(each), **made)) for each in decisions)
-            connection.executemany(_INSERT, rows)
-        return batch
+            return insert_decisions(connection, decisions, who=who, why=why)
 
     def undo(self, ids: Collection[int], *, who: str | None = None) -> None:
         with self._database.writing() as connection:
@@ -71,6 +67,14 @@ class DecisionLog:
             for before, after in changes:
                 _rewrite(connection, before, after)
         self._database.wipe_forgotten()
+
+
+def insert_decisions(connection: Connection, decisions: Sequence[Decision], *, who: str | None, why: str = "") -> int:
+    """Store the decisions as one batch in the caller's transaction, and return its number."""
+    batch: int = connection.execute("SELECT coalesce(max(batch), 0) + 1 FROM decision").fetchone()[0]
+    made = {"id": None, "batch": batch, "who": who or user_name(), "at": utc_time(time.time()), "why": why}
+    connection.executemany(_INSERT, (astuple(replace(each, value=_encoded(each), **made)) for each in decisions))
+    return batch
 
 
 def forget_sources(connection: Connection, is_private: Callable[[str], bool]) -> None:

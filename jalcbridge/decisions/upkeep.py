@@ -3,6 +3,7 @@
 They name their destination, so a rehearsal never decides anything for production.
 """
 
+from collections import Counter
 from typing import Any
 
 import msgspec
@@ -102,3 +103,21 @@ class Upkeep:
         """Return whether a withdrawal answers an absence. One made earlier does not answer turning private."""
         withdrawal = self.withdrawal(doi)
         return bool(withdrawal and (withdrawal.is_private or absence != Absence.NOT_PUBLIC))
+
+
+def sent_decisions(database: Database) -> list[Any]:
+    """Return the rows of the moves and withdrawals, for `carry_over`."""
+    query = "SELECT key, what, value, at, who, why FROM decision WHERE what != 'noted' AND undone_at = '' AND what IN"
+    return database.rows(f"{query} {_KINDS} ORDER BY id")
+
+
+def carry_over(database: Database, rows: list[Any]) -> None:
+    """Add another store's moves and withdrawals that this one lacks. No restore turns JaLC back, so they still hold."""
+    known = Counter(database.rows(f"SELECT key, what, value, at FROM decision WHERE what IN {_KINDS}"))
+    with database.transaction() as connection:
+        batch = database.value("SELECT coalesce(max(batch), 0) + 1 FROM decision")
+        for row in rows:
+            known[row[:4]] -= 1
+            if known[row[:4]] < 0:
+                insert = "INSERT INTO decision (key, what, value, at, who, why, batch) VALUES (?, ?, ?, ?, ?, ?, ?)"
+                connection.execute(insert, (*row, batch))

@@ -43,6 +43,14 @@ def rejected(database: Database, destination: str) -> Iterator[Fact]:
         yield Fact(Concern.REJECTED, doi, versions, key, doi, title, message or "-")
 
 
+def held_back(database: Database, destination: str) -> Iterator[Fact]:
+    """Yield the DOIs whose updates would undo a newer version at JaLC."""
+    query = f"""SELECT key, doi, title, held_back, held_fields FROM doi INDEXED BY doi_restored
+        WHERE restored NOT NULL AND held_back != '' AND absence = '' AND {_HERE} ORDER BY id"""
+    for key, doi, title, version, fields in database.rows(query, (destination,)):
+        yield Fact(Concern.NEWER, doi, version, key, doi, title, fields)
+
+
 def dead_pages(database: Database, destination: str) -> Iterator[Fact]:
     """Yield the DOIs whose last check, since they were last sent, did not reach their page.
 

@@ -6,6 +6,9 @@ from msgspec import Struct
 
 from jalcbridge.messages import Lang, say
 
+OVERWRITE = "overwrite"
+"""The answer that lets an update replace a newer version at JaLC. It is noted under this name."""
+
 
 class Withdrawal(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
     """A DOI leads to a notice. It is stored under these field names."""
@@ -45,6 +48,7 @@ class Concern(StrEnum):
     DEAD_PAGE = "dead-page"
     UNFINISHED = "unfinished"
     TWO_DOIS = "two-dois"
+    NEWER = "newer"
     REJECTED = "rejected"
     REFUSED = "refused"
     DISPUTED = "disputed"
@@ -65,7 +69,7 @@ class InboxItem(Struct, frozen=True, gc=False):
     doi: str
     title: str
     detail: str
-    """JaLC's message, the second DOI, the dead URL, a file's name, or the number of a leaver's DOIs."""
+    """JaLC's message, the second DOI, the dead URL, names of files or fields, or the number of a leaver's DOIs."""
     choices: tuple[str, ...]
     is_answered: bool = False
 

@@ -19,6 +19,7 @@ from jalcbridge.model.record import Record
 from jalcbridge.register.absences import Absences
 from jalcbridge.register.holds import holds_of, waiting_for_approval
 from jalcbridge.register.lookalikes import Lookalikes
+from jalcbridge.register.newer import NewerAtJalc
 from jalcbridge.register.worklist import Action, Task, Worklist
 from jalcbridge.resolve.registry import Registered
 
@@ -63,6 +64,7 @@ class Admission:
         self._sources: Sources | None = None
         self._upkeep = Upkeep(ledger.database, self._name)
         self.absences = Absences()
+        self.newer = NewerAtJalc(ledger, self._upkeep)
 
     @property
     def notices(self) -> list[Finding]:
@@ -137,6 +139,12 @@ class Admission:
             task.is_stale = bool(held and not outgoing.filing.is_filed_in(held))
             task.findings += self._twins(record, held) if held else ()
             compare(task, outgoing.xml, held)
+            if held and task.action is Action.CHANGED and (objection := self.newer.objection(held, content, xml)):
+                task.block(objection)
+                task.targets = ()
+                if objection.severity != "error":
+                    task.action, task.outcome = Action.SKIPPED, Outcome.SKIPPED
+                return None
             is_needed = task.outcome is Outcome.READY or task.targets or task.is_stale
             return outgoing if is_needed else None
         return None

@@ -16,6 +16,7 @@ from jalcbridge.formats.jalc.writer import document_bytes
 from jalcbridge.ledger.ledger import Ledger
 from jalcbridge.messages import Lang
 from jalcbridge.model.destination import Destination
+from jalcbridge.model.entry import State
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.intake import IntakeResult
 from jalcbridge.model.previews import Preview
@@ -111,7 +112,9 @@ class Planner:
                 self._add(task, faults)
             else:
                 record = replace(self.worklist.record(task), content=content)
-                self._add(task, preflight.findings(record, is_new=not task.may_exist, adopt=adopt))
+                entry = self.ledger.entry(self.plan.destination.name, task.doi) if task.was_accepted else None
+                url = entry.url if entry and entry.state is not State.UNKNOWN else ""
+                self._add(task, preflight.findings(record, is_new=not task.may_exist, adopt=adopt, registered_url=url))
                 self.unchecked += any(each.id in OUTAGES for each in task.findings)
             self.progress("checking", done, total)
             passed += task.action is action and not task.may_exist

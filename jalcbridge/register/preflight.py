@@ -55,10 +55,11 @@ class Preflight:
             raise SettingsError("preflight.other-site", prefix=prefix, site_id=site_id, listed=", ".join(listed))
         self._checked_sites.add((prefix, site_id))
 
-    def findings(self, record: Record, *, is_new: bool, adopt: bool = False) -> list[Finding]:
+    def findings(self, record: Record, *, is_new: bool, adopt: bool = False, registered_url: str = "") -> list[Finding]:
         """What speaks against sending a ready record; an `error` blocks it.
 
         `is_new`: the ledger has no sign that JaLC has this DOI. `adopt`: staff mean to take it over if JaLC has.
+        The page at `registered_url` is not asked for: if it is down, holding back an update would mend nothing.
         Raises `ServiceError` if it can't be told whether the DOI is taken, since then no new record is safe.
         """
         content = record.content
@@ -66,7 +67,8 @@ class Preflight:
             return []
         if found := list(self._placeholders(content)):
             return found
-        if "landing-page" not in self._approve and (fault := landing_page_fault(self._lookup, content.url)):
+        checks_page = "landing-page" not in self._approve and content.url != registered_url
+        if checks_page and (fault := landing_page_fault(self._lookup, content.url)):
             found.append(fault)
         if is_new and (taken := self._taken(content.doi, adopt=adopt)):
             found.append(taken)

@@ -13,6 +13,7 @@ from jalcbridge.catalogue.copies.traits import signature_and_marks
 from jalcbridge.dates import utc_time
 from jalcbridge.errors import ServiceError
 from jalcbridge.formats.jalc.identity import work_of
+from jalcbridge.formats.jalc.least import is_least
 from jalcbridge.formats.jalc.writer import content_xml
 from jalcbridge.ledger.journal import Filing
 from jalcbridge.ledger.ledger import Ledger
@@ -24,6 +25,7 @@ from jalcbridge.model.work import Work
 from jalcbridge.register.jalc.lookup import Lookup
 from jalcbridge.register.jalc.public import GENERAL_DATA, Listed, PublicApi
 from jalcbridge.register.jalc.rebuilding import content_in, key_in, titles_in
+from jalcbridge.register.lost_decisions import rebuild
 from jalcbridge.register.verify import DELAY
 from jalcbridge.resolve.dois import LandingUrls
 from jalcbridge.settings import Settings
@@ -111,9 +113,12 @@ class Reconciliation:
                 raise
             cause = error.params.get("cause") or error.params.get("url", "-")
             raise ServiceError("backup.unreconciled", destination=self._destination, cause=cause) from error
+        notices = [finding(f"reconciled.{name}", count=f"{count:,}") for name, count in sorted(self._counts.items())]
         if self.follows_a_loss:
+            if notices or not state.done_at:
+                notices += rebuild(self._ledger, self._name, self._settings)
             self._store(replace(state, done_at=self._now))
-        return [finding(f"reconciled.{name}", count=f"{count:,}") for name, count in sorted(self._counts.items())]
+        return notices
 
     def _first_round(self) -> _Round:
         query = """SELECT coalesce(max(batch.id), 0), max(sent_at) FROM batch
@@ -163,7 +168,8 @@ class Reconciliation:
         url = api.landing_url(listed.doi)
         content = content_in(record, url or LandingUrls(self._settings).url(key, listed.doi))
         work = work_of(content, key) if content else Work(key, type_of(key), titles=titles_in(record))
-        filing, title = Filing(listed.doi, (key,), *signature_and_marks(work)), next(iter(work.titles.values()), "")
+        signed = ("", ()) if content and is_least(content) else signature_and_marks(work)
+        filing, title = Filing(listed.doi, (key,), *signed), next(iter(work.titles.values()), "")
         with self._database.transaction():
             self._store(state)
             xml = content_xml(content) if content else ""

@@ -16,9 +16,10 @@ from jalcbridge.model.findings import Finding, Outcome, finding
 from jalcbridge.model.record import Record
 from jalcbridge.register.admission import compare
 from jalcbridge.register.worklist import Action, Task, Worklist
+from jalcbridge.resolve.attached import SERVED_NAME
 
 _NAMED = 20
-_REPLACED = "isReplacedBy"
+REPLACED = "isReplacedBy"
 
 
 def revised_xml(xml: str, url: str, doi: str, upkeep: Upkeep, publisher: str) -> str:
@@ -30,9 +31,11 @@ def revised_xml(xml: str, url: str, doi: str, upkeep: Upkeep, publisher: str) ->
     is_to_cut = withdrawal and withdrawal.is_cut and not is_least(before)
     content = least(before, publisher) if is_to_cut else before
     ours = {each.replaced_by.lower() for each in past}
-    relations = [each for each in content.relations if each.relation != _REPLACED or each.value.lower() not in ours]
+    relations = [each for each in content.relations if each.relation != REPLACED or each.value.lower() not in ours]
+    if withdrawal:  # The site withholds its files.
+        relations = [each for each in relations if not (each.type == "URL" and SERVED_NAME.search(each.value))]
     if withdrawal and withdrawal.replaced_by:
-        relations.append(RelatedContent(value=withdrawal.replaced_by, type="DOI", relation=_REPLACED))
+        relations.append(RelatedContent(value=withdrawal.replaced_by, type="DOI", relation=REPLACED))
     content = content.model_copy(update={"relations": tuple(relations)})
     return xml if content == before else content_xml(content)
 

@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
 from jalcbridge.errors import JalcBridgeError, ServiceError, SettingsError
-from jalcbridge.ledger import following
+from jalcbridge.ledger import following, recovering
 from jalcbridge.ledger.journal import Journal
 from jalcbridge.ledger.ledger import Ledger
 from jalcbridge.model.entry import Entry, State
@@ -107,6 +107,7 @@ class Run:
         if (changes := self._admission.absences.changes) and not self._options.dry_run:
             following.note_absences(database, changes.items())
             database.wipe_forgotten()
+        self._admission.newer.store()
         self._plan.notices += self._admission.notices
         unknown = self._ledger.entries(self._plan.destination.name, states=[State.UNKNOWN])
         if count := sum(not self._worklist.claimant(entry.doi) for entry in unknown):
@@ -126,6 +127,8 @@ class Run:
         tasks = self._worklist.tasks(Action.NEW, Action.CHANGED, Action.UNCHANGED, Action.SKIPPED)
         done_with = (task.entry for task in tasks if task.entry and (task.outcome in settled or task.absence))
         following.clear_due(self._ledger.database, done_with)
+        tasks = self._worklist.tasks(Action.NEW, Action.CHANGED, Action.UNCHANGED)
+        recovering.caught_up(self._ledger.database, (task.entry for task in tasks if task.outcome in settled))
 
     def look_up_the_rest(self, journal: Journal, lookup: Lookup) -> None:
         with suppress(ServiceError):  # They stay unknown, and a notice has said so.

@@ -63,7 +63,7 @@ class Addresses:
         if given := self.given(doi, own or (0, "")):
             return given, False
         is_notice = self._settings.generated_pages and self._upkeep.withdrawal(doi)
-        if own is not None or is_notice or self._is_templated(key, doi, url):
+        if own is not None or is_notice or self.is_templated(key, doi, url):
             return self.by_template(key, doi), True
         return url, False
 
@@ -71,7 +71,7 @@ class Addresses:
         """Return whether a template that the DOIs were moved from makes this URL."""
         return any(make(key, doi) == url for make in self._former)
 
-    def _is_templated(self, key: str, doi: str, url: str) -> bool:
+    def is_templated(self, key: str, doi: str, url: str) -> bool:
         """Return whether the URL itself shows a template. A bare number may be a repository's own."""
         if self.by_template(key, doi) == url or self.is_former(key, doi, url):
             return True

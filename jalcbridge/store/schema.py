@@ -98,6 +98,12 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
         "ALTER TABLE doi ADD absence_turn INTEGER NOT NULL DEFAULT 0",
         "CREATE INDEX doi_absent ON doi (id) WHERE absence != ''",
         "CREATE INDEX doi_rejected ON doi (id) WHERE state = 'rejected'",
+        # JaLC has a version that the ledger never sent. `restored` is the version that the ledger had, or 0 for none.
+        # `held_back` is the digest of an update that would undo JaLC's, and `held_fields` names what it would undo.
+        "ALTER TABLE doi ADD restored INTEGER",
+        "ALTER TABLE doi ADD held_back TEXT NOT NULL DEFAULT ''",
+        "ALTER TABLE doi ADD held_fields TEXT NOT NULL DEFAULT ''",
+        "CREATE INDEX doi_restored ON doi (destination) WHERE restored NOT NULL",
         # The decisions
         """CREATE TABLE decision (
             key TEXT NOT NULL,

@@ -14,6 +14,8 @@ from jalcbridge.store.database import Database
 
 RESTORED = "restored"
 """The setting that counts restores. A destination that has not been reconciled since the last one must be."""
+RESTORED_AT = "restored_at"
+"""The setting with the catalogue's revision at the last restore."""
 TO_HIDE = "to_hide"
 """The setting with the `Hidden`s that the catalogue has yet to take in."""
 
@@ -118,6 +120,7 @@ def note_if_behind(database: Database, ledger: Path) -> None:
 def note_restored(database: Database, since_hidden: list[Hidden]) -> None:
     with database.transaction():
         database.set(RESTORED, (database.setting(RESTORED) or 0) + 1)
+        database.set(RESTORED_AT, _progress(database)[1])
         if since_hidden:
             database.set(TO_HIDE, json.encode(list(dict.fromkeys((*to_hide(database), *since_hidden)))))
 

@@ -105,7 +105,7 @@ def test_tuesdays_dois_are_found_again_and_not_doubled(office, way, to):
         shutil.copy("monday.sqlite", office.ledger)
     elif way != "no backup":
         restore("monday.zip")
-    wednesday = [talk(1), talk(22, of=2), talk(3), profile("B"), talk(33, of=3, owner="B")]
+    wednesday = [talk(1, date="2021-02-05"), talk(22, of=2), talk(3), profile("B"), talk(33, of=3, owner="B")]
     records = deposit(office, wednesday, to=to)
     assert set(office.registered()) == dois
     assert (records[key_of(1)].outcome, records[key_of(1)].effect) == ("registered", "updated")

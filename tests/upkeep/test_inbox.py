@@ -130,3 +130,19 @@ def test_the_night_tells_of_the_inbox_and_not_of_what_is_answered(rig):
     rig.answer("vanished", "keep")
     night = jalcbridge.run(rig.settings(), **rig._defaults)
     assert [each.finding.id for each in night.troubles] == ["in-inbox.left"]
+
+
+def test_files_that_disagree_wait_until_a_newer_one_settles_it(rig):
+    for name, date in (("a.jsonl", "2020-01-01"), ("b.jsonl", "2021-02-02")):
+        Path(name).write_text(json.dumps(works.talk(1, date=date)) + "\n", "utf-8")
+    jalcbridge.add(["a.jsonl", "b.jsonl"], rig.settings())
+    [item] = rig.inbox()
+    assert (item.concern, "a.jsonl" in item.detail, "b.jsonl" in item.detail) == ("disputed", True, True)
+    night = jalcbridge.run(rig.settings(), **rig._defaults)
+    assert "in-inbox.disputed" in [each.finding.id for each in night.troubles]
+    rig.answer(item.id, "keep")
+    assert rig.concerns == ""
+    rig.answer("disputed", "reopen")
+    assert rig.concerns == "disputed"
+    rig.deposit([works.talk(1, date="2021-02-02")])
+    assert rig.concerns == ""

@@ -2,6 +2,7 @@
 
 import json
 import shlex
+import shutil
 import sys
 import tempfile
 import time
@@ -10,7 +11,7 @@ from pathlib import Path
 
 import httpx
 import pytest
-from support import kaken, services, works
+from support import kaken, pdfs, services, works
 from support.cli import run
 from support.exports import TALK, lines
 from support.public_services import PAGES, PREFIX, SITE_ID, Services
@@ -323,3 +324,40 @@ def test_wrong_settings_change_nothing(line, said):
 def test_a_command_in_one_string_keeps_its_backslashes():
     command = works.settings(publish_command=r'"C:\My Tools\up.exe" {folder} \\web\doi#1').publish_command
     assert command == (r"C:\My Tools\up.exe", "{folder}", r"\\web\doi#1")
+
+
+def test_after_a_restore_the_site_has_the_pages_of_later_dois_or_is_not_published(office):
+    office.night()
+    jalcbridge.backup("monday.zip")
+    export(talk(3))
+    office.night()
+    jalcbridge.restore("monday.zip")
+    for folder in ("site", "web", "exports"):
+        shutil.rmtree(folder)
+    export(talk(1))
+    office.sandbox.fail("unavailable", on="read", times=None)
+    assert ("pages" in failed(office.night()), Path("web").exists()) == (True, False)
+    office.sandbox.recover()
+    for _ in range(2):
+        assert office.night().failures == []
+        assert TITLES[2] in Path("web/researchmap.presentations.3/index.html").read_text("utf-8")
+
+
+def test_a_page_that_is_down_holds_back_no_update(office):
+    export(works.profile(), talk(1))
+    office.night()
+    assert "ORCID" in office.xml()
+    office.hosts[PAGES] = lambda _: httpx.Response(503)
+    hidden = works.profile()
+    hidden["merge"]["display_orc_id"] = "closed"
+    export(hidden, talk(1), talk(2))
+    night = office.night()
+    assert (night.updated, night.created, "ORCID" in office.xml()) == (1, 0, False)
+
+
+def test_a_waiting_file_is_attached_when_its_work_comes(office):
+    office.night()
+    title = "見本の言語の文法について"
+    jalcbridge.attach(pdfs.pdf("a.pdf", (title, 16), ("見本 一郎、例示 花子", 11)), jalcbridge.load_settings())
+    export(works.talk(7, title))
+    assert (office.night().attached, len(list(Path("web").rglob("file-*.pdf")))) == (1, 1)

@@ -6,10 +6,11 @@ from pathlib import Path
 import pytest
 from support import works
 from support.cli import SETTINGS, run
+from support.pdfs import pdf
 from support.runs import doi, history, talks, xml_of
 from support.upkeep import OLD, Keeper, codes, key, stored
 
-from jalcbridge import InputError, SettingsError
+from jalcbridge import InputError, SettingsError, attach
 
 
 @pytest.fixture
@@ -131,3 +132,15 @@ def test_the_commands_withdraw_and_show_the_notice():
     run("site", "-o", "site", "--to", "sandbox", *SETTINGS)
     assert "見本の理由" in Path("site", PAGE, "index.html").read_text("utf-8")
     assert "見本の理由" in run("decisions", "list", *SETTINGS).stdout
+
+
+def test_a_withdrawn_record_links_to_no_file_until_it_is_taken_back(rig):
+    rig.deposit(talks(1))
+    attach(pdf("a.pdf"), rig.settings(), key=key(1))
+    rig.deposit(None)
+    assert "/file-" in rig.xml(doi(1))
+    rig.withdraw(doi(1))
+    assert ("/file-" in rig.xml(doi(1)), rig.concerns) == (False, "")
+    rig.withdraw(doi(1), take_back=True)
+    rig.deposit(talks(2))
+    assert "/file-" in rig.xml(doi(1))

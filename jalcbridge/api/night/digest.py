@@ -53,6 +53,8 @@ class NightResult:
     added: Counter[ItemChange] = field(default_factory=Counter)
     left: int = 0
     """Researchers who were found to have left."""
+    attached: int = 0
+    """Files that waited, and whose works have now come."""
     site: Site | None = None
     plan: Plan | None = None
     updates_only: bool = False
@@ -87,8 +89,8 @@ class NightResult:
             yield say("night.added", lang, counts=say("catalogue.separator", lang).join(parts))
         if self.left:
             yield say("catalogue.left", lang, count=self.left)
-        counts = {"created": self.created, "updated": self.updated, "collected": self.collected}
-        counts |= {"unknown": self.counts[Outcome.UNKNOWN], "troubles": len(self.troubles)}
+        counts = {"attached": self.attached, "created": self.created, "updated": self.updated}
+        counts |= {"collected": self.collected, "unknown": self.counts[Outcome.UNKNOWN], "troubles": len(self.troubles)}
         yield from (say(f"night.{name}", lang, count=count) for name, count in counts.items() if count)
         yield from (f"  {trouble.line(lang)}" for trouble in self.troubles[:_NAMED])
         if len(self.troubles) > _NAMED:

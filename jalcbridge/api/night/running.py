@@ -11,6 +11,7 @@ from typing import Any
 
 import httpx
 
+from jalcbridge.api.attaching import match_waiting
 from jalcbridge.api.cataloguing import add, handed_in
 from jalcbridge.api.converting import Progress, convert
 from jalcbridge.api.depositing import Plan, deposit, sync
@@ -22,10 +23,13 @@ from jalcbridge.api.night.digest import Step as Step
 from jalcbridge.api.night.digest import Trouble, sort_out
 from jalcbridge.api.night.publishing import FOLDER, arguments, publish
 from jalcbridge.api.night.sources import Source, sources_of
+from jalcbridge.api.reconciling import reconcile_if_due
 from jalcbridge.api.site import check_site, write_site
 from jalcbridge.api.verifying import failed_checks, verify_share
 from jalcbridge.configuration import FILE_NAME
 from jalcbridge.errors import JalcBridgeError, OutputError, SettingsError
+from jalcbridge.ledger.ledger import Ledger
+from jalcbridge.model.attachment import FileOutcome
 from jalcbridge.model.destination import PRODUCTION, Destination
 from jalcbridge.model.findings import Finding, Outcome, finding
 from jalcbridge.model.intake import ItemChange
@@ -42,6 +46,7 @@ _FROM_INBOX = {
     Concern.UNFINISHED: "in-inbox.unfinished",
     Concern.TWO_DOIS: "two-dois",
     Concern.REFUSED: "in-inbox.refused",
+    Concern.DISPUTED: "in-inbox.disputed",
     Concern.VANISHED: "registered-absent.vanished",
     Concern.LEFT: "in-inbox.left",
 }
@@ -110,7 +115,7 @@ def run(
         night = _Night(settings, ledger, result, credentials, network, progress, each)
         actions: dict[str, Callable[[], None]] = {
             **{source.name: partial(night.read, source, password) for source in sources_of(settings)},
-            "pages": night.write_pages,
+            "pages": partial(night.write_pages, as_production=as_production),
             "publish": night.publish,
             "deposit": partial(night.deposit, confirm, dry_run=dry_run, as_production=as_production),
             "collect": night.collect,
@@ -166,21 +171,24 @@ class _Night:
                     files = handed_in(self.ledger)
                     latest = max(file.last_at for file in files)
                     self._note([each for file in files if file.last_at == latest for each in file.notices])
+                if added.counts[ItemChange.NEW] or added.counts[ItemChange.CHANGED]:
+                    placed = match_waiting(self.settings, clock=self.network["clock"])
+                    self.result.attached += sum(each.outcome is FileOutcome.ATTACHED for each in placed)
 
-    def write_pages(self) -> None:
+    def write_pages(self, *, as_production: bool) -> None:
         assert self.settings.site_folder
         if not self._has_records():
             return
-        with convert(None, self.settings, to=self._pages_for, progress=self.progress) as conversion:
-            site = self.result.site = write_site(conversion, self.settings, self.settings.site_folder)
+        with Ledger.write(self.ledger) as ledger:  # The site must have the DOIs that a restored ledger lacks.
+            to = self.result.destination
+            self._note(reconcile_if_due(ledger, to, self.settings, progress=self.progress, **self.network))
+            to = _pages_for(to, ledger)
+        held = None if to.is_production else not as_production  # A plain rehearsal registers held records too.
+        with convert(None, self.settings, to=to, progress=self.progress) as conversion:
+            site = self.result.site = write_site(conversion, self.settings, self.settings.site_folder, held=held)
         self._note(site.notices)
         if site.failed:
             raise OutputError("night.pages-failed", count=site.failed, cause=_named(site.faults))
-
-    @property
-    def _pages_for(self) -> Destination:
-        """A rehearsal's moves and withdrawals never reach the site's folder, which a real night publishes."""
-        return self.result.destination if self.result.destination.is_production else PRODUCTION
 
     def find_program(self) -> None:
         """Have a rehearsal say if the publish command could not be started."""
@@ -290,6 +298,13 @@ class _Night:
 
     def _note(self, notices: list[Finding]) -> None:
         self.troubles += [Trouble("", each) for each in notices if each.severity != "info" and each.id != "older-file"]
+
+
+def _pages_for(destination: Destination, ledger: Ledger) -> Destination:
+    """Return whose DOIs the site shows. A rehearsal's only if it publishes them, and the ledger has no real DOI."""
+    has_real_dois = any(Destination.parse(name).is_production for name in ledger.destinations())
+    is_its_own = destination.is_production or not (destination.is_sandbox or has_real_dois)
+    return destination if is_its_own else PRODUCTION
 
 
 def _named(faults: list[Finding]) -> str:
