@@ -106,7 +106,8 @@ def test_the_commands_run(page, installation, monkeypatch):
 @pages_with(lambda page: blocks(page, "python"))
 def test_the_python_runs(page, installation):
     if page.name == "library.md":  # It starts from nothing.
-        Path("jalcbridge.sqlite").unlink()
+        for name in ("jalcbridge.sqlite", "jalcbridge.sqlite.witness", "jalcbridge-sandbox.sqlite"):
+            Path(name).unlink()
     exec("\n".join(blocks(page, "python")), {"app_id": services.APP_ID})
 
 

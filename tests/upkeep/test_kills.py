@@ -87,4 +87,3 @@ def test_running_it_again_finishes_it(job, tmp_path, monkeypatch):
         assert jalcbridge.restore("b.zip", dry_run=True).backup.store.dois
         assert finish() == wanted
     assert (child.returncode, step > 1) == (0, True), child.stderr
-    print("KILLS", job, step - 1)
