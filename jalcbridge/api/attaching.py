@@ -14,6 +14,8 @@ from jalcbridge.api.converting import Progress
 from jalcbridge.api.intake import OpenStore
 from jalcbridge.api.shelf import DETACHED, Shelf
 from jalcbridge.attaching import kinds
+from jalcbridge.attaching.kinds import is_document as is_document
+from jalcbridge.attaching.kinds import is_litter as is_litter
 from jalcbridge.attaching.pdfs import PdfReader
 from jalcbridge.authority.licences import normalize_licence
 from jalcbridge.catalogue.attachments import Attachments

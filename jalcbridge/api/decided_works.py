@@ -60,9 +60,13 @@ class Works:
     def name_of(self, key: str) -> str:
         return self._resolver.groups.group(key).name
 
-    def history(self, key: str) -> list[Decision]:
+    def all_keys(self, key: str) -> tuple[str, ...]:
+        """Return the work's keys, with those of its copies that are private or gone."""
         group = self._resolver.groups.group(key)
-        return self._resolver.decisions.history((*group.keys, *group.silent))
+        return (*group.keys, *group.silent)
+
+    def history(self, key: str) -> list[Decision]:
+        return self._resolver.decisions.history(self.all_keys(key))
 
     def decided(self, key: str) -> Decided:
         return Decided(self.history(key))

@@ -8,6 +8,7 @@ from jalcbridge.resources import mapping_rows
 
 UNKNOWN = "application/octet-stream"
 HEAD_BYTES = 1024
+_MAY_HOLD_RECORDS = ("xlsx", "xls", "ods", "zip", "gz", "csv", "tsv", "txt", "json")
 _LONGEST_NAME = 150
 _UNSHOWABLE = re.compile("[\x00-\x1f\x7f-\x9f\u200b-\u200f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufeff\ufffe\uffff]")
 _LITTER = re.compile(r"[.].*|~\$.*|thumbs\.db|desktop\.ini|__macosx", re.IGNORECASE | re.DOTALL)
@@ -18,6 +19,11 @@ def claimed_type(name: str) -> str:
     extension = name.rpartition(".")[2].lower()
     rows = (row for row in mapping_rows("file-types.csv") if extension in row["extensions"].split())
     return next((row["media_type"] for row in rows), UNKNOWN)
+
+
+def is_document(name: str) -> bool:
+    """Return whether the name is that of a text, slides, a picture or a recording, which never holds records."""
+    return claimed_type(name) not in (UNKNOWN, *map(claimed_type, _MAY_HOLD_RECORDS))
 
 
 def media_type_of(name: str, head: bytes) -> str:

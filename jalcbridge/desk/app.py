@@ -9,7 +9,19 @@ from werkzeug.exceptions import HTTPException
 
 from jalcbridge.desk.guard import guard
 from jalcbridge.desk.jobs import explained
-from jalcbridge.desk.pages import decisions, deposit, export, files, fixes, frame, record, records, settings, wording
+from jalcbridge.desk.pages import (
+    attachments,
+    decisions,
+    deposit,
+    export,
+    files,
+    fixes,
+    frame,
+    record,
+    records,
+    settings,
+    wording,
+)
 from jalcbridge.desk.pages.common import desk, text
 from jalcbridge.desk.repeats import answer_repeats
 from jalcbridge.desk.session import Session
@@ -37,7 +49,7 @@ def create_app(session: Session, token: str) -> Flask:
     app.before_request(_take_turn)
     app.teardown_request(_end_turn)
     app.register_error_handler(Exception, _failure)
-    for module in (frame, settings, files, records, record, fixes, decisions, deposit, export):
+    for module in (frame, settings, files, attachments, records, record, fixes, decisions, deposit, export):
         app.register_blueprint(module.pages)
     return app
 

@@ -36,6 +36,13 @@ class Upload(NamedTuple):
         return first if rest and not {"", ".", ".."} & {*parts} else ""
 
 
+class Document(NamedTuple):
+    """A copy of a work's own file, such as its PDF."""
+
+    name: str
+    path: Path
+
+
 @dataclass
 class Input:
     path: Path
@@ -70,6 +77,10 @@ class Inputs:
         self.files: list[Input] = []
         self.vanishing: int | None = None
         """How many works the complete files would make vanish, while staff are being asked."""
+        self.documents: list[Document] = []
+        """Held until there are records to attach them to."""
+        self.has_new_attachments = False
+        """Files have been stored that staff have not been shown."""
         self._folder = folder
         self._hidden = re.compile(re.escape(f"{folder}{os.sep}") + r"\w+[/\\]")
 

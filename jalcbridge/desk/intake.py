@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from jalcbridge.api.cataloguing import add, handed_in, take_back
 from jalcbridge.api.converting import convert
-from jalcbridge.desk import sample
+from jalcbridge.desk import attaching, sample
 from jalcbridge.desk.inputs import Input
 from jalcbridge.desk.session import Session
 from jalcbridge.errors import InputError
@@ -16,6 +16,16 @@ _ROWS_BEFORE_SHOWING = 3000
 
 
 def take_waiting(session: Session) -> None:
+    """Hand in the records that wait, and then attach the works' own files, if there are works by then."""
+    dropped = session.inputs
+    _take_records(session)
+    if dropped is not session.inputs:  # They were dropped with the sample.
+        session.inputs.documents, dropped.documents = dropped.documents, []
+    if session.inputs.documents and session.conversion and not session.inputs.waiting(complete=True):
+        attaching.attach_held(session)
+
+
+def _take_records(session: Session) -> None:
     """Hand in the files that can be read, and work out what to ask about those that are said to be complete.
 
     The sample never enters the real catalogue: if it is all that waits, it is tried apart.
@@ -50,6 +60,8 @@ def confirm_complete(session: Session, agreed: int) -> None:
     if session.inputs.vanishing != agreed:
         raise InputError("desk.vanishing-changed")
     hand_in(session, files, complete=True)
+    if session.inputs.documents and session.conversion:
+        attaching.attach_held(session)
 
 
 def hand_in(session: Session, files: list[Input], *, complete: bool = False, insist: bool = False) -> None:
@@ -77,7 +89,10 @@ def hand_in(session: Session, files: list[Input], *, complete: bool = False, ins
         file.is_doubted = not insist and any(map(file.holds, doubted))
     faults = [said for each in listed if any(file.holds(each.name) for file in files) for said in each.notices]
     session.notices = list(dict.fromkeys((*result.notices, *faults)))
-    session.load(rows=_ROWS_BEFORE_SHOWING)
+    try:
+        attaching.match_again(session)
+    finally:
+        session.load(rows=_ROWS_BEFORE_SHOWING)
 
 
 def withdraw(session: Session, file: str) -> None:

@@ -1,6 +1,8 @@
 """What the pages share."""
 
+import time
 from collections.abc import Callable
+from itertools import zip_longest
 from typing import Any, NamedTuple
 from urllib.parse import parse_qsl, urlencode
 
@@ -9,6 +11,7 @@ from werkzeug.wrappers import Response
 
 from jalcbridge.api.record_list import FACETS, PAGE_SIZE, Query
 from jalcbridge.desk.advice import advice
+from jalcbridge.desk.inputs import Upload
 from jalcbridge.desk.jobs import Job
 from jalcbridge.desk.session import Session
 from jalcbridge.errors import JalcBridgeError
@@ -75,22 +78,35 @@ def reason() -> str:
     return plain(request.form.get("why", ""))[:_LONGEST_REASON]
 
 
+def uploads() -> list[Upload]:
+    files = request.files.getlist("files")
+    dated = zip_longest(files, request.form.getlist("modified")[: len(files)])
+    return [Upload(file.filename, file.stream, _date(modified or "")) for file, modified in dated if file.filename]
+
+
+def _date(milliseconds: str) -> float | None:
+    """Return a file's date as the browser gave it. One in the future would outrank every later export."""
+    is_date = milliseconds.isdecimal() and len(milliseconds) < 20 and int(milliseconds) > 0
+    return min(int(milliseconds) / 1000, time.time()) if is_date else None
+
+
 class Paging(NamedTuple):
     page: int
     pages: int
     total: int
+    size: int = PAGE_SIZE
 
     @classmethod
-    def of(cls, total: int, *, is_paged: bool = True) -> "Paging":
+    def of(cls, total: int, *, is_paged: bool = True, size: int = PAGE_SIZE) -> "Paging":
         """Return the page that the address asks for, or the first of a list that it is not about."""
-        pages = max(1, -(-total // PAGE_SIZE))
+        pages = max(1, -(-total // size))
         asked = request.args.get("page", 1, type=int) if is_paged else 1
-        return cls(min(max(asked, 1), pages), pages, total)
+        return cls(min(max(asked, 1), pages), pages, total, size)
 
     @property
     def start(self) -> int:
-        return (self.page - 1) * PAGE_SIZE
+        return (self.page - 1) * self.size
 
     @property
     def stop(self) -> int:
-        return min(self.page * PAGE_SIZE, self.total)
+        return min(self.page * self.size, self.total)

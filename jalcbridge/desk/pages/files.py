@@ -1,17 +1,16 @@
 """Handing files in, taking them back, and trying the sample."""
 
-import time
 from collections.abc import Callable
-from itertools import zip_longest
 
 from flask import Blueprint, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from jalcbridge.api.attaching import is_document
 from jalcbridge.api.cataloguing import handed_in
 from jalcbridge.api.record_list import Query
-from jalcbridge.desk import intake
+from jalcbridge.desk import attaching, intake
 from jalcbridge.desk.inputs import Input, Upload
-from jalcbridge.desk.pages.common import Paging, desk, failed, go, run, succeeded, text
+from jalcbridge.desk.pages.common import Paging, desk, failed, go, run, succeeded, text, uploads
 from jalcbridge.desk.session import Session
 from jalcbridge.errors import InputError
 
@@ -36,23 +35,29 @@ def show() -> ResponseReturnValue:
 @pages.post("/files")
 def add() -> ResponseReturnValue:
     inputs, added, was_refused = desk().inputs, [], False
-    for folder, uploads in _dropped():
+    dropped = uploads()
+    # Among files that are said to be complete, one that can't be read may be an export, and must not pass for data.
+    with_data = "complete" not in request.form and (
+        "attach" in request.args or any(is_document(each.name) for each in dropped)
+    )
+    for folder, some in _by_folder(attaching.set_aside(inputs, dropped, with_data=with_data)):
         try:
-            added.append(inputs.add_folder(folder, uploads) if folder else inputs.add_copy(*uploads[0]))
+            added.append(inputs.add_folder(folder, some) if folder else inputs.add_copy(*some[0]))
         except InputError as error:
             failed(error)
             was_refused = True
     if "complete" in request.form and was_refused:
         inputs.remove(*added)
+        inputs.documents.clear()
         failed(InputError("desk.complete-refused"))
         return go("files.show")
-    if not added:
-        return go("files.show")
-    if "complete" in request.form:
+    if not (added or inputs.documents):
+        return go("attachments.show" if "attach" in request.args else "files.show")
+    if added and "complete" in request.form:
         inputs.remove(*inputs.waiting(complete=True))
         for file in added:
             file.is_complete = True
-    return _reading(intake.take_waiting, "files.show" if was_refused else "frame.home")
+    return _reading(intake.take_waiting, "files.show" if was_refused and not inputs.documents else "frame.home")
 
 
 @pages.post("/files/unlock")
@@ -76,6 +81,7 @@ def complete() -> ResponseReturnValue:
         return _reading(lambda session: intake.confirm_complete(session, agreed))
     else:
         inputs.remove(*files)
+        inputs.documents.clear()
         desk().notices = []
         succeeded("not-handed-in")
     return go("files.show")
@@ -130,21 +136,12 @@ def leave_sample() -> ResponseReturnValue:
     return _reading(work) if session.is_trial else go("frame.home")
 
 
-def _dropped() -> list[tuple[str, list[Upload]]]:
+def _by_folder(files: list[Upload]) -> list[tuple[str, list[Upload]]]:
     """Return each dropped folder's name with its files, and each other file alone under no name."""
     dropped: dict[str | int, list[Upload]] = {}
-    files = request.files.getlist("files")
-    for place, (file, modified) in enumerate(zip_longest(files, request.form.getlist("modified")[: len(files)])):
-        if file.filename:
-            upload = Upload(file.filename, file.stream, _date(modified or ""))
-            dropped.setdefault(upload.folder or place, []).append(upload)
-    return [(uploads[0].folder, uploads) for uploads in dropped.values()]
-
-
-def _date(milliseconds: str) -> float | None:
-    """Return a file's date as the browser gave it. One in the future would outrank every later export."""
-    is_date = milliseconds.isdecimal() and len(milliseconds) < 20 and int(milliseconds) > 0
-    return min(int(milliseconds) / 1000, time.time()) if is_date else None
+    for place, upload in enumerate(files):
+        dropped.setdefault(upload.folder or place, []).append(upload)
+    return [(some[0].folder, some) for some in dropped.values()]
 
 
 def _named(is_fit: Callable[[Input], bool]) -> Input:

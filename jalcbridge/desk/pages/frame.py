@@ -25,7 +25,9 @@ def recall_language() -> None:
 def home() -> ResponseReturnValue:
     if not desk().is_set_up:
         return go("settings.show")
-    return go("records.show" if desk().conversion and not desk().inputs.needs_staff else "files.show")
+    if not desk().conversion or desk().inputs.needs_staff:
+        return go("files.show")
+    return go("attachments.show" if desk().inputs.has_new_attachments else "records.show")
 
 
 @pages.post("/language")

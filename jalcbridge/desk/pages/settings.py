@@ -18,7 +18,7 @@ from jalcbridge.settings import REQUIRED, Settings, approvable_codes, checked
 
 pages = Blueprint("settings", __name__)
 
-_TYPED = (*REQUIRED, "institution", "since", "until", "researchers", "mailto")
+_TYPED = (*REQUIRED, "institution", "since", "until", "researchers", "mailto", "fetch_repository")
 _SWITCHES = ("generated_pages", "manuscripts", "assume_public")
 _MATCHED = ("researchers", "institution")
 _LISTS = ("types", "approve")

@@ -176,6 +176,10 @@ for (const summary of all(".row summary")) {
   summary.addEventListener("click", () => setTimeout(() => summary.parentNode.scrollIntoView({ block: "nearest" })));
 }
 
+for (const box of all("[data-tick-all]")) {
+  box.addEventListener("change", () => all("tbody input", box.form).forEach((each) => (each.checked = box.checked)));
+}
+
 all("[data-check]").forEach(checkSetting);
 all("[data-institution]").forEach(suggestInstitutions);
 all("[data-upload]").forEach(upload);
