@@ -15,6 +15,19 @@ _Value = TypeVar("_Value")
 ISSN = "issn:"
 _LONGEST_NAME = 1000
 _NUMBERING = re.compile(r"(?:第 ?)?[0-9]{1,4} ?[巻号輯]|\b(?:vol|no)\b\.? ?[0-9]{1,4}", re.IGNORECASE)
+_GENERIC = re.compile(
+    "name:(?:[0-9第回年度春夏秋冬季期平成令和・の]|全国|定期|年次|年会|学術|研究|調査|教育|技術|成果|大学院?|学部|学会|支部|国際|国内"
+    "|大会|総会|例会|集会|会議|講演|発表|報告|論文|予稿|要旨|抄録|概要|紀要|年報|月報|会報|所報|館報|広報|論集|論叢|会誌|[会集書誌]"
+    "|シンポジウム|セミナー|ワークショップ|フォーラム|ニュース|レター|ジャーナル|招待|特別|公開|講座"
+    "|of|the|st|nd|rd|th|annual|international|national|research|technical|proceedings|abstracts?|bulletin|journal|reports?"
+    "|newsletter|meeting|conference|symposium|seminar|workshop|congress|forum|working|discussion|papers?|series)*+"
+)
+
+
+@lru_cache(maxsize=4096)
+def is_generic(key: str) -> bool:
+    """Return whether a key is of a name that any body's journal or meeting may bear, such as 研究紀要."""
+    return _GENERIC.fullmatch(key) is not None
 
 
 @lru_cache(maxsize=4096)

@@ -214,7 +214,7 @@ class _Change:
         self._db = catalogue.database.connection
         self._is_first = not self._db.execute("SELECT 1 FROM item LIMIT 1").fetchone()
         self.items = Items(self._db, published, cached=0)
-        self._index = Index(self._db, published, tracks_people=is_kept)
+        self._index = Index(self._db, published, tracks_people=is_kept, is_first=self._is_first)
         self.writer = Writer(self._db, self.items, self._index)
 
     def settle(self, *, adopts: bool = False) -> None:
@@ -239,6 +239,7 @@ class _Change:
     def _note_touched(self) -> None:
         if not self._is_first:
             self._db.execute("INSERT OR IGNORE INTO touched SELECT key FROM recheck")
+            self._index.touch_venues()
             scratch.widen_touched(self._db)
         keys = "SELECT DISTINCT key FROM item" if self._is_first else "SELECT key FROM touched"
         self._db.execute(f"REPLACE INTO touch SELECT key, ? FROM ({keys})", (self.number,))

@@ -15,6 +15,7 @@ from jalcbridge.catalogue.people.name_lists import NameReader
 from jalcbridge.catalogue.people.profiles import id_label
 from jalcbridge.catalogue.rows import Kind, Presence, Version, decode_profile, decode_work, encode
 from jalcbridge.catalogue.tidy import tidy
+from jalcbridge.catalogue.venue_publishers import VenuePublishers, shared_keys
 from jalcbridge.model.findings import Finding
 from jalcbridge.model.work import Work
 
@@ -29,6 +30,7 @@ DERIVED_TABLES = (
     "output",
     "own_doi",
     "same_as",
+    "venue_publisher",
     "name_division",
     "person_alias",
     "person_label",
@@ -44,9 +46,12 @@ def number_of(text: str) -> int:
 class Index:
     """`Writer` tells it of each change to a row, and `update` then does the work for all of them."""
 
-    def __init__(self, connection: sqlite3.Connection, published: Published, *, tracks_people: bool) -> None:
+    def __init__(
+        self, connection: sqlite3.Connection, published: Published, *, tracks_people: bool, is_first: bool
+    ) -> None:
         self._db, self._published, self._tracks_people = connection, published, tracks_people
         self.divisions = NameDivisions(connection)
+        self._publishers = VenuePublishers(connection, is_watching=tracks_people and not is_first)
         self.former_ids: set[tuple[str, str]] = set()
         """The identifiers of the profiles that have been replaced or withdrawn."""
         self._names = NameReader(lambda _: "")
@@ -65,6 +70,7 @@ class Index:
         if is_work and not self._db.execute("SELECT 1 FROM unindexed WHERE id = ?", (version.id,)).fetchone():
             work = version.work
             self.divisions.count(work, -1)
+            self._publishers.remove(version.id)
             self._db.executemany("INSERT OR IGNORE INTO touched VALUES (?)", zip((*work.projects, *work.outputs)))
             for table in ("alias", "output", "own_doi", "same_as"):
                 self._db.execute(f"DELETE FROM {table} WHERE item = ?", (version.id,))
@@ -118,6 +124,8 @@ class Index:
         standing = [(row[0], work) for row, work in zip(rows, works, strict=True) if not (row[3] or row[4])]
         for item, work in standing:
             self.divisions.count(work, 1)
+            if work.publisher:
+                self._publishers.add(item, work)
             if work.other_keys or work.projects or work.outputs or work.own_doi or work.same_as:
                 self._link(item, work)
         if self._tracks_people:
@@ -137,9 +145,9 @@ class Index:
         self._db.executemany("INSERT OR IGNORE INTO alias VALUES (?, ?, ?)", aliases)
 
     def _labels(self, work: Work) -> set[int]:
-        """Return what a change to a profile, a career or a name's division finds this work by."""
+        """Return what a change to a profile, a career, a name's division or a venue's publisher finds this work by."""
         texts = [text for names in (*work.creator_names.values(), *work.original_names.values()) for text in names]
-        labels = list(work.owners)
+        labels = [*work.owners, *(() if work.publisher else shared_keys(work))]
         for person in work.creators:
             texts += (f"{name.family} {name.given}" for name in person.names.values())
             labels += (person.researcher, *map(id_label, person.ids.items()))
@@ -151,6 +159,12 @@ class Index:
     def _read_labels(self, text: str) -> list[int]:
         mentions = [mention for found in self._names.lists({"": [text]}) for mention in found.mentions]
         return [number_of(label) for each in mentions for label in {each.key, division_key(each.text)}]
+
+    def touch_venues(self) -> None:
+        """Add to `touched` the works that name no publisher, where other records now say something else of theirs."""
+        insert = """INSERT OR IGNORE INTO touched SELECT key FROM dependency CROSS JOIN item ON id = item
+            WHERE label = ? AND NOT is_former"""
+        self._db.executemany(insert, zip(list(map(number_of, self._publishers.changed()))))
 
     def note_dependents(self, labels: Iterable[str]) -> None:
         """Have `Pairing` compare again the works that depend on these labels, whose creators may now be others."""

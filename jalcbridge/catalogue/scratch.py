@@ -9,6 +9,7 @@ _FOR_A_CHANGE = {
     "changed": "key TEXT PRIMARY KEY, before BLOB, was_public INTEGER",
     "changed_person": "key TEXT PRIMARY KEY",
     "changed_division": "name TEXT PRIMARY KEY",
+    "changed_venue": "venue TEXT PRIMARY KEY, before BLOB",  # With what was said of its publisher.
     "unindexed": "id INTEGER PRIMARY KEY",
     "dropped": "id INTEGER PRIMARY KEY",
     "new_blocking": "mark INTEGER, item INTEGER",

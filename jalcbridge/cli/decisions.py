@@ -11,6 +11,7 @@ from jalcbridge.api.converting import convert
 from jalcbridge.api.deciding import Decider
 from jalcbridge.api.decisions import list_decisions, open_decider, typed_decisions
 from jalcbridge.api.journals import ANSWERS, list_journals, preview_answer
+from jalcbridge.api.publishers import KIND, publisher_decisions
 from jalcbridge.cli import exits, options, terminal
 from jalcbridge.cli.previews import change_lines, effect_lines
 from jalcbridge.cli.terminal import text
@@ -92,6 +93,16 @@ def journals(configuration: Configuration) -> None:
 def journal(name: str, answer: str, configuration: Configuration, **how: Any) -> int:
     with convert(None, replace(configuration.settings(), corrections=None)) as conversion:
         return _carry_out(conversion.decider, preview_answer(conversion, name, answer), **how)
+
+
+@command.command("publisher", help="publishers.help")
+@click.argument("venue", metavar="NAME|ISSN")
+@click.argument("body", metavar="[PUBLISHER]", required=False)
+@_why
+@_changing
+@options.configuration
+def venue_publisher(venue: str, body: str | None, **how: Any) -> int:
+    return _change(lambda decider: decider.preview(publisher_decisions(venue, body, decider.for_all(KIND))), **how)
 
 
 @command.command(help="decisions.undo-help")

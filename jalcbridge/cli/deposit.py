@@ -186,6 +186,8 @@ def plan_lines(plan: Plan, *, on_screen: bool) -> Iterator[str]:
     for name in ("new", "changed", "unchanged", "queued", "blocked", "skipped"):
         if (count := getattr(plan, name)) or name not in ("queued", "skipped"):
             yield f"{count:>9,}  {text(f'deposit.plan-{name}')}"
+    if plan.corrected:
+        yield text("changes.corrected", count=plan.corrected)
     if plan.removals:
         yield text("changes.removals", count=plan.removals)
     if plan.changes:

@@ -101,6 +101,7 @@ KINDS: dict[str, Kind] = {
     "name": Kind(Person, is_of_work=False),
     "institution": Kind(str, is_of_work=False),
     "journal": Kind(JournalAnswer, is_of_work=False),
+    "venue_publisher": Kind(str, is_of_work=False),
     # These are about one destination's DOIs, and `decisions/upkeep.py` reads them.
     "move": Kind(Move, is_of_work=False),
     "moved_url": Kind(str, is_of_work=False),

@@ -22,6 +22,7 @@ from jalcbridge.model.intake import IntakeResult
 from jalcbridge.model.previews import Preview
 from jalcbridge.register.admission import compare
 from jalcbridge.register.changes import Difference, changed_finding, differences, fields_of, told
+from jalcbridge.register.corrected import EarlierRelease
 from jalcbridge.register.preflight import OUTAGES, Preflight
 from jalcbridge.register.relations import as_sent, content_as_sent, dangling
 from jalcbridge.register.worklist import Action, Task, Worklist
@@ -74,6 +75,8 @@ class Plan:
     """What the input changed in the catalogue, or in a dry run would change."""
     sheet: Preview | None = None
     """What the settings' sheet of corrections changed."""
+    corrected: int = 0
+    """How many of the changed records an earlier release last sent, and nobody is known to have edited since."""
 
 
 @dataclass
@@ -153,12 +156,16 @@ class Planner:
         """Fill in the plan."""
         losing: list[Change] = []
         others: list[Change] = []
+        earlier = EarlierRelease(self.ledger.database)
+        inherited = earlier.entries()
         for task in self.worklist.tasks(Action.CHANGED):
             found = self._differences(task)
             task.change = changed_finding(found)
             self.worklist.save(task)
             loses = any(each.is_removal for each in found)
             self.plan.removals += loses
+            if task.entry in inherited:
+                self.plan.corrected += earlier.explains(task.entry, self.worklist.record(task), found)
             self.plan.fields.update(fields := fields_of(found))
             if len(examples := losing if loses else others) < _EXAMPLES:
                 examples.append(Change(self.worklist.outgoing(task).filing.keys[0], task.doi, fields))

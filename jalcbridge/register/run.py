@@ -15,6 +15,7 @@ from jalcbridge.model.record import Record
 from jalcbridge.register.absences import absence_finding
 from jalcbridge.register.admission import Admission
 from jalcbridge.register.collecting import look_up
+from jalcbridge.register.corrected import EarlierRelease
 from jalcbridge.register.jalc.lookup import Lookup
 from jalcbridge.register.planning import Plan, Planner
 from jalcbridge.register.preflight import Preflight
@@ -129,6 +130,11 @@ class Run:
         following.clear_due(self._ledger.database, done_with)
         tasks = self._worklist.tasks(Action.NEW, Action.CHANGED, Action.UNCHANGED)
         recovering.caught_up(self._ledger.database, (task.entry for task in tasks if task.outcome in settled))
+        earlier = EarlierRelease(self._ledger.database)
+        if inherited := earlier.entries():
+            tasks = self._worklist.tasks(Action.CHANGED, Action.UNCHANGED)
+            sent = (task for task in tasks if task.entry in inherited and task.outcome in (*settled, Outcome.SUBMITTED))
+            earlier.settle([task.entry for task in sent if self._worklist.record(task).work])
 
     def look_up_the_rest(self, journal: Journal, lookup: Lookup) -> None:
         with suppress(ServiceError):  # They stay unknown, and a notice has said so.

@@ -114,7 +114,8 @@ class Floors:
         is_anothers = not set(floor.work.owners) <= set(work.owners) or _source(old.key) != _source(work.key)
         leads = gaps.copy and is_anothers and old.key in self._unseen(selection.group)
         is_dated = not staff.date and (old.date.startswith(now.date) or (leads and not now.date.startswith(old.date)))
-        is_published = gaps.copy and staff.get("publisher") is None and (now.is_publisher_assumed or leads)
+        is_stated = any(each.publisher for each in selection.copies)
+        is_published = gaps.copy and staff.get("publisher") is None and (leads or not is_stated)
         corrected = tuple(each for each in now.titles if each[1] in (staff.get("title_ja"), staff.get("title_en")))
         titles = _texts(old.titles, now.titles) if leads else _texts(now.titles, old.titles)
         return replace(
@@ -126,6 +127,7 @@ class Floors:
             language=old.language if staff.get("language") is None and (leads or not now.language) else now.language,
             date=old.date if is_dated else now.date,
             publisher=old.publisher if is_published else now.publisher,
+            is_publisher_assumed=now.is_publisher_assumed and not (is_published and old.publisher != now.publisher),
             venue=now.venue or old.venue,
             is_manuscript=now.is_manuscript or (gaps.copy and old.is_manuscript),
         )

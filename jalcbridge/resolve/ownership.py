@@ -12,6 +12,7 @@ from jalcbridge.model.attachment import Attachment
 from jalcbridge.model.decisions import JournalAnswer
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.work import ARTICLES, Work
+from jalcbridge.resolve.publishers import is_from_others
 from jalcbridge.settings import Settings
 from jalcbridge.text import plain
 
@@ -48,7 +49,7 @@ class Ownership:
         """Return whether we hold its file or item, published or organised it, or staff chose it."""
         if files or work.in_repository or decided.get("ours") or self.is_our_journal(work):
             return True
-        return any(map(self.is_us, work.publisher.values()))
+        return any(map(self.is_us, work.publisher.values())) and not is_from_others(work)
 
     def reason_to_skip(self, work: Work, decided: Decided, files: Sequence[Attachment]) -> Finding | None:
         """Return why a work gets no new DOI. What staff said of the one work wins over its journal."""

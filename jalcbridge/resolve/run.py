@@ -24,6 +24,7 @@ from jalcbridge.resolve.describing import Describer, Description
 from jalcbridge.resolve.dois import LandingUrls
 from jalcbridge.resolve.floor import Floors
 from jalcbridge.resolve.ownership import Ownership
+from jalcbridge.resolve.publishers import assumption, corrected_keys
 from jalcbridge.resolve.registry import Floor, Registered, Registry
 from jalcbridge.resolve.relations import connection, distinct, own_relations
 from jalcbridge.resolve.selection import Selection, Selector
@@ -114,6 +115,9 @@ class Resolver:
         self._db.execute("DELETE FROM targets")
         self._target.cache_clear()
         if is_first or before.general != now.general:
+            return None
+        overruled = self._catalogue.around(corrected_keys(before) ^ corrected_keys(now))
+        if self._selector.venues.gives_any(overruled):
             return None
         return set(filter(self._items.has, (*touched, *self._catalogue.around(changed))))
 
@@ -253,9 +257,18 @@ class Resolver:
             has_file,
             lambda: ownership.is_ours(work, decided, selection.files),
         )
+        if resource.is_publisher_assumed and self._is_anothers(selection, cautions):
+            cautions.append(assumption(work))
         if resource.other_dois and not resource.is_manuscript:
             cautions.append(finding("second-doi", "doi", ours=resource.doi, theirs=resource.other_dois[0]))
         return Resolution(key, keys, [], work, resource, *staff, cautions, self._selector.lookalikes(selection))
+
+    def _is_anothers(self, selection: Selection, cautions: list[Finding]) -> bool:
+        """Return whether nothing makes the institution a work's publisher. A project that is based here is ours."""
+        work, decided = selection.work, selection.decided
+        if work.type == PROJECT and not any(each.code == "other-institution" for each in cautions):
+            return False
+        return decided.get("publisher") is None and not self.ownership.is_ours(work, decided, selection.files)
 
     def _with_files(self, selection: Selection, resource: Resource) -> Resource:
         blobs = None if self.withholds_files(selection.group) else self._blobs

@@ -12,6 +12,7 @@ from jalcbridge.catalogue.attachments import Attachments
 from jalcbridge.catalogue.catalogue import Catalogue
 from jalcbridge.catalogue.copies.merge import merged
 from jalcbridge.catalogue.groups import Group, Groups, Rules
+from jalcbridge.catalogue.venue_publishers import VenuePublishers
 from jalcbridge.decisions.decided import Decided, DecisionIndex
 from jalcbridge.decisions.upkeep import Upkeep
 from jalcbridge.model.attachment import Attachment
@@ -21,6 +22,7 @@ from jalcbridge.resolve import correcting, policy
 from jalcbridge.resolve.doi_assignment import Assignment, Assignments
 from jalcbridge.resolve.own_dois import OwnDois
 from jalcbridge.resolve.ownership import Ownership
+from jalcbridge.resolve.publishers import Publishers
 from jalcbridge.resolve.registry import Registry
 from jalcbridge.settings import Settings
 from jalcbridge.sources.ranking import is_second_hand
@@ -72,11 +74,13 @@ class Selector:
         self.own_dois = OwnDois(self._items, self.assignments, registry, settings.prefix)
         self.decisions = DecisionIndex()
         self._attachments = Attachments(catalogue.database.connection)
+        self.venues = VenuePublishers(catalogue.database.connection)
         self._last_labels: tuple[list[str], tuple[str, ...]] = [], ()
         self.project = lru_cache(maxsize=1024)(self._project)
 
     def use(self, decisions: DecisionIndex, organisations: Organisations) -> None:
         self.decisions, self.ownership = decisions, Ownership(self._settings, decisions, organisations)
+        self._publishers = Publishers(self.venues, decisions, lambda key: self.groups.group(key).keys)
         self.project.cache_clear()
         self.assignments.forget()
 
@@ -100,6 +104,8 @@ class Selector:
         group = self.groups.group(first.key, is_public=True)
         copies = [first, *filter(None, map(self._items.work, group.keys[1:]))]
         work, decided = self._corrected(copies, group)
+        if not work.publisher and decided.get("publisher") is None:
+            work = self._publishers.completed(work)
         keys = tuple(dict.fromkeys((*group.keys, *work.other_keys)))
         assignment, said = self.own_dois.assign(work, group, is_separate=decided.not_duplicate)
         entry = assignment.registered

@@ -87,6 +87,10 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
         "CREATE INDEX doi_due ON doi (destination) WHERE is_due",
         "CREATE INDEX doi_by_key ON doi (key)",
         "CREATE INDEX doi_unknown ON doi (id) WHERE state = 'unknown'",
+        # An earlier release last sent it, and no deposit has brought it up to date since.
+        "ALTER TABLE doi ADD is_of_earlier_release INTEGER NOT NULL DEFAULT 0",
+        "UPDATE doi SET is_of_earlier_release = 1 WHERE accepted NOT NULL",
+        "CREATE INDEX doi_of_earlier_release ON doi (id) WHERE is_of_earlier_release",
         # The last check of each DOI. It holds findings' IDs, and none of a work's values.
         """CREATE TABLE verification (
             doi INTEGER PRIMARY KEY REFERENCES doi,
@@ -206,6 +210,11 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
         "CREATE INDEX own_doi_by_doi ON own_doi (doi)",
         # The keys that a repository's item says it is the work of.
         "CREATE TABLE same_as (item INTEGER, named TEXT, key TEXT, PRIMARY KEY (item, named)) WITHOUT ROWID",
+        # What each standing record says of its venue's publisher.
+        """CREATE TABLE venue_publisher (
+            venue TEXT, statement BLOB, item INTEGER, key TEXT NOT NULL, PRIMARY KEY (venue, statement, item)
+        ) WITHOUT ROWID""",
+        "CREATE INDEX venue_publisher_by_item ON venue_publisher (item)",
         """CREATE TABLE name_division (
             name TEXT, rank INTEGER, family TEXT, person TEXT, works INTEGER, PRIMARY KEY (name, rank, family, person)
         ) WITHOUT ROWID""",

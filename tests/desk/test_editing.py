@@ -163,6 +163,17 @@ def test_not_duplicates_leaves_the_warning_of_a_record_that_looks_like_a_third(v
     assert visitor.listed(cause="near-duplicate") == [12, 13]
 
 
+def test_a_venue_with_no_publisher_is_listed_and_answered_once(visitor):
+    visitor.drop(lines(*(titled(n, f"第{n}報", event={"ja": "例示研究会"}) for n in (71, 72))), "more.jsonl")
+    assert "例示研究会 records: 2" in words(visitor.get("/fixes"))
+    assert visitor.post("/fixes/publisher", label="例示研究会", publisher=" ").status_code == 422
+    fixed = visitor.post("/fixes/publisher", label="例示研究会", publisher="例示学会")
+    assert say("desk.fixed-everywhere", "en", count=2) in words(fixed) and "例示研究会 → 例示学会" in words(fixed)
+    assert visitor.content(71).publisher.name == "例示学会"
+    visitor.post("/fixes/publisher", label="例示研究会", action="revert")
+    assert visitor.content(71).publisher.name != "例示学会"
+
+
 def test_a_funder_with_no_id_is_listed_and_fixed_like_an_institution(visitor):
     visitor.correct(6, "funding", action="save 0", funder="見本財団", number="0012")
     assert "見本財団 records: 1" in words(visitor.get("/fixes"))

@@ -1,9 +1,10 @@
-"""Fixing a name or an institution once, for all records."""
+"""Fixing a name, an institution or a venue's publisher once, for all records."""
 
 from flask import Blueprint, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from jalcbridge.api.corrections import ror_of
+from jalcbridge.api.publishers import KIND, publisher_decisions
 from jalcbridge.desk import editing
 from jalcbridge.desk.jobs import Job
 from jalcbridge.desk.pages.common import desk, reason, run
@@ -24,6 +25,8 @@ def show(fault: tuple[str, str] = ("", "")) -> str:
     return render_template(
         "fixes.html",
         corrections={"names": session.decider.for_all("name"), "institutions": session.decider.for_all("institution")},
+        publishers=session.decider.for_all(KIND),
+        doubtful_venues=session.index.subjects("publisher-assumed"),
         doubtful_names=session.index.subjects("name-not-divided"),
         doubtful_places=session.index.subjects("institution-unidentified", "funder-unidentified"),
         person=next((each for each in people if each.names and name_label(each) == label), Person()),
@@ -64,15 +67,25 @@ def institution() -> ResponseReturnValue:
     return _fix(Decision(written, "institution", ror))
 
 
-def _fix(decision: Decision) -> ResponseReturnValue:
+@pages.post("/fixes/publisher")
+def venue_publisher() -> ResponseReturnValue:
+    said = None if request.form.get("action") == "revert" else request.form.get("publisher", "")
+    try:
+        decisions = publisher_decisions(request.form["label"], said, desk().decider.for_all(KIND))
+    except InputError as error:
+        return show((KIND, error.message(desk().lang))), 422
+    return _fix(*decisions)
+
+
+def _fix(*decisions: Decision) -> ResponseReturnValue:
     """Store a fix, and say how many works it changed. Counting them looks at every record, so it is a job."""
     session, why = desk(), reason()
 
     def work(_job: Job) -> None:
-        done = session.decide([decision], why)
+        done = session.decide(list(decisions), why)
         if not done.to_store:
             said = "unchanged"
-        elif decision.value is None:
+        elif decisions[-1].value is None:
             said = "did-undo"
         else:
             said = "fixed-everywhere" if done.works else "fixed-nowhere"
