@@ -7,25 +7,36 @@ from unicodedata import normalize
 from urllib.parse import quote, urlsplit
 
 from jalcbridge.model.work import Text
+from jalcbridge.notation.formulas import scripted, settled
+from jalcbridge.notation.garbling import mended
+from jalcbridge.notation.mathml import without_mathml
+from jalcbridge.notation.tex import has_tex, without_tex
 
 _INVISIBLE = "\x00-\x08\x0e-\x1f\x7f-\x84\x86-\x9f\xad\u200b\u202a-\u202e\u2060\ud800-\udfff\ufeff\ufffe\uffff"
 _COMBINING = "\u0300-\u036f\u3099\u309a"
-_MAY_BE_UNTIDY = re.compile(f"[<&{_COMBINING}]")
+_FROM_PRINT = "\u2e80-\u2fd5\ufb00-\ufb06\uff61-\uff9f"
+"""Radicals in place of kanji, ligatures and half-width kana, as text copied from a PDF has them."""
+_MAY_BE_UNTIDY = re.compile(rf"[<&\\${{Â-Öâ-ï{_COMBINING}{_FROM_PRINT}]")
+_MAY_HAVE_NOTATION = re.compile(r"[\\$<]")
+_RADICALS = str.maketrans("⺠⻁⻄⻑⻘⻝⻣⻤⻨⻩⻫⻭⻯⻲⺟", "民虎西長青食骨鬼麦黄斉歯竜亀母")
+"""Those that stand for a whole kanji, but that Unicode does not map to it."""
 _ENTITY = re.compile(r"&(?:#[0-9]{1,7}|#[xX][0-9a-fA-F]{1,6}|[A-Za-z][A-Za-z0-9]{1,30});")
 _TAG = re.compile(r"""<(/?)([A-Za-z][\w:-]{0,30})((?:\s+[\w:-]+\s*=\s*(?:"[^"<]*"|'[^'<]*'|[^\s"'<>]+))*)\s*(/?)>""")
 _BLOCKS = frozenset({"br", "p", "div", "li", "ul", "ol", "title", "sec", "h1", "h2", "h3", "h4"})
 _INLINE = frozenset(
     {"a", "b", "i", "u", "em", "strong", "span", "font", "small", "big", "tt", "code", "cite", "ruby", "rb", "it"}
-    | {"italic", "bold", "underline", "sc", "scp", "ovl", "roman", "sub", "sup", "inf", "inline-formula", "tex-math"}
+    | {"italic", "bold", "underline", "sc", "scp", "ovl", "roman", "inline-formula", "tex-math"}
     | {"math", "mi", "mn", "mo", "mrow", "msub", "msup", "msubsup", "mtext"}
 )
-_SCRIPT = re.compile(r"<(?:\w+:)?(sup|sub|inf)>\s*([0-9+\-−–]+)\s*</(?:\w+:)?\1>", re.IGNORECASE)
-_CATALOGUE_SCRIPT = re.compile(r"([_^])<(?:([+\-−]?[0-9]{1,8}[+\-−]?|[+\-−])|(st|nd|rd|th|(?<=_<)[A-Za-z]{1,12}))>")
-"""KAKEN and CiNii write `Ca^<2+>` and `C_<60>`. `2^<n>` stays, since it is not 2n."""
+_SCRIPTS = ("sub", "sup", "inf")
+_SCRIPT = re.compile(r"<(?:\w+:)?(sup|sub|inf)>([^<>]{0,200})</(?:\w+:)?\1>", re.IGNORECASE)
+_SPACE_BEFORE_LOWERED = re.compile(r"(?<=[A-Za-z)]) (?=<(?:inf|sub)>[^<>]{1,20}</(?:inf|sub)>(?![A-Za-z]))")
+_CATALOGUE_SCRIPT = re.compile(r"([_^])<([+\-−]?[0-9]{1,8}[+\-−]?|[+\-−]|[A-Za-z]{1,12})>")
+"""KAKEN and CiNii write `Ca^<2+>` and `C_<60>`."""
+_MATHML_LAYOUT = re.compile(r"<(?:\w+:)?m(?:frac|sqrt|root|su[bp]|over|under|table|multiscripts|enclose)")
+_TEX_BESIDE_MATHML = re.compile(r"<(?:\w+:)?tex-math\b[^<>]*>[^<>]*</(?:\w+:)?tex-math>(?=\s*<(?:\w+:)?math\b)")
 _NOT_READ = re.compile(r"<!--[^<>]*-->|<(r[pt])>[^<>]*</\1>", re.IGNORECASE)
 """A comment, or a ruby's reading."""
-_RAISED = str.maketrans("0123456789+-−–", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁻")
-_LOWERED = str.maketrans("0123456789+-−–", "₀₁₂₃₄₅₆₇₈₉₊₋₋₋")
 _PARAGRAPH_END = re.compile(
     r"(?i)(?:<|&lt;)(?:br ?/?|/(?:jats:)?(?:p|div|li|sec|title))(?:>|&gt;)"
     r"|\n[ \t\r]{0,9}\n|[.!?:。．！？：」』】][ \t\r]{0,9}\n|\n(?=[\u3000・●■◆【①-⑳]|[(（]?[0-9０-９]{1,2}[.)）．]\D)"
@@ -36,13 +47,17 @@ _NOT_WORD = re.compile(r"[\W_]+")
 
 
 def plain(text: str) -> str:
-    """One line with no markup, entity or control character. A `<` or `&` that is text stays."""
+    """Return one line with no markup, TeX, entity or control character. A `<`, `&` or `$` that is text stays."""
     if text.isprintable() and "  " not in text and not _MAY_BE_UNTIDY.search(text):
         return text.strip()
     for _ in range(3):  # Sources escape what is already escaped.
         text = _ENTITY.sub(_character, text)
+    if not text.isascii():
+        text = re.sub(f"[{_FROM_PRINT}]+", _ordinary, mended(text))
     if "<" in text:
         text = _without_tags(text)
+    if "\\" in text or "$" in text or "{" in text:
+        text = without_tex(text)
     text = re.sub(f"[{_INVISIBLE}]", "", text)
     # NFC on the whole would also replace the old kanji forms that people keep in their names.
     text = re.sub(f".[{_COMBINING}]+", lambda letter: normalize("NFC", letter[0]), text)
@@ -55,33 +70,49 @@ def paragraphs(text: str) -> str:
     return "\n".join(filter(None, map(str.strip, lines)))
 
 
+def _ordinary(run: re.Match[str]) -> str:
+    return normalize("NFKC", run[0].translate(_RADICALS))
+
+
 def _character(entity: re.Match[str]) -> str:
     character = unescape(entity[0])
     return character if len(character) <= 2 else entity[0]  # `unescape` would read "&notes;" as "¬es;".
 
 
 def _scripted(script: re.Match[str]) -> str:
-    return script[3] or script[2].translate(_RAISED if script[1] == "^" else _LOWERED)
+    return scripted(script[2], is_raised=script[1].lower() in ("^", "sup"))
+
+
+def has_notation(text: str) -> bool:
+    """Return whether `plain` text still holds TeX or MathML, which then has no plain form."""
+    return _MAY_HAVE_NOTATION.search(text) is not None and (has_tex(text) or _MATHML_LAYOUT.search(text) is not None)
 
 
 def _without_tags(text: str) -> str:
-    """Raised and lowered digits stay so, since 10³ is not 103. `<a>` with no end tag is a crystal direction: text."""
+    """Raised and lowered parts stay so, since 10³ is not 103. `<a>` with no end tag is a crystal direction: text."""
     if "<![CDATA[" in text:
         text = text.replace("<![CDATA[", "").replace("]]>", "")
-    text = _CATALOGUE_SCRIPT.sub(_scripted, _NOT_READ.sub("", text))
-    text = _SCRIPT.sub(lambda tag: tag[2].translate(_RAISED if tag[1].lower() == "sup" else _LOWERED), text)
+    if "math" in text:
+        text = without_mathml(_TEX_BESIDE_MATHML.sub("", text))
+    text = _CATALOGUE_SCRIPT.sub(_scripted, _SPACE_BEFORE_LOWERED.sub("", _NOT_READ.sub("", text)))
+    keeps_mathml = _MATHML_LAYOUT.search(text) is not None
     closed = {tag[2].lower() for tag in _TAG.finditer(text) if tag[1] or tag[3] or tag[4]}
 
     def replacement(tag: re.Match[str]) -> str:
         name = tag[2].lower()
         prefix, _, local = name.rpartition(":")
+        if local in _SCRIPTS or (keeps_mathml and (prefix == "mml" or local.startswith("m"))):
+            return tag[0]
         if len(name) == 1 and name not in closed and name != "i":
             return tag[0]
         if local in _BLOCKS and (name in closed or local == "br"):
             return " "
         return "" if local in _INLINE or prefix in ("mml", "jats") else tag[0]
 
-    return _TAG.sub(replacement, text)
+    text = _TAG.sub(replacement, text)
+    for _ in range(3):  # A script may have scripts of its own.
+        text = _SCRIPT.sub(_scripted, text)
+    return settled(_TAG.sub(lambda tag: "" if tag[2].lower().rpartition(":")[2] in _SCRIPTS else tag[0], text))
 
 
 def fold(text: str) -> str:

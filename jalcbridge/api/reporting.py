@@ -13,6 +13,7 @@ from jalcbridge.formats.jalc.model import Content
 from jalcbridge.formats.report.table import Cell, Column, total_of
 from jalcbridge.formats.report.table import Report as Report
 from jalcbridge.formats.report.table import check_output as check_output
+from jalcbridge.formats.site.citation import titles_of
 from jalcbridge.formats.site.writing import Standing
 from jalcbridge.ledger.ledger import Ledger
 from jalcbridge.messages import Lang, say
@@ -122,7 +123,7 @@ def _work(entry: Entry, standing: Standing, ledger: Ledger, settings: Settings, 
 
 def _of_resource(resource: Resource, settings: Settings, lang: Lang) -> _Described:
     return _Described(
-        text_in(resource.titles, lang),
+        text_in(resource.whole_titles, lang),
         tuple(person_name(dict(creator.names), lang) for creator in resource.creators if creator.names),
         resource.type,
         distinct(department_name(each, settings, lang) for each in resource.departments),
@@ -139,7 +140,7 @@ def _of_content(content: Content, lang: Lang) -> _Described:
         for creator in content.creators
     )
     return _Described(
-        text_in(tuple((each.lang or "", each.title) for each in content.titles), lang),
+        text_in(tuple(titles_of(content).items()), lang),
         tuple(person_name(names, lang) for names in people),
         funders=distinct(fund.name for fund in content.funds),
         awards=distinct(number.value for fund in content.funds for group in fund.award_groups for number in group),

@@ -145,7 +145,7 @@ class Matcher:
 
 
 def _has_title(work: Resource, folded: str) -> bool:
-    return any(fold(title) == folded for _, title in work.titles)
+    return any(fold(title) == folded for _, title in (*work.titles, *work.whole_titles))
 
 
 def _rank(each: Agreement) -> tuple[float, ...]:

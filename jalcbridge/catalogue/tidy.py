@@ -7,9 +7,10 @@ from urllib.parse import unquote, urlsplit
 from msgspec.structs import replace
 
 from jalcbridge.authority.identifiers import normalize_doi, normalize_isbn
+from jalcbridge.catalogue.titles import MAY_BE_UNPUBLISHED, chapter_title, parted, without_note
 from jalcbridge.dates import parse_date
 from jalcbridge.model.findings import Finding, finding
-from jalcbridge.model.work import Link, Text, Work
+from jalcbridge.model.work import BOOK_PART, Link, Text, Work
 from jalcbridge.resources import mapping_rows
 from jalcbridge.text import fold, labelled, paragraphs, plain, web_url
 
@@ -21,9 +22,9 @@ _PAGE_OF_DOI = re.compile(r"(?:/(?:full|abstract|pdf|epdf|meta|html|fulltext\.ht
 def tidy(work: Work) -> Work:
     findings = list(work.findings)
     links = _links(work.links, findings)
-    return replace(
+    tidied = replace(
         work,
-        titles=_titles(work.titles, findings),
+        titles=_titles(parted(work.titles), findings),
         date=_date(work.date, findings),
         publisher=labelled(work.publisher) if work.publisher else work.publisher,
         venue=labelled(work.venue) if work.venue else work.venue,
@@ -35,6 +36,37 @@ def tidy(work: Work) -> Work:
         output_dois=[doi for written in work.output_dois if (doi := normalize_doi(written))],
         findings=findings,
     )
+    if (
+        MAY_BE_UNPUBLISHED.search("".join((*tidied.titles.values(), *tidied.venue.values())))
+        or not (work.volume + work.issue + work.pages or "0").replace("-", "").isdecimal()
+    ):
+        _take_notes(tidied)
+    if work.chapter or work.contribution == "contributor":
+        _take_chapter(tidied)
+    return tidied
+
+
+def _take_notes(work: Work) -> None:
+    """Replace a note such as "in press" with a warning."""
+    notes = []
+
+    def bare(text: str, *, is_title: bool = False) -> str:
+        text, note = without_note(text, is_title=is_title)
+        notes.append(note)
+        return text
+
+    work.titles = {language: bare(title, is_title=True) for language, title in work.titles.items()}
+    work.venue = {language: name for language, written in work.venue.items() if (name := bare(written))}
+    work.volume, work.issue, work.pages = map(bare, (work.volume, work.issue, work.pages))
+    if note := next(filter(None, notes), ""):
+        work.findings.append(finding("not-yet-published.note", "date", note=note))
+
+
+def _take_chapter(work: Work) -> None:
+    """Mark a contribution to a book as a part of it. A co-author's or an editor's share leaves the book whole."""
+    if work.contribution == "contributor":
+        work.contribution, work.coar_type = "author", BOOK_PART
+    work.chapter = labelled(work.chapter, chapter_title) if work.coar_type == BOOK_PART else {}
 
 
 def _titles(written: Text, findings: list[Finding]) -> Text:

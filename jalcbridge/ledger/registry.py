@@ -6,7 +6,8 @@ from typing import Any
 
 from msgspec import json
 
-from jalcbridge.catalogue.copies.traits import signed_work
+from jalcbridge.catalogue.copies.traits import check_signature, signed_work
+from jalcbridge.catalogue.titles import restated
 from jalcbridge.errors import InputError
 from jalcbridge.model.destination import PRODUCTION
 from jalcbridge.model.keys import OWN_KEY
@@ -28,7 +29,7 @@ _PAGE = 1000
 def registered_of(database: Database, row: Any) -> Registered:
     doi, key, keys, signature, version, has_floor = row
     try:
-        signed_work(signature)
+        check_signature(signature)
         return Registered(doi, tuple(dict.fromkeys((key, *strings(keys)))), signature, version, bool(has_floor))
     except UNDECODABLE as error:
         raise database.damaged(error, doi) from error
@@ -45,7 +46,7 @@ def _description(database: Database, entry: Registered) -> Work | None:
     try:
         xml = zlib.decompress(database.value("SELECT xml FROM version WHERE id = ?", (entry.version,))).decode()
         content = parse_content(xml)
-        return None if is_least(content) else work_of(content, entry.keys[0])
+        return None if is_least(content) else restated(work_of(content, entry.keys[0]))
     except (*UNDECODABLE, InputError) as error:
         raise database.damaged(error, entry.doi) from error
 

@@ -177,6 +177,12 @@ class Resource(_Value, frozen=True, kw_only=True):
     """What is wrong or doubtful in it, whatever the format."""
 
     @property
+    def whole_titles(self) -> Texts:
+        """Each title with its subtitle after a colon."""
+        subtitles = dict(self.subtitles)
+        return tuple((lang, ": ".join(filter(None, (title, subtitles.get(lang))))) for lang, title in self.titles)
+
+    @property
     def departments(self) -> tuple[Department, ...]:
         """Those of all its owners, each once."""
         return tuple(dict.fromkeys(each for owner in self.owners for each in owner.departments))

@@ -15,6 +15,8 @@ Text: TypeAlias = dict[str, str]
 
 PROJECT = "research_projects"
 ARTICLES = ("published_papers", "misc")
+BOOK_PART = "book part"
+"""The COAR type of a chapter."""
 DEFAULT_TYPES = (
     "published_papers",
     "misc",
@@ -176,7 +178,7 @@ class Work(_Data):
     event_start: str = ""
     event_end: str = ""
     contribution: str = ""
-    """What the owner did, in the words of `Person.role`."""
+    """What the owner did, in the words of `Person.role`; or `contributor`, if they wrote only a part of a book."""
     degree: Degree | None = None
     licence: str = ""
     """An SPDX identifier or a URL."""
@@ -201,6 +203,8 @@ class Work(_Data):
     """The bare DOI that the repository has given its item, or has asked for. The work gets no other."""
     same_as: list[str] = []
     """Keys that an item says it is the work of. They are believed unless the records are plainly of other works."""
+    chapter: Text = {}
+    """The part of a book that the owner wrote. `titles` stays the book's, by which its copies are known."""
 
 
 class Researcher(_Data):

@@ -6,6 +6,7 @@ from typing import Any
 
 from msgspec.structs import replace
 
+from jalcbridge.catalogue.titles import restated
 from jalcbridge.decisions.decided import Decided, DecisionIndex
 from jalcbridge.decisions.items import ITEM_KINDS
 from jalcbridge.decisions.list_edits import Edit, EditedList
@@ -23,8 +24,15 @@ def stale(copies: Sequence[Work], decided: Decided) -> Iterator[Finding]:
         latest = decisions[-1]
         if latest.was is not None and (copy := next((each for each in copies if each.key == latest.key), None)):
             now = source_values(copy).get(what, latest.was)
-            if now not in (latest.was, latest.value):
+            if now not in (latest.was, latest.value) and not _is_only_tidier(what, latest.was, now):
                 yield finding("correction-stale", KINDS[what].field, name=what, was=latest.was[:200], now=now[:200])
+
+
+def _is_only_tidier(what: str, was: str, now: str) -> bool:
+    """Return whether a value that an earlier release stored is today's, as that release tidied it."""
+    if what.startswith("title_"):
+        return fold(now) in map(fold, restated(Work("", "", {what[-2:]: was})).titles.values())
+    return plain(was) == now
 
 
 def corrected(work: Work, decided: Decided) -> Work:

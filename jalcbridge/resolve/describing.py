@@ -19,6 +19,7 @@ from jalcbridge.resolve.creator_union import union
 from jalcbridge.resolve.dois import LandingUrls
 from jalcbridge.resolve.funding import funding_of
 from jalcbridge.resolve.selection import Selection, Selector
+from jalcbridge.resolve.titles import is_chapter, titles_of
 from jalcbridge.resources import mapping_rows
 from jalcbridge.settings import Settings
 from jalcbridge.text import labelled, language_of, plain, web_url
@@ -85,6 +86,7 @@ class Describer:
             url = web_url(given_url) or given_url
         else:
             url = self._urls.url(work.key, assignment.doi) if has_doi else ""
+        titles, subtitles = titles_of(work, decided)
         resource = Resource(
             key=work.key,
             type=work.type,
@@ -95,8 +97,8 @@ class Describer:
             is_manuscript=policy.is_manuscript(work, decided, self._settings, selection.files),
             in_repository=work.in_repository,
             repository_doi=work.repository_doi,
-            titles=tuple(work.titles.items()),
-            subtitles=_texts(work.subtitles),
+            titles=titles,
+            subtitles=subtitles + _texts(work.subtitles),
             abstract=tuple(work.abstract.items()),
             language=work.language,
             date=work.date,
@@ -104,7 +106,7 @@ class Describer:
             owners=self._owners(work),
             publisher=tuple(work.publisher.items()) or self._institution,
             is_publisher_assumed=not work.publisher,
-            venue=tuple(work.venue.items()),
+            venue=tuple((work.titles if work.chapter and is_chapter(work, decided) else work.venue).items()),
             issns=tuple(dict.fromkeys(filter(None, map(normalize_issn, work.issns)))) if work.issns else (),
             isbns=tuple(work.isbns),
             volume=work.volume and plain(work.volume),

@@ -118,12 +118,13 @@ class Floors:
         is_published = gaps.copy and staff.get("publisher") is None and (leads or not is_stated)
         corrected = tuple(each for each in now.titles if each[1] in (staff.get("title_ja"), staff.get("title_en")))
         titles = _texts(old.titles, now.titles) if leads else _texts(now.titles, old.titles)
+        titles = _texts(corrected, titles) if corrected else titles
         return replace(
             now,
             key=old.key if leads else now.key,
             url=self._urls.url(old.key, now.doi) if leads and not (staff.url or work.landing_url) else now.url,
-            titles=_texts(corrected, titles) if corrected else titles,
-            subtitles=_texts(now.subtitles, old.subtitles),
+            titles=titles,
+            subtitles=_subtitles(titles, now, old),
             language=old.language if staff.get("language") is None and (leads or not now.language) else now.language,
             date=old.date if is_dated else now.date,
             publisher=old.publisher if is_published else now.publisher,
@@ -305,6 +306,18 @@ def _labelled(pairs: tuple[tuple[str, _V], ...]) -> tuple[tuple[str, _V], ...]:
 def _texts(first: Texts, second: Texts) -> Texts:
     """Return the first in the further languages of the second. A text of unknown language can only stand alone."""
     return _pairs(first, _labelled(second)) if first == _labelled(first) and first else first or second
+
+
+def _subtitles(titles: Texts, now: Resource, old: Resource) -> Texts:
+    """Return each title's own subtitle. A title from the floor may still have its subtitle inside it."""
+    now_titles, old_titles, subtitles = dict(now.titles), dict(old.titles), {}
+    for language, title in titles:
+        ours, theirs = dict(now.subtitles).get(language, ""), dict(old.subtitles).get(language, "")
+        if title == now_titles.get(language):
+            subtitles[language] = ours or (theirs if title == old_titles.get(language) else "")
+        else:
+            subtitles[language] = theirs or ("" if fold(ours) in fold(title) else ours)
+    return tuple(each for each in subtitles.items() if each[1])
 
 
 def _is_same_place(one: Institution, other: Institution) -> bool:

@@ -1,6 +1,5 @@
 """Who gets a DOI: the reasons to skip a work, and the warnings that production waits for staff to approve."""
 
-import re
 from collections.abc import Callable, Sequence
 
 from jalcbridge.decisions.decided import Decided
@@ -15,8 +14,6 @@ FILTERS = frozenset({"type-not-selected", "excluded.date", "excluded.researcher"
 """The reasons to skip a work that only narrow one run."""
 _OWN_CLASS = {"published_papers": "article", "misc": "article", "books_etc": "book"}
 _ARTICLE_OR_BOOK = {kind: finding(f"article-or-book.{name}", "type") for kind, name in _OWN_CLASS.items()}
-_NO_TITLE = frozenset({"タイトル無し", "タイトルなし", "題目未定", "未定", "no title", "tba", "tbd", "n/a", "-"})
-_LOST_CHARACTER = re.compile(r"\ufffd|[ぁ-龥](?<![かるたいす])\?+[ぁ-龥]")  # Not after a word that may end a question.
 _NOTHING_TO_OFFER = finding("empty-landing-page", "url")
 
 
@@ -74,11 +71,6 @@ def cautions(
 ) -> list[Finding]:
     """Return the warnings for a work whose creators and their affiliations are resolved."""
     findings = []
-    for title in work.titles.values():
-        if len(title) < 10 and title.lower() in _NO_TITLE:
-            findings.append(finding("title-placeholder", "title", title=title))
-        if ("?" in title or "\ufffd" in title) and (lost := _LOST_CHARACTER.search(title)):
-            findings.append(finding("title-garbled", "title", part=lost[0]))
     institution = settings.institution or settings.publisher
     is_project = work.type == PROJECT
     places = [

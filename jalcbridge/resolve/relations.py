@@ -5,7 +5,7 @@ from functools import cache
 
 from jalcbridge.catalogue.tidy import doi_in_link
 from jalcbridge.model.resource import Relation
-from jalcbridge.model.work import Work
+from jalcbridge.model.work import BOOK_PART, Work
 from jalcbridge.resources import mapping_rows
 
 
@@ -29,7 +29,8 @@ def own_relations(work: Work, *, is_manuscript: bool) -> Iterator[Relation]:
     for each in work.relations:
         yield Relation(each.relation, "DOI" if each.target.startswith("10.") else "URL", each.target)
     for isbn in work.isbns:
-        yield Relation(_relations()["isbn"], "ISBN", isbn)
+        is_whole = work.type == "books_etc" and work.coar_type != BOOK_PART
+        yield Relation(_relations()["own-isbn" if is_whole else "isbn"], "ISBN", isbn)
 
 
 def distinct(relations: Iterable[Relation], doi: str) -> tuple[Relation, ...]:

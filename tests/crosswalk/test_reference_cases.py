@@ -117,3 +117,29 @@ def test_text_and_corrections(case, shared):
     assert result.contents["2"].publication_date.model_dump() == {"year": 2021, "month": 3, "day": 9}
     assert result.contents["2"].url == "https://repo.example.org/records/2"
     assert result.codes("3") == ["excluded"] and "presentations:999" in result.everything
+
+
+def test_cataloguing_of_titles_people_and_books(case):
+    result = case("cataloguing.jsonl")
+    titles = {int(n): [(t.title, t.subtitle) for t in each.titles] for n, each in result.contents.items()}
+    assert [titles[number][0][0] for number in (*range(1, 9), 26)] == [
+        "Schrödinger operators on Riemannian samples",
+        "In vivo imaging of CO₂",
+        "Decay of B⁰ → μ⁺μ⁻ at √s=13 TeV",
+        "Samples for $5 and $10",
+        "Spin 1/2 chains",
+        "Sums of xⁿ near T_c",
+        "It’s a β-sheet",
+        "日本の大学とカタカナのfile",
+        "可視化の道具",
+    ]
+    assert (titles[10], len(titles[23])) == ([("見本の歴史", "明治期を中心に")], 2)
+    creators = {int(number): content.creators for number, content in result.contents.items()}
+    names = [[(n.last_name, n.first_name, n.suffix) for c in creators[at] for n in c.names] for at in range(11, 15)]
+    assert names == [[("Sample", "Henry F.", "III")]] * 2 + [[("Müller", "Hans", None)]] * 2
+    assert (len(creators[16]), list(map(has_orcid, creators[17]))) == (1, [True, False])
+    said = {"9": "not-yet-published", "22": "not-yet-published", "15": "garbled", "16": "creators-incomplete"}
+    assert all(
+        code in result.codes(n) for n, code in (said | {"17": "name-repeated", "29": "leader-not-named"}).items()
+    )
+    assert [result.contents[n].relations[0].relation for n in ("26", "27")] == ["isPublishedIn", "isIdenticalTo"]

@@ -19,7 +19,8 @@ _ONE_SYLLABLE = re.compile(r"[^aeiou]{0,2}[aeiou]{1,3}(?:ng?|[kmlh])?", re.IGNOR
 _PINYIN = re.compile(
     r"(?:(?:[zcs]h|[b-df-hj-np-tw-z])(?:[iu]?(?:a[io]?|ei?|ou?)|[iu]i?|iu)(?:ng?)?-?){2}", re.IGNORECASE
 )
-SUFFIX = re.compile(r"(?:Jr|Sr|JR)\.?|II|III")
+SUFFIX = re.compile(r"(?:Jr|Sr|JR)\.?|II|III|IV|2nd|3rd|4th")
+_ALSO_INITIALS = ("JR", "II", "IV")
 
 
 class Order(IntEnum):
@@ -42,6 +43,17 @@ def is_initials(word: str) -> bool:
     if word.isupper() and len(word) <= 3 and word.isalpha() and len(word) > 1:
         return not (is_family(word) or (is_given(word) and not set(word).isdisjoint("AEIOUY")))
     return word[0].isupper() and _DOTTED.fullmatch(word) is not None
+
+
+def without_suffix(text: str) -> tuple[str, str]:
+    """Return a name and the suffix that ends it, if any. `van Dijk JR` ends in initials."""
+    name, _, last = text.rpartition(" ")
+    if not SUFFIX.fullmatch(last) or len(words := words_of(name.replace(",", " "))) < 2:
+        return text, ""
+    is_whole = name.endswith(",") or any(map(is_initials, words)) or family_likeness(words[0]) < 0
+    if last in _ALSO_INITIALS and not (is_whole or is_foreign_given(words[0])):
+        return text, ""
+    return name.rstrip(","), last
 
 
 def is_particle(word: str) -> bool:

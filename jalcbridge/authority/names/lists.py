@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from jalcbridge.authority.names.groups import JAPANESE_LEGAL_FORM, LEGAL_FORM, is_employer, is_group
 from jalcbridge.authority.names.kanji import common_family_length
 from jalcbridge.authority.names.keys import is_alphabetic, is_kana, is_phonetic, kanji_key, sounds_japanese
-from jalcbridge.authority.names.latin import SUFFIX, family_likeness, is_initials, is_particle, words_of
+from jalcbridge.authority.names.latin import SUFFIX, family_likeness, is_initials, is_particle, without_suffix, words_of
 from jalcbridge.authority.names.lexicon import is_family, is_given, is_kanji_family
 from jalcbridge.authority.names.runs import latin_score, names_in_run, wholeness
 from jalcbridge.authority.names.tidy import NOBODY, has_extras, tidy_list, tidy_name
@@ -18,6 +18,11 @@ _SEPARATOR = re.compile(
 _PLAIN_LATIN = re.compile(r"[A-Z][a-z]{2,} [A-Z][a-z]{2,}")
 _DEGREE = re.compile(r"M\.?[DSA]\.?|RN|DDS|DVM")
 """Also initials, unless the name before it is whole."""
+_SUFFIX_INSIDE = re.compile(
+    r"(?:^|(?<=; )|(?<=;)|(?<= and ))((?:[a-z]{2,3} )*[^\W\d_][\w'-]+),? "
+    r"(Jr\.?|Sr\.?|III|II(?=, [^,;]+$)), ([^,;]+?)(?=$|[,;]| and )"
+)
+"""BibTeX's order: `Sample, III, Henry F.`"""
 _RUN_TOGETHER = re.compile(r"\b[A-Z][a-z]{3,}(?=[A-Z][a-z]{2})")
 _SCRIPT_CHANGE = re.compile(r"(?<=[a-z]{2})(?=[^\x00-\u024f\u1e00-\u1eff])")
 
@@ -29,6 +34,7 @@ def split_names(text: str) -> tuple[list[str], bool]:
     if _is_one_plain_name(text):
         return [text.replace("\u3000", " ")], False
     text, has_more = tidy_list(text)
+    text = _SUFFIX_INSIDE.sub(r"\1, \3, \2", text)
     parts = ["", *_SEPARATOR.split(text)]
     pieces: list[tuple[str, str]] = []
     for separator, raw in zip(parts[::2], parts[1::2], strict=True):
@@ -76,6 +82,10 @@ def _names_in(piece: str) -> list[str]:
         return [side.strip() for side in sides]
     if not is_alphabetic(piece):
         return names_in_run(_SCRIPT_CHANGE.sub(" ", piece))
+    bare, suffix = without_suffix(piece)
+    if suffix:
+        *others, name = _names_in(bare)
+        return [*others, f"{name} {suffix}"]
     name, _, last = piece.rpartition(" ")
     if _DEGREE.fullmatch(last) and latin_score(words_of(name)) >= 3:
         piece = name

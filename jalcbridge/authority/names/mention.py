@@ -43,6 +43,7 @@ class Mention(Struct, frozen=True, gc=False):
     """The order of a name in letters that has nothing but its words to show it."""
     is_settled: bool = True
     """The other names in its list can't change how it is divided."""
+    suffix: str = ""
 
 
 def mention_of(name: Name, *, group: bool = False) -> Mention:
@@ -55,6 +56,11 @@ def read_name(text: str, family_of: FamilyOf) -> Mention:
     """One creator's name. Pass a list of them through `in_list_order` before use."""
     if is_group(text) or is_listed_body(text):
         return Mention(text, Name("", text), name_key(text), is_group=True)
+    bare, suffix = latin.without_suffix(text) if text[-1:].isascii() else (text, "")
+    if suffix:  # Only names in the Western order have one.
+        words = latin.words_of(bare)
+        name = _inverted(bare) if "," in bare else latin.marked_name(words) or latin.in_order(words, Order.GIVEN_FIRST)
+        return replace(mention_of(name), text=text, suffix=suffix)
     if "," in text:
         return mention_of(_inverted(text))
     if is_phonetic(text):
@@ -104,16 +110,12 @@ def _starts_with_given(words: list[str], family_of: FamilyOf) -> bool:
 
 def _read_words(text: str, family_of: FamilyOf) -> Mention:
     words = latin.words_of(text)
-    suffix = words.pop() if len(words) > 2 and latin.SUFFIX.fullmatch(words[-1]) else ""
     mention = Mention(text, Name("", text), name_key(" ".join(words)), is_phonetic=True)
     if len(words) < 2:
         length = len(family_of(text)) if is_kana(text) and text.isalpha() else 0
         return replace(mention, name=Name(text[:length], text[length:]))
     if name := latin.marked_name(words):
-        return replace(mention, name=Name(name.family, f"{name.given} {suffix}".strip()))
-    if suffix:
-        name = latin.in_order(words, Order.GIVEN_FIRST)
-        return replace(mention, name=Name(name.family, f"{name.given} {suffix}"))
+        return replace(mention, name=name)
     if known := _divided_as_elsewhere(words, family_of(text)):
         return replace(mention, name=known[0], order=known[1])
     order, is_sure = latin.likely_order(words)

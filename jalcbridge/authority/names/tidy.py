@@ -17,7 +17,8 @@ _MARKS = re.compile(
 _NOTE = re.compile(r"\((?![株有財社独同]\))[^()]*\)")
 _UNCLOSED_NOTE = re.compile(r"\([^()]*$|^[^()]{0,3}\)")
 _OTHERS = re.compile(
-    r"\bet\.? ?al\b\.?|\b(?:and|&) (?:\d+ )?(?:others|more|colleagues|co-?workers)\b|\betc\b\.?|\.{3,}|…+|"
+    r"\bet\.? ?al\b\.?|\b(?:and|&) (?:\d+ )?(?:others|more|colleagues|co-?workers)\b|"
+    r"(?:^|(?<=[,;])) ?others\.?(?=$|[,;])|\betc\b\.?|\.{3,}|…+|"
     r"(?:その他|ほか|他)(?: ?[\d〇一二三四五六七八九十]+ ?[名人]|多数)?(?=$|[ ,;、・()]|共?[編著訳])|"
     r"(?:外|以下|[全計]|を?含む)\d+[名人]|\d+[名人]中\d+番目?",
     re.IGNORECASE,

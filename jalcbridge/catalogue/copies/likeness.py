@@ -20,6 +20,7 @@ from jalcbridge.catalogue.copies.resemblance import (
 )
 from jalcbridge.catalogue.copies.traits import Traits, is_application
 from jalcbridge.model.work import PROJECT, Work
+from jalcbridge.text import fold
 
 People: TypeAlias = Callable[[Work], Roster]
 
@@ -161,12 +162,18 @@ def _dois_agree(one: Work, other: Work) -> bool | None:
 
 def _titles_conflict(first: Traits, second: Traits) -> bool:
     """The parts of a series may share their title in one language only."""
-    ours, theirs = (dict(zip(each.work.titles, each.titles, strict=True)) for each in (first, second))
-    return any(
+    ours, theirs = (dict(zip(each.work.titles, each.titles, strict=False)) for each in (first, second))
+    return _chapters_differ(first.work, second.work) or any(
         punctuation_tells_apart(first.work.titles[language], second.work.titles[language])
         if ours[language] == theirs[language]
         else not titles_close(ours[language], theirs[language])
         for language in ours.keys() & theirs.keys()
+    )
+
+
+def _chapters_differ(one: Work, other: Work) -> bool:
+    return bool(one.chapter and other.chapter) and set(map(fold, one.chapter.values())).isdisjoint(
+        map(fold, other.chapter.values())
     )
 
 

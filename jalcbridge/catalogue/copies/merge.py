@@ -7,7 +7,7 @@ import msgspec
 from msgspec.structs import astuple, replace
 
 from jalcbridge.catalogue.tidy import distinct_dois
-from jalcbridge.model.work import Text, Work
+from jalcbridge.model.work import BOOK_PART, Text, Work
 
 _T = TypeVar("_T")
 _WEIGHED = Work.__struct_fields__.index("subtype")
@@ -52,6 +52,8 @@ def merged(copies: Sequence[Work]) -> Work:
     event = next((copy for copy in copies if copy.event_start or copy.event_end), first)
     owners = sorted({owner for copy in copies for owner in copy.owners})
     verdicts = {copy.refereed for copy in copies} - {None}  # Copies that disagree leave it unknown.
+    if first.type == "books_etc" and not first.in_repository:
+        first = _as_part_or_whole(first, copies)
     return replace(
         first,
         titles=_in_all_languages(copy.titles for copy in copies),
@@ -99,6 +101,16 @@ def merged(copies: Sequence[Work]) -> Work:
             *(each for copy in copies[1:] if copy.in_repository for each in copy.findings if each.field == "doi"),
         ],
     )
+
+
+def _as_part_or_whole(first: Work, copies: Sequence[Work]) -> Work:
+    """Return the first copy as a chapter if any copy is one, unless another owner wrote or edited the whole book."""
+    parts = [copy for copy in copies if copy.coar_type == BOOK_PART]
+    if not parts:
+        return first
+    if any(copy.contribution and copy.coar_type != BOOK_PART for copy in copies):
+        return replace(first, coar_type="", chapter={})
+    return replace(first, coar_type=BOOK_PART, chapter=next((copy.chapter for copy in parts if copy.chapter), {}))
 
 
 def names_someone(work: Work) -> bool:

@@ -8,6 +8,7 @@ import msgspec
 
 from jalcbridge.authority.grants import award_keys
 from jalcbridge.catalogue.copies.resemblance import distinctive_length
+from jalcbridge.catalogue.titles import halves, restated, retitled
 from jalcbridge.model.work import PROJECT, Person, Work
 from jalcbridge.text import fold
 
@@ -25,12 +26,17 @@ _decode_signature = msgspec.json.Decoder(Work).decode
 class Traits(NamedTuple):
     work: Work
     titles: tuple[str, ...]
+    """The work's titles, folded and in order; then any others that a copy may go by, such as its chapter's."""
     numbers: frozenset[str]
     """A project's awards or a patent's application: what settles its identity whatever its title."""
 
 
 def traits_of(work: Work) -> Traits:
     titles = tuple([fold(title) or title for title in work.titles.values()])
+    if work.chapter:
+        titles += tuple(map(fold, work.chapter.values()))
+    if "—" in work.titles.get("ja", "") and (pair := halves(work.titles["ja"])):
+        titles += (fold(pair[0]),)
     return Traits(work, titles, _numbers(work) if work.grants or work.application_number else frozenset())
 
 
@@ -101,6 +107,7 @@ def signature_of(work: Work) -> str:
         pages=work.pages,
         dois=work.dois,
         isbns=work.isbns,
+        chapter=work.chapter,
         application_number=work.application_number,
         grants=work.grants if work.type == PROJECT else [],
     )
@@ -109,7 +116,10 @@ def signature_of(work: Work) -> str:
 
 def signature_and_marks(work: Work) -> tuple[str, tuple[str, ...]]:
     """What the ledger keeps of a work, and the distinct strings that it files it under."""
-    return signature_of(work), tuple(dict.fromkeys(marks_of(traits_of(work))))
+    marks = marks_of(traits_of(work))
+    if (titles := retitled(work.titles)) != work.titles:  # Ready-made XML is not tidied.
+        marks += marks_of(traits_of(msgspec.structs.replace(work, titles=titles)))
+    return signature_of(work), tuple(dict.fromkeys(marks))
 
 
 def signed_work(signature: str) -> Work | None:
@@ -117,4 +127,10 @@ def signed_work(signature: str) -> Work | None:
 
     A damaged one raises `msgspec.DecodeError`: to take it for another work's would give this work a second DOI.
     """
-    return _decode_signature(signature) if signature else None
+    return restated(_decode_signature(signature)) if signature else None
+
+
+def check_signature(signature: str) -> None:
+    """Raise `msgspec.DecodeError` if the signature is damaged."""
+    if signature:
+        _decode_signature(signature)

@@ -5,12 +5,17 @@ from collections.abc import Sequence
 from msgspec import Struct
 from msgspec.structs import replace
 
+from jalcbridge.authority.names.keys import sounds_japanese
+from jalcbridge.authority.names.latin import is_initials, words_of
+from jalcbridge.authority.names.lexicon import is_family
 from jalcbridge.authority.names.matching import Spellings
 from jalcbridge.authority.names.mention import Mention, mention_of
 from jalcbridge.authority.names.pairing import paired_places
 from jalcbridge.authority.names.readings import reading_of
 from jalcbridge.catalogue.people.name_lists import NameList, labelled_names, language_of_name, with_every_language_known
 from jalcbridge.model.work import Name, Person
+
+_SMALL_TEAM = 30
 
 
 class Byline(Struct, gc=False):
@@ -29,7 +34,10 @@ def bylines_of(lists: Sequence[NameList], language: str, owners: Sequence[Spelli
     """The creators of the fullest list, named from the others too, and whether all lists could be paired."""
     main = lists[0] if len(lists) == 1 else max(lists, key=lambda each: (len(each.mentions), each.slot == language))
     bylines = [
-        Byline(Person({language_of_name(mention.text, main.slot): mention.name}, mention.is_group), [mention])
+        Byline(
+            Person({language_of_name(mention.text, main.slot): mention.name}, mention.is_group, suffix=mention.suffix),
+            [mention],
+        )
         for mention in main.mentions
     ]
     all_paired = True
@@ -41,6 +49,37 @@ def bylines_of(lists: Sequence[NameList], language: str, owners: Sequence[Spelli
                 mention = other.mentions[place]
                 add_name(bylines[place], mention, language_of_name(mention.text, other.slot))
     return bylines, all_paired
+
+
+def without_repeats(bylines: list[Byline]) -> tuple[list[Byline], list[Person], list[Person]]:
+    """Return the creators with a full name that is listed twice once, those so joined, and possible namesakes."""
+    kept: dict[object, Byline] = {}
+    joined, namesakes = [], []
+    for place, byline in enumerate(bylines):
+        person = byline.person
+        mark = (frozenset(person.names.values()), person.suffix)
+        if mark not in kept:
+            kept[mark] = byline
+        elif not any(map(_is_full, byline.mentions)):
+            kept[place] = byline
+        elif person.is_group or (len(bylines) <= _SMALL_TEAM and not all(map(_has_many_bearers, byline.mentions))):
+            joined.append(person)
+        else:
+            kept[place] = byline
+            namesakes.append(person)
+    return list(kept.values()), joined, namesakes
+
+
+def _is_full(mention: Mention) -> bool:
+    if not mention.is_phonetic or mention.is_group:
+        return mention.is_group or bool(mention.name.family) or len(mention.text) > 2
+    return sum(not is_initials(word) for word in words_of(f"{mention.name.family} {mention.name.given}")) > 1
+
+
+def _has_many_bearers(mention: Mention) -> bool:
+    """Return whether it is a Chinese or Korean name in letters, under which many different names fall together."""
+    words = words_of(mention.text.replace(",", " "))
+    return mention.is_phonetic and any(map(is_family, words)) and not all(map(sounds_japanese, words))
 
 
 def _owners_places(one: NameList, other: NameList, owners: Sequence[Spellings]) -> list[int]:
@@ -57,6 +96,7 @@ def add_name(byline: Byline, mention: Mention, language: str) -> None:
     """Give a creator a further spelling. Of two in one language the fuller is kept."""
     names, first = byline.person.names, byline.mentions[0]
     byline.mentions.append(mention)
+    byline.person.suffix = byline.person.suffix or mention.suffix
     if language not in names or _fullness(mention.name) > _fullness(names[language]):
         names[language] = mention.name
     kanji, spoken = (mention, first) if first.is_phonetic else (first, mention)

@@ -3,7 +3,7 @@
 import sqlite3
 from collections.abc import Iterable, Sequence
 
-from jalcbridge.catalogue.people.bylines import Byline, byline_of, bylines_of
+from jalcbridge.catalogue.people.bylines import Byline, byline_of, bylines_of, without_repeats
 from jalcbridge.catalogue.people.directory import Directory
 from jalcbridge.catalogue.people.identities import find_coauthors, find_owners, identify
 from jalcbridge.catalogue.people.name_divisions import NameDivisions
@@ -67,6 +67,11 @@ class CreatorResolver:
             findings.append(finding("name-lists-differ", _FIELD))
         if all(each.has_more or len(each.mentions) < len(bylines) for each in lists):
             findings.append(finding("creators-incomplete", _FIELD))
+        if len(bylines) > 1 and len({byline.mentions[0].key for byline in bylines}) < len(bylines):
+            bylines, joined, namesakes = without_repeats(bylines)
+            for name, people in (("name-repeated", joined), ("name-repeated.kept", namesakes)):
+                if people:
+                    findings.append(finding(name, _FIELD, names=_quoted(person.names for person in people)))
         return bylines
 
     def _with_originals(

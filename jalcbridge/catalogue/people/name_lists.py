@@ -1,5 +1,6 @@
 """A source's strings of names as lists of single creators, each labelled with its language."""
 
+import re
 from collections.abc import Sequence
 from functools import lru_cache
 from operator import attrgetter
@@ -19,6 +20,7 @@ from jalcbridge.text import language_of, plain
 
 _CACHED = 2048
 _LONGEST_CACHED = 60
+_FOOTNOTE_MARK = re.compile(r"(?i)<sup>[^<>]{0,20}</sup>|\$\^[^$]{1,20}\$|\^<[^<>]{1,20}>")
 _READING = "ja-kana"
 _family = attrgetter("name.family")
 
@@ -77,6 +79,8 @@ class NameReader:
         return [as_read.get(text) or self._name(text) for text in rejoined(texts)]
 
     def _read_entry(self, entry: str) -> tuple[tuple[Mention, ...], bool]:
+        if "<" in entry or "^" in entry:
+            entry = _FOOTNOTE_MARK.sub(" ", entry)
         texts, has_more = split_names(plain(_with_lines_parted(entry) if "\n" in entry else entry))
         mentions = tuple(map(self._name, texts))
         return (mentions[:1] if len(mentions) == 2 and _is_with_its_reading(*mentions) else mentions), has_more

@@ -110,7 +110,7 @@ def _creator(creator: Creator) -> jalc.Creator:
                 jalc.CreatorName(
                     first_name=name.given or name.family,
                     last_name=(name.given and name.family) or None,
-                    suffix=creator.suffix or None,
+                    suffix=None if name.given.endswith(creator.suffix) else creator.suffix,
                     lang=language or None,
                 )
                 for language, name in written or [("", creator.names[0][1])]

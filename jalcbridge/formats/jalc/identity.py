@@ -11,7 +11,7 @@ def work_of(content: Content, key: str) -> Work:
     return Work(
         key,
         type_of(key),
-        titles={title.lang or "": title.title for title in content.titles},
+        titles={title.lang or "": f"{title.title} {title.subtitle or ''}".rstrip() for title in content.titles},
         date="-".join(f"{part:02}" for part in (date.year, date.month, date.day) if part),
         creators=[
             Person({name.lang or "": Name(name.last_name or "", name.first_name) for name in creator.names})

@@ -44,12 +44,12 @@ def name_in(creator: Creator, language: str) -> CreatorName:
 def spoken(name: CreatorName) -> str:
     """`山田 太郎`, `Taro Yamada`."""
     parts = (name.last_name, name.first_name) if _is_family_first(name) else (name.first_name, name.last_name)
-    return " ".join(filter(None, parts))
+    return " ".join(filter(None, (*parts, name.suffix)))
 
 
 def inverted(name: CreatorName) -> str:
     """`山田, 太郎`, `Yamada, Taro`."""
-    return ", ".join(filter(None, (name.last_name, name.first_name)))
+    return ", ".join(filter(None, (name.last_name, name.first_name, name.suffix)))
 
 
 def _is_family_first(name: CreatorName) -> bool:

@@ -70,7 +70,8 @@ def _read_award(award: "Element", name: str, keep_raw: bool) -> Iterator[Item]:
         return
     summaries = sorted(award.findall("summary"), key=lambda summary: language(summary) != "ja")
     grant = _grant(award, project_id, summaries)
-    work = Work("", PROJECT, _by_language(summaries, "title"), grant.start, grants=[grant], origin=origin)
+    date = text_at(award, "summary/periodOfAward/startDate") or text_at(award, "summary/periodOfAward/startFiscalYear")
+    work = Work("", PROJECT, _by_language(summaries, "title"), date, grants=[grant], origin=origin)
     work.abstract = {language(summary): found for summary in summaries if (found := _abstract(summary))}
     work.dois = [grant.doi] if grant.doi else []
     work.modified = text_at(award, "modified") or text_at(award, "created")

@@ -14,7 +14,7 @@ from jalcbridge.sources.limits import check_creators
 
 _SEPARATOR = re.compile(r"[,;、・&]| and ")
 _WORD = re.compile(r"[a-z]{3,}|[^\W\da-z]{2}")
-_NO_VALUE = re.compile(r"[-‐―ー－]*|なし|無し?|未定|印刷中|in press", re.IGNORECASE)
+_NO_VALUE = re.compile(r"[-‐―ー－]*|なし|無し?|未定")
 
 
 def _plain_kind(kind: str) -> str:

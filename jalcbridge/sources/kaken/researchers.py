@@ -116,7 +116,7 @@ def _project(entry: Json, work: Work) -> Work | Omitted:
         return _unreadable(work.origin)
     work.titles = first_of_each(texts(entry.get("title")))
     work.grants = [_grant(entry)]
-    work.date = work.grants[0].start
+    work.date = fiscal_year(entry.get("since"))
     members = [_member(each) for each in sorted(objects(entry.get("member")), key=_sequence)]
     status = string(one(entry.get("projectStatus")).get("statusCode"))
     item = project_item(work, ids, status, members, _hosts(entry))
@@ -169,9 +169,16 @@ def _product(entry: Json, work: Work, grants: dict[str, Grant]) -> Work | Omitte
     work.event_start, work.event_end = date_of(period.get("since")), date_of(period.get("until"))
     work.application_number = string(one(entry.get("id:patentId")).get("applicationNumber"))
     work.links = [Link(url) for url in (*strings(entry.get("id:uri")), *_related(related, "uri"))]
+    work.links += _cinii_links(entry)
     named = [each.partition("**")[2] for each in strings(entry.get("accn")) if each.startswith(_PRODUCT_ID)]
     ids = strings(one(entry.get("recordSource")).get(_PRODUCT_ID))
     return product_item(work, string(entry.get("resourceType")), named[0] if named else "", named + ids)
+
+
+def _cinii_links(entry: Json) -> list[Link]:
+    """Return the product's records in CiNii. An article's ID is all digits, and a book's is not."""
+    ids = (each for each in strings(entry.get("id:naid")) if each.isascii() and each.isalnum())
+    return [Link(f"https://ci.nii.ac.jp/{'naid' if each.isdecimal() else 'ncid'}/{each}", "record") for each in ids]
 
 
 def _related(relations: list[Json], field: str) -> list[str]:

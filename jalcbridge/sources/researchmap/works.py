@@ -36,7 +36,7 @@ _OWNER_ROLES: dict[str, Literal["principal", "member", "subject"]] = {
 _CONTRIBUTIONS = {
     "single_work": "author",
     "joint_work": "author",
-    "contributor": "author",
+    "contributor": "contributor",
     "single_translation": "translator",
     "joint_translation": "translator",
     "editor": "editor",

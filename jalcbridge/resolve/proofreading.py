@@ -1,0 +1,62 @@
+"""The warnings about a work's own description: what is garbled, unfinished, or not all that it seems."""
+
+import re
+
+from jalcbridge.decisions.decided import Decided
+from jalcbridge.model.findings import Finding, finding
+from jalcbridge.model.work import BOOK_PART, PROJECT, Work
+from jalcbridge.notation.garbling import garbled_part
+from jalcbridge.resolve.titles import is_retitled
+from jalcbridge.text import has_notation
+
+_NO_TITLE = frozenset({"タイトル無し", "タイトルなし", "題目未定", "未定", "no title", "tba", "tbd", "n/a", "-"})
+_LOST_CHARACTER = re.compile(r"[ぁ-龥](?<![かるたいす])\?+[ぁ-龥]|[ぁ-龥]\?{2,}[ぁ-龥]|[A-Za-z]\?+[a-z]{2}")
+"""Not after a word that may end a question."""
+_ODD = re.compile(r"[?\\$<\ufffdÂÃâãÎÏ縺繧繝]")
+"""A quick test, which every text that earns one of these warnings passes."""
+
+
+def doubts_of(work: Work, decided: Decided, today: str) -> list[Finding]:
+    """Return the warnings for a work whose creators are resolved and corrected."""
+    findings: list[Finding] = []
+    for title in (work.chapter if work.chapter and not is_retitled(decided) else work.titles).values():
+        if len(title) < 10 and title.lower() in _NO_TITLE:
+            findings.append(finding("title-placeholder", "title", title=title))
+        if _ODD.search(title):
+            findings += _of_title(title)
+    names = [part for person in work.creators for name in person.names.values() for part in (name.family, name.given)]
+    if _ODD.search("".join([*names, *work.publisher.values()])):
+        findings += _of_names(work)
+    if work.date > today[: len(work.date)]:
+        findings.append(finding("not-yet-published", "date", date=work.date))
+    if work.coar_type == BOOK_PART and not work.in_repository and not is_retitled(decided):
+        book, chapter = (next(iter(each.values()), "")[:200] for each in (work.titles, work.chapter))
+        said = {"book": book, "chapter": chapter} if chapter else {"book": book}
+        findings.append(finding("chapter" if chapter else "chapter-not-named", "title", **said))
+    if work.owner_role == "member" and work.type == PROJECT and _names_only_its_owners(work):
+        findings.append(finding("leader-not-named", "creators"))
+    return findings
+
+
+def _of_title(title: str) -> list[Finding]:
+    findings = [finding("title-has-notation", "title")] if has_notation(title) else []
+    if part := garbled_part(title):
+        findings.append(finding("garbled.title", "title", part=part))
+    elif lost := _LOST_CHARACTER.search(title):
+        findings.append(finding("title-garbled", "title", part=lost[0]))
+    return findings
+
+
+def _of_names(work: Work) -> list[Finding]:
+    names = (f"{name.family} {name.given}".strip() for person in work.creators for name in person.names.values())
+    garbled = [name for name in names if garbled_part(name) or "?" in name or "\\" in name]
+    publishers = filter(None, map(garbled_part, work.publisher.values()))
+    return [
+        *(finding("garbled.name", "creators", name=name[:80]) for name in dict.fromkeys(garbled[:5])),
+        *(finding("garbled.publisher", "publisher", part=part) for part in publishers),
+    ]
+
+
+def _names_only_its_owners(work: Work) -> bool:
+    is_few = len(work.creators) <= max(len(work.owners), 1)
+    return is_few and all(person.researcher and not person.is_principal for person in work.creators)
