@@ -11,8 +11,8 @@ from jalcbridge.text import fold, labelled, language_of, plain, web_url
     [
         ("H<inf>2</inf>O &amp; <i>B. sample</i> at x < 7 and y > 30", "H₂O & B. sample at x < 7 and y > 30"),
         ("10<sup>3</sup> cells, Ca<SUP>2+</SUP>, the 5<sup>th</sup>", "10³ cells, Ca²⁺, the 5th"),
-        ("Ca^<2+> in C_<60>, the 2^<nd> V_<max>", "Ca²⁺ in C₆₀, the 2nd Vmax"),
-        ("2^<n>, 10^<-3.5>, a_b, x^<y and z>0", "2^<n>, 10^<-3.5>, a_b, x^<y and z>0"),
+        ("Ca^<2+> in C_<60>, the 2^<nd> V_<max>", "Ca²⁺ in C₆₀, the 2nd V_max"),
+        ("2^<n>, 10^<-3.5>, a_b, x^<y and z>0", "2ⁿ, 10^<-3.5>, a_b, x^<y and z>0"),
         ("<!-- note --><![CDATA[<ruby>見本<rp>(</rp><rt>みほん</rt><rp>)</rp></ruby>]]>", "見本"),
         ("&amp;lt;i&amp;gt;twice&amp;lt;/i&amp;gt; escaped", "twice escaped"),
         ("<a> and <c+a> slip, a<b and c>d", "<a> and <c+a> slip, a<b and c>d"),

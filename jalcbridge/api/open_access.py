@@ -151,7 +151,7 @@ def _grant(call: Call, lang: Lang) -> str:
 def _cited(number: int, paper: Paper, lang: Lang) -> str:
     resource = paper.resource
     lines = (
-        f"{number}. {text_in(resource.titles, lang)}",
+        f"{number}. {text_in(resource.whole_titles, lang)}",
         ", ".join(filter(None, (text_in(resource.venue, lang), resource.date))),
         paper.publisher_doi and f"https://doi.org/{paper.publisher_doi}",
         ", ".join(_grant(each, lang) for each in paper.calls if each.is_covered is not False),
@@ -210,7 +210,7 @@ def _row(paper: Paper, settings: Settings, lang: Lang) -> tuple[Cell, ...]:
     resource = paper.resource
     words = {True: "yes", False: "no", None: "unknown"}
     return (
-        text_in(resource.titles, lang),
+        text_in(resource.whole_titles, lang),
         say(f"open-access.{paper.holding}", lang),
         say(f"open-access.{words[paper.is_due]}", lang),
         tuple(_grant(each, lang) for each in paper.calls),

@@ -30,7 +30,8 @@ def scripted(text: str, *, is_raised: bool) -> str:
     if all(each in forms for each in compact) and not re.search("[a-z] ?[a-z]", text):  # Fonts set words unevenly.
         return "".join(forms[each] for each in compact)
     mark = "^" if is_raised else "_"
-    return f"{mark}{_OPEN}{text}{_CLOSE}" if text.isalnum() or text in "±∓∞⊥∥" else f"{mark}({text})"
+    is_simple = text.isalpha() or (text.isascii() and text.isalnum()) or text in "±∓∞⊥∥"
+    return f"{mark}{_OPEN}{text}{_CLOSE}" if is_simple else f"{mark}({text})"
 
 
 def fraction(above: str, below: str) -> str:

@@ -11,7 +11,8 @@ from jalcbridge.notation.formulas import NoPlainFormError, accented, fraction, r
 _LONGEST = 10_000
 _MATH = re.compile(
     r"(?<![\\$])(\$\$?)(?:(?=[^$]*[\\^_])(?![0-9][0-9,.]* [a-z]{2})[^$]{1,500}\1"
-    r"|(?![^$]*(?:[a-z]{3}|[^ -~]))(?<![A-Z]{2}\$)[\w(\[|+-](?:[^$]{0,60}[\w)\]|'+-])?\1(?![0-9]))"
+    r"|(?![^$]*(?:[a-z]{3}| [a-z]{2} |[^ -~]))(?<![A-Z]{2}\$)(?<![0-9]\$)"
+    r"[\w(\[|+-](?:[^$]{0,60}[\w)\]|'+-])?\1(?![0-9]))"
 )
 """Two prices are not a formula, which has a command or a script, or else is short and has no word in it."""
 _COMMAND = re.compile(r"""\\(?:[A-Za-z]{2}|["'`^~=.][{A-Za-z\\]|[A-Za-z][{} ]|[&%#_$(])""")
@@ -30,6 +31,7 @@ _SCRIPTS = {"textsuperscript": True, "textsubscript": False}
 _SYMBOLS = {"prime": "′", "TeX": "TeX", "LaTeX": "LaTeX", ",": " ", ";": " ", " ": " ", "-": "", "/": ""}
 _SPACED = frozenset("→←↔⇒×±∓≤≥≠∼≈≃∈⊂⊗·")
 """The signs after which a space is the writer's. After any other command it only ends the command's name."""
+_SYMBOLS |= {sign: sign for sign in "%&#$_"}
 _SCRIPT_MARK = re.compile(r"([\^_])\s*")
 
 
@@ -48,7 +50,7 @@ def without_tex(text: str) -> str:
     try:
         nodes = LatexWalker(_with_text_hidden(text), _grammar(), tolerant_parsing=False).get_latex_nodes()[0]
         return settled(_written(nodes, is_math=False, is_grouped=False)).translate(str.maketrans(_HIDDEN, _AS_TEXT))
-    except (NoPlainFormError, LatexWalkerError, RecursionError):
+    except (NoPlainFormError, LatexWalkerError, RecursionError, IndexError):  # The last is for a cut-off `\verb`.
         return text
 
 
@@ -72,6 +74,7 @@ def _grammar() -> Any:
     grammar = get_default_latex_context_db()
     macros = [MacroSpec(name, "{") for name in (*_STYLES, *_ALPHABETS, *_ACCENTS, *_SCRIPTS)]
     macros += [MacroSpec(name, "{{") for name in ("frac", "dfrac", "tfrac")]
+    macros += map(MacroSpec, _SWITCHES)
     grammar.add_context_category("titles", macros=macros, prepend=True)
     return grammar
 

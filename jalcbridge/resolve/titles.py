@@ -16,7 +16,10 @@ _LONGEST = 500
 
 
 def titles_of(work: Work, decided: Decided) -> tuple[Texts, Texts]:
-    """Return the titles and the subtitles that they held. A title that staff gave is neither replaced nor divided."""
+    """Return the titles and the subtitles that they held.
+
+    A title stays whole if staff gave it, or removed its subtitle. A subtitle of theirs replaces the one that it held.
+    """
     titles = work.chapter if work.chapter and is_chapter(work, decided) else work.titles
     japanese = titles.get("ja")
     if not japanese or not (japanese[-1] in _DASHES or " : " in japanese):
@@ -28,11 +31,12 @@ def titles_of(work: Work, decided: Decided) -> tuple[Texts, Texts]:
     divided = {
         language: pair
         for language, pair in parts.items()
-        if pair and language not in work.subtitles
-        if decided.get(f"title_{language}") is None and decided.get(f"subtitle_{language}") is None
+        if pair and decided.get(f"title_{language}") is None and decided.get(f"subtitle_{language}") != ""
     }
     mains = titles | {language: pair[0] for language, pair in divided.items()}
-    return tuple(mains.items()), tuple((language, pair[1]) for language, pair in divided.items())
+    return tuple(mains.items()), tuple(
+        (language, pair[1]) for language, pair in divided.items() if language not in work.subtitles
+    )
 
 
 def is_chapter(work: Work, decided: Decided) -> bool:

@@ -3,7 +3,7 @@
 import pytest
 from support.works import FIRST, SECOND, article, codes, converted, line, named, profile, project, relations, talk
 
-from jalcbridge.model.decisions import Correction
+from jalcbridge.model.decisions import Correction, Corrections
 
 ISBN = "9784000000017"
 
@@ -17,7 +17,8 @@ def titles(record):
 
 
 def held(record):
-    return {each.code for each in record.findings if each.needs_approval} - {"article-or-book", "publisher-assumed"}
+    usual = {"article-or-book", "publisher-assumed", "empty-landing-page"}
+    return {each.code for each in record.findings if each.needs_approval} - usual
 
 
 def people(record):
@@ -69,8 +70,27 @@ def test_a_title_in_doubt_stays_whole(title):
 
 def test_a_title_that_staff_gave_is_not_divided():
     given = "湖の観測 ―夏のデータから―"
-    record = one(talk(1), corrections={"researchmap:presentations:1": Correction(title_ja=given)})
+    record = one(talk(1), corrections=Corrections({"researchmap:presentations:1": Correction(title_ja=given)}))
     assert titles(record) == [("ja", given, None)]
+
+
+@pytest.mark.parametrize(
+    ("subtitle", "expected"), [("夏の例", ("湖の観測", "夏の例")), ("", ("湖の観測 ―冬の例―", None))]
+)
+def test_staff_replace_a_subtitle_or_undo_the_division(subtitle, expected):
+    corrections = Corrections({"researchmap:presentations:1": Correction(subtitle_ja=subtitle)})
+    assert titles(one(talk(1, "湖の観測 ―冬の例―"), corrections=corrections)) == [("ja", *expected)]
+
+
+def test_a_kaken_product_keeps_its_cinii_link():
+    product = {"accn": ["id:product:kakenhi**1"], "resourceType": "presentation", "title:main": {"text": "湖の観測"}}
+    product |= {
+        "date:publicationDate": {"commonEra:year": 2020},
+        "id:naid": [{"reason": "doi", "value": "100000000001"}],
+    }
+    assert relations(converted({"work:product": [product]})["1"]) == [
+        ("isDocumentedBy", "https://ci.nii.ac.jp/naid/100000000001")
+    ]
 
 
 def test_two_titles_in_one_field_are_parted():

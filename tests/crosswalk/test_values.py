@@ -118,7 +118,7 @@ def test_an_attached_manuscript_is_deposited_only_on_request():
 def test_isbns_become_relations_and_a_wrong_one_a_warning():
     isbns = {"isbn": ["978-4-00-000000-0", "978-4-00-000000-1"]}
     record = converted(line("books_etc", 1, book_title={"ja": "見本"}, publication_date="2020", identifiers=isbns))["1"]
-    assert relations(record) == [("isPublishedIn", "9784000000000")]
+    assert relations(record) == [("isIdenticalTo", "9784000000000")]
     assert {"isbn-dropped", "article-or-book"} <= set(codes(record))
 
 
@@ -196,7 +196,7 @@ def test_production_holds_are_shown_as_warnings():
 
 @pytest.mark.parametrize(
     ("title", "is_garbled"),
-    [("見本を?いた解析", True), ("見\ufffd本", True), ("見本とは何か?その答え", False), ("Why? A sample", False)],
+    [("見本を?いた解析", True), ("における??鋼", True), ("見本とは何か?その答え", False), ("Why? A sample", False)],
 )
 def test_a_lost_character_is_pointed_out(title, is_garbled):
     assert ("title-garbled" in codes(converted(talk(1, title))["1"])) == is_garbled

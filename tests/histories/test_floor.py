@@ -7,11 +7,11 @@ import pytest
 from support.desk import Visitor, words
 from support.histories import NAMES, ORCIDS, SETTINGS, Office, career, entry, is_tombstone, key_of, profile, project
 from support.released import PREFIX
+from support.stores import downgrade
 
 import jalcbridge
 from jalcbridge.configuration import Configuration
 from jalcbridge.desk.session import Session
-from jalcbridge.store.schema import MIGRATIONS
 
 TITLE, GRANT, EMPLOYER = "架空の湖における見本プランクトンの季節変動", "22K12345", "乙川見本研究所"
 DOI = f"{PREFIX}/researchmap.presentations.301"
@@ -33,20 +33,6 @@ PRIVATE = {
     GRANT: funding(public=False),
     EMPLOYER: career(902, "B", EMPLOYER, public=False),
 }
-
-
-def downgrade(path):
-    """Leave only what a ledger of format 1 holds."""
-    today = path.rename(path.with_name("today.sqlite"))
-    with closing(sqlite3.connect(path, isolation_level=None)) as store:
-        for statement in MIGRATIONS[0]:
-            store.execute(statement)
-        store.execute("ATTACH ? AS today", (str(today),))
-        for (table,) in store.execute("SELECT name FROM main.sqlite_master WHERE type = 'table'").fetchall():
-            columns = ", ".join(row[1] for row in store.execute(f"PRAGMA main.table_info({table})").fetchall())
-            store.execute(f"INSERT INTO main.{table} SELECT {columns} FROM today.{table}")
-        store.execute(f"PRAGMA main.application_id = {store.execute('PRAGMA today.application_id').fetchone()[0]}")
-        store.execute("PRAGMA main.user_version = 1")
 
 
 @pytest.fixture

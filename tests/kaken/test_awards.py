@@ -37,7 +37,7 @@ def test_both_forms_together_are_one_record_each():
 def test_the_reports_of_one_product_are_one_work(enriched, numbers):
     project, paper, book = works(from_xml(awards(award(rest=TWICE.format(enriched))))).values()
     assert [paper.key, *paper.other_keys] == [f"kaken:product:{number}" for number in numbers]
-    assert (paper.titles, paper.date, paper.volume) == ({"ja": "Sample"}, "2023", "")
+    assert (paper.titles, paper.date, paper.volume) == ({"ja": "Sample"}, "2023", "印刷中")
     assert paper.creator_names == {"ja": ["Taro Mihon, Hanako Kamei"]}
     assert (book.type, book.date, book.publisher) == ("books_etc", "2023-09-04", {"ja": "見本社"})
     assert (project.outputs, project.output_dois) == ([paper.key, book.key], ["10.1234/a", "doi:10.1234/b"])

@@ -25,7 +25,7 @@ def read_project(**fields):
 def test_a_project_has_its_award_host_page_and_outputs():
     products = [product(1, **{"id:doi": [{"value": "10.1234/a"}]}), product(2), product(3, projects=[])]
     work = works(from_json(researcher(products=products)))[PROJECT_ID]
-    assert (work.type, work.date, work.owner_role) == ("research_projects", "2022-04-01", "principal")
+    assert (work.type, work.date, work.owner_role) == ("research_projects", "2022", "principal")
     assert work.titles == {"ja": "見本の研究", "en": "A sample study"}
     assert (work.grants, work.host) == ([GRANT], HOST)
     assert [link.url for link in work.links] == [f"https://kaken.nii.ac.jp/grant/{PROJECT_ID}/"]

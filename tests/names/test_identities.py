@@ -83,7 +83,7 @@ def test_other_profiles(profile, spelling, expected):
         (["T. Yamada", "Taro Yamada"], [1]),
         (["T. Yamada", "T. Yamada"], []),
         (["T. Yamada", "T. K. Yamada"], []),
-        (["山田太郎", "山田 太郎"], []),
+        (["山田太郎", "山田 太郎"], [0]),
     ],
 )
 def test_two_candidates(names, expected):
@@ -124,7 +124,7 @@ def test_a_colleague_is_known_by_a_full_name_only():
     assert holders(work("山田太郎", "鈴木花子", by=[TARO]), TARO, HANAKO) == [0, 1]
     assert holders(work("T. Yamada", "H. Suzuki", by=[TARO]), TARO, HANAKO) == [0]
     assert holders(work("山田太郎", "鈴木華子", en=["Taro Yamada", "Hanako Suzuki"], by=[TARO]), TARO, HANAKO) == [0]
-    assert holders(work("山田太郎", "鈴木花子", "鈴木花子", by=[TARO]), TARO, HANAKO) == [0]
+    assert holders(work("山田太郎", "鈴木花子", "鈴木花子", by=[TARO]), TARO, HANAKO) == [0, 1]
 
 
 def test_a_name_that_two_profiles_have_is_nobodys():

@@ -73,4 +73,5 @@ def line(people):
 
 def _person(person):
     text = "=".join(f"{each.family}/{each.given}".lstrip("/") for _, each in sorted(person.names.items(), reverse=True))
+    text += person.suffix and f", {person.suffix}"
     return f"[{text}]" if person.is_group else text + "*" * bool(person.researcher)

@@ -12,6 +12,7 @@ from unittest.mock import patch
 from support.released import RELEASED, ledger_contents
 
 import jalcbridge
+from jalcbridge.store.schema import MIGRATIONS
 
 STORE, CORRECTIONS = Path("jalcbridge.sqlite"), Path("jalcbridge-corrections.sqlite")
 COPY = Path("jalcbridge.sqlite.format-1")
@@ -105,3 +106,17 @@ def contents():
         }
     inputs = [[each.number, each.name, each.dated, dict(each.counts)] for each in jalcbridge.handed_in(STORE)]
     return {"inputs": inputs, "records": records, "ledger": ledger_contents(STORE)}
+
+
+def downgrade(path):
+    """Leave only what a ledger of format 1 holds."""
+    today = path.rename(path.with_name("today.sqlite"))
+    with closing(sqlite3.connect(path, isolation_level=None)) as store:
+        for statement in MIGRATIONS[0]:
+            store.execute(statement)
+        store.execute("ATTACH ? AS today", (str(today),))
+        for (table,) in store.execute("SELECT name FROM main.sqlite_master WHERE type = 'table'").fetchall():
+            columns = ", ".join(row[1] for row in store.execute(f"PRAGMA main.table_info({table})").fetchall())
+            store.execute(f"INSERT INTO main.{table} SELECT {columns} FROM today.{table}")
+        store.execute(f"PRAGMA main.application_id = {store.execute('PRAGMA today.application_id').fetchone()[0]}")
+        store.execute("PRAGMA main.user_version = 1")
