@@ -71,7 +71,9 @@ def _written(element: _Element) -> str:
         case "mover", [base, accent] if accent in _ACCENTS:
             return accented(base, _ACCENTS[accent])
         case "mfenced", parts:
-            given = {name: value for name, _, value in re.findall(r"""(\w+)=(["'])(.*?)\2""", element.attributes)}
+            given: dict[str, str] = {
+                name: value for name, _, value in re.findall(r"""(\w+)=(["'])(.*?)\2""", element.attributes)
+            }
             return given.get("open", "(") + given.get("separators", ",")[:1].join(parts) + given.get("close", ")")
     raise NoPlainFormError
 

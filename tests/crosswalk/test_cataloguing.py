@@ -1,8 +1,22 @@
 """Titles, people and books as a cataloguer would describe them."""
 
 import pytest
-from support.works import FIRST, SECOND, article, codes, converted, line, named, profile, project, relations, talk
+from support.works import (
+    FIRST,
+    SECOND,
+    article,
+    codes,
+    converted,
+    line,
+    named,
+    profile,
+    project,
+    relations,
+    settings,
+    talk,
+)
 
+from jalcbridge.api.converting import convert
 from jalcbridge.model.decisions import Correction, Corrections
 
 ISBN = "9784000000017"
@@ -75,11 +89,13 @@ def test_a_title_that_staff_gave_is_not_divided():
 
 
 @pytest.mark.parametrize(
-    ("subtitle", "expected"), [("夏の例", ("湖の観測", "夏の例")), ("", ("湖の観測 ―冬の例―", None))]
+    ("subtitle", "expected"), [("夏の例", ("湖の観測", "夏の例")), ("none", ("湖の観測 ―冬の例―", None))]
 )
-def test_staff_replace_a_subtitle_or_undo_the_division(subtitle, expected):
-    corrections = Corrections({"researchmap:presentations:1": Correction(subtitle_ja=subtitle)})
-    assert titles(one(talk(1, "湖の観測 ―冬の例―"), corrections=corrections)) == [("ja", *expected)]
+def test_staff_replace_a_subtitle_or_undo_the_division(subtitle, expected, tmp_path):
+    sheet = tmp_path / "corrections.csv"
+    sheet.write_text(f"key,subtitle_ja\nresearchmap:presentations:1,{subtitle}\n", encoding="utf-8")
+    with convert([talk(1, "湖の観測 ―冬の例―")], settings(), corrections=sheet) as conversion:
+        assert titles(next(iter(conversion.records()))) == [("ja", *expected)]
 
 
 def test_a_kaken_product_keeps_its_cinii_link():
