@@ -94,7 +94,7 @@ def test_a_title_that_staff_gave_is_not_divided():
 def test_staff_replace_a_subtitle_or_undo_the_division(subtitle, expected, tmp_path):
     sheet = tmp_path / "corrections.csv"
     sheet.write_text(f"key,subtitle_ja\nresearchmap:presentations:1,{subtitle}\n", encoding="utf-8")
-    with convert([talk(1, "湖の観測 ―冬の例―")], settings(), corrections=sheet) as conversion:
+    with convert([talk(1, "湖の観測 ―冬の例―")], settings(corrections=sheet)) as conversion:
         assert titles(next(iter(conversion.records()))) == [("ja", *expected)]
 
 
