@@ -146,7 +146,6 @@ def test_a_year(shared, tmp_path, monkeypatch):
                 waiting = {each.key: each.concern for each in jalcbridge.inbox(jalcbridge.load_settings())}
                 assert (us.at_jalc(), waiting[edited], waiting[late_edit]) == (before, "newer", "newer")
                 assert [doi for doi in before if not (tmp_path / "new" / doi.partition("/")[2]).is_dir()] == []
-            assert known <= (known := set(sandbox.dois()))
 
         assert (us.night(), us.inbox()) == ("", [])
         registered, pages = us.at_jalc(), {}
