@@ -15,7 +15,8 @@ from jalcbridge.sources.jpcoar.harvesting import RepositoryClient
 from jalcbridge.sources.jpcoar.since import next_start
 from jalcbridge.sources.kaken.client import APP_ID_VARIABLE, KakenClient
 from jalcbridge.sources.kaken.searches import Search
-from jalcbridge.sources.researchmap.access import ApiKey, missing_key
+from jalcbridge.sources.researchmap.access import ApiKey as ApiKey
+from jalcbridge.sources.researchmap.access import missing_key
 from jalcbridge.sources.researchmap.client import ResearchmapClient
 from jalcbridge.store import opening
 
@@ -28,6 +29,7 @@ def fetch_researchmap(
     since: str = "",
     include_private: bool = False,
     key_file: Path | None = None,
+    key: ApiKey | None = None,
     base_url: str | None = None,
     progress: Progress | None = None,
     ledger: Path | None = None,
@@ -38,7 +40,7 @@ def fetch_researchmap(
     Records that the catalogue in `ledger` has and researchmap no longer lists are saved as withdrawn. Unless `whole`,
     a work that the catalogue has unchanged is saved by its ID alone.
     """
-    with ResearchmapClient(ApiKey.find(key_file), base_url=base_url, include_private=include_private) as client:
+    with ResearchmapClient(key or ApiKey.find(key_file), base_url=base_url, include_private=include_private) as client:
         if ledger and ledger.is_file():
             with opening.current(ledger) as database, database.reading() as connection:
                 if held := Snapshot(connection):
@@ -49,12 +51,18 @@ def fetch_researchmap(
 
 
 def fetch_kaken(
-    output: Path, records: str | None, *, base_url: str | None = None, progress: Progress | None = None, **asked: Any
+    output: Path,
+    records: str | None,
+    *,
+    app_id: str = "",
+    base_url: str | None = None,
+    progress: Progress | None = None,
+    **asked: Any,
 ) -> tuple[str, Download]:
     """Save the `projects` or `researchers` that a `Search` finds. Return which of the two, and what was saved."""
     search = Search(**asked)
     records = records or ("projects" if search.awards or search.institutions or search.keywords else "researchers")
-    with KakenClient(os.environ.get(APP_ID_VARIABLE, ""), base_url=base_url) as client:
+    with KakenClient(app_id or os.environ.get(APP_ID_VARIABLE, ""), base_url=base_url) as client:
         save = client.save_projects if records == "projects" else client.save_researchers
         return records, save(search, output, progress=progress)
 

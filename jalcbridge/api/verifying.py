@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, datetime, timedelta
 from os import PathLike
 from pathlib import Path
@@ -9,7 +10,7 @@ from pathlib import Path
 import httpx
 
 from jalcbridge.dates import utc_time
-from jalcbridge.errors import InputError
+from jalcbridge.errors import InputError, LedgerError
 from jalcbridge.ledger import checks
 from jalcbridge.ledger.checks import Check as Check
 from jalcbridge.ledger.ledger import Ledger
@@ -20,6 +21,7 @@ from jalcbridge.register.jalc.lookup import Lookup
 from jalcbridge.register.verify import Standing, may_be_registered, verify_entry
 from jalcbridge.register.verify import Verification as Verification
 from jalcbridge.store import opening
+from jalcbridge.store.migrating import is_current
 
 _UNANSWERED_IN_A_ROW = 5
 
@@ -35,15 +37,16 @@ def verify(
     clock: Callable[[], float] = time.time,
     sleep: Callable[[float], object] = time.sleep,
 ) -> Iterator[Verification]:
-    """Yield one `Verification` for each DOI that is or may be registered. Nothing is changed, and no login is needed.
+    """Yield one `Verification` for each DOI that is or may be registered. No login is needed.
 
+    Each result is stored for the inbox, unless the ledger is read-only or in an earlier format.
     Without `to`, the ledger's production DOIs are checked, or its rehearsals if it has none. `dois` (DOIs or source
     keys) or else `researcher` narrows that, and so does `days` (since a DOI was last sent).
     """
     if ledger is None:
         return
     path = Path(ledger)
-    with Ledger.read(path) as opened:
+    with Ledger.read(path) as opened, _notes(path, clock) as note:
         destinations = [Destination.parse(to)] if to else _default_destinations(opened)
         named = _named_entries(opened, destinations, [dois] if isinstance(dois, str) else dois, path)
         for destination in destinations:
@@ -57,7 +60,30 @@ def verify(
                 for entry in entries:
                     now = datetime.fromtimestamp(clock(), UTC)
                     if days is None or now - datetime.fromisoformat(entry.updated_at) <= timedelta(days):
-                        yield verify_entry(entry, opened.accepted_content(entry), lookup, now)
+                        verification = verify_entry(entry, opened.accepted_content(entry), lookup, now)
+                        if entry.accepted_at:
+                            note(verification)
+                        yield verification
+
+
+@contextmanager
+def _notes(path: Path, clock: Callable[[], float]) -> Iterator[Callable[[Verification], None]]:
+    """Yield a function that stores a check. It creates and migrates nothing, and a check never fails for its sake."""
+    with ExitStack() as stack:
+        with opening.reading(path) as found:
+            is_kept = not found.is_temporary and is_current(found, path)
+        database = stack.enter_context(opening.editing(path)) if is_kept else None
+
+        def note(each: Verification) -> None:
+            nonlocal database
+            ids = [finding.id for finding in each.findings if finding.severity != "info"]
+            with suppress(LedgerError):
+                if writer := database:
+                    database = None  # After one failure it is not tried again, since each try may wait for a lock.
+                    checks.note(writer, each.destination, each.doi, each.standing.value, ids, utc_time(clock()))
+                    database = writer
+
+        yield note
 
 
 def verify_share(
@@ -78,8 +104,6 @@ def verify_share(
             return
         unanswered = 0
         for each in verify(ledger, to=destination, dois=dois, transport=transport, clock=clock, sleep=sleep):
-            found = [finding.id for finding in each.findings if finding.severity != "info"]
-            checks.note(database, destination.name, each.doi, each.standing.value, found, utc_time(clock()))
             yield each
             unanswered = unanswered + 1 if each.standing is Standing.UNKNOWN else 0
             if unanswered == _UNANSWERED_IN_A_ROW:

@@ -11,6 +11,7 @@ from jalcbridge.api.depositing import DepositResult
 from jalcbridge.api.revising import Reviser, Sending, open_reviser
 from jalcbridge.authority.identifiers import normalize_doi
 from jalcbridge.dates import utc_time
+from jalcbridge.decisions.upkeep import Upkeep
 from jalcbridge.errors import InputError, SettingsError
 from jalcbridge.formats.jalc.least import is_least
 from jalcbridge.formats.jalc.model import RelatedContent
@@ -24,6 +25,7 @@ from jalcbridge.register.jalc.client import Credentials
 from jalcbridge.register.planning import Plan
 from jalcbridge.register.url_sheet import checked_url
 from jalcbridge.settings import Settings, checked
+from jalcbridge.store import opening
 
 _JAPAN_SECONDS = 9 * 3600
 _LONGEST_REASON = 2000
@@ -94,6 +96,14 @@ def withdraw(
         if reviser.is_decided and not take_back:
             _forget(reviser, _entry(reviser, entry.doi))
         return result
+
+
+def withdrawals(settings: Settings, to: Destination) -> dict[str, Withdrawal]:
+    """Return the withdrawals that stand, by DOI, the latest first."""
+    with opening.current(settings.ledger) as database:
+        upkeep = Upkeep(database, to.name)
+        found = [(doi, each) for doi in upkeep.withdrawn() if (each := upkeep.withdrawal(doi))]
+    return dict(sorted(found, key=lambda each: each[1].date, reverse=True))
 
 
 def _reason(typed: str) -> str:

@@ -7,6 +7,7 @@ from flask.typing import ResponseReturnValue
 from jinja2 import StrictUndefined
 from werkzeug.exceptions import HTTPException
 
+from jalcbridge.desk.advice import advice
 from jalcbridge.desk.guard import guard
 from jalcbridge.desk.jobs import explained
 from jalcbridge.desk.pages import (
@@ -20,18 +21,20 @@ from jalcbridge.desk.pages import (
     record,
     records,
     settings,
+    upkeep,
     wording,
 )
 from jalcbridge.desk.pages.common import desk, text
 from jalcbridge.desk.repeats import answer_repeats
 from jalcbridge.desk.session import Session
+from jalcbridge.errors import LedgerError
 from jalcbridge.messages import LANGUAGES, say
 
 MAX_UPLOAD = 1 << 30
 _MOST_FORM_PARTS = 100_000
 """Each file of a dropped folder is two."""
 _WHILE_BUSY = ("static", "frame.job", "frame.position", "frame.cancel")
-_BEFORE_SET_UP = ("settings", "frame")
+_BEFORE_SET_UP = ("settings", "frame", *upkeep.WITHOUT_STORE)
 
 
 def create_app(session: Session, token: str) -> Flask:
@@ -51,6 +54,7 @@ def create_app(session: Session, token: str) -> Flask:
     app.register_error_handler(Exception, _failure)
     for module in (frame, settings, files, attachments, records, record, fixes, decisions, deposit, export):
         app.register_blueprint(module.pages)
+    upkeep.register(app)
     return app
 
 
@@ -92,4 +96,5 @@ def _failure(error: Exception) -> ResponseReturnValue:
         return redirect("/", 303)
     if isinstance(error, HTTPException):
         return render_template("failure.html", sentence=text("not-found")), error.code or 400
-    return render_template("failure.html", sentence=explained(error).message(desk().lang)), 500
+    sentence = advice(explained(error), desk().lang)
+    return render_template("failure.html", sentence=sentence, needs_restore=isinstance(error, LedgerError)), 500

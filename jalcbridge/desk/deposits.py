@@ -1,6 +1,7 @@
-"""A deposit in two steps: the plan, and then the sending."""
+"""A deposit, a move or a withdrawal in two steps: the plan, and then the sending."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from secrets import token_hex
 from typing import TYPE_CHECKING, Any
@@ -21,7 +22,20 @@ if TYPE_CHECKING:
 _TO_SEND = ("new", "changed")
 _PLAN_ORDER = (*_TO_SEND, "submitted", "held", "blocked", "unchanged", "skipped")
 _RESULT_ORDER = ("rejected", "unknown", "unsent", "submitted", "registered", "held", "blocked", "unchanged", "skipped")
-_ABOUT_THE_DEPOSIT = ("changed", "not-sent", "queued", "relation-deferred", "two-dois")
+_ABOUT_THE_DEPOSIT = ("changed", "not-sent", "queued", "relation-deferred", "two-dois", "doi-adopted")
+_ADOPTABLE = ("doi-at-jalc", "doi-of-another.adoptable")
+
+
+@dataclass(frozen=True)
+class Errand:
+    """A change to registered DOIs, which is planned and sent as a deposit is."""
+
+    kind: str
+    """`move`, `withdraw`, `cut` or `take-back`."""
+    job: Callable[..., DepositResult]
+    """It takes the settings, and the options of `deposit`."""
+    form: str
+    """The address of its form, as staff filled it in."""
 
 
 @dataclass
@@ -34,6 +48,20 @@ class Deposit:
     problems: list[JalcBridgeError] = field(default_factory=list)
     name: str = field(default_factory=lambda: token_hex(8))
     """A page left open in another tab can't send a plan that it did not show."""
+    errand: Errand | None = None
+    adopts: bool = False
+    is_agreed: bool = False
+    """The sending got past its plan, so an errand's decision is stored."""
+
+    @property
+    def needs_count(self) -> bool:
+        """Whether staff must type the number of records. A withdrawal that erases nothing can be taken back."""
+        return self.is_real and (not self.errand or (self.errand.kind in ("move", "cut") and bool(self.to_send)))
+
+    @property
+    def adoptable(self) -> list[Line]:
+        """The records whose DOIs exist, and could be taken over."""
+        return [line for line in self.listing.lines.values() if any(each.id in _ADOPTABLE for each in line.findings)]
 
     @property
     def is_real(self) -> bool:
@@ -49,7 +77,7 @@ class Deposit:
         return [key for key, line in self.listing.lines.items() if line.state in _TO_SEND]
 
 
-def make_plan(session: "Session", destination: Destination, keys: list[str] | None) -> None:
+def make_plan(session: "Session", destination: Destination, keys: list[str] | None, *, adopt: bool = False) -> None:
     """`keys` are the chosen records, or `None` for all."""
     session.check_unchanged()
     session.deposit, listing = None, Listing()
@@ -58,11 +86,26 @@ def make_plan(session: "Session", destination: Destination, keys: list[str] | No
         if keys is not None or record.outcome is not Outcome.SKIPPED:
             listing.lines[record.key] = _line(record, _planned(record))
 
-    result = _deposit(session, destination, dry_run=True, keys=keys, confirm=lambda _: True, each=note)
-    session.deposit = Deposit(result.plan, _in_order(listing, _PLAN_ORDER))
+    result = _deposit(session, destination, dry_run=True, keys=keys, adopt=adopt, confirm=lambda _: True, each=note)
+    session.deposit = Deposit(result.plan, _in_order(listing, _PLAN_ORDER), adopts=adopt)
 
 
-def send(session: "Session", planned: Deposit, credentials: Credentials | None) -> None:
+def plan_errand(session: "Session", destination: Destination, errand: Errand) -> None:
+    session.follow_store()
+    session.deposit, listing = None, Listing()
+    known = session.listings.of(destination.name).lines
+
+    def note(record: Record) -> None:
+        state = "changed" if record.outcome is Outcome.READY else record.outcome.value
+        title = known[record.doi].title if record.doi in known else ""
+        withdrawn = known[record.doi].withdrawn if record.doi in known else ""
+        listing.lines[record.key] = _line(record, state)._replace(title=title, withdrawn=withdrawn)
+
+    result = _revise(session, destination, errand, dry_run=True, each=note)
+    session.deposit = Deposit(result.plan, _in_order(listing, _PLAN_ORDER), errand=errand)
+
+
+def send(session: "Session", planned: Deposit, credentials: Credentials | None, *, queued: bool = False) -> None:
     """Send the plan.
 
     Only the records that the plan showed are sent, and none if there would now be more new DOIs than it said.
@@ -70,8 +113,9 @@ def send(session: "Session", planned: Deposit, credentials: Credentials | None) 
     session.check_unchanged()
 
     def agrees(plan: Plan) -> bool:
-        if plan.new > planned.plan.new:
+        if plan.new > planned.plan.new or (planned.errand and plan.changed > planned.plan.changed):
             raise JalcBridgeError("desk.plan-outdated")
+        planned.is_agreed = True
         return True
 
     def note(record: Record) -> None:
@@ -83,12 +127,23 @@ def send(session: "Session", planned: Deposit, credentials: Credentials | None) 
     def settle(line: Line) -> None:
         before = planned.listing.lines.get(line.key)
         is_live = bool(before and before.state == "changed" and line.state in tuple(State))
+        if before and planned.errand:  # It reads no source, so its records have no titles.
+            line = line._replace(title=before.title, withdrawn=before.withdrawn)
         planned.listing.lines[line.key] = line._replace(is_live=is_live)
 
     try:
         to, keys = planned.plan.destination, planned.to_send
-        planned.problems = _deposit(session, to, credentials=credentials, keys=keys, confirm=agrees, each=note).problems
+        options: dict[str, Any] = {"credentials": credentials, "confirm": agrees, "each": note}
+        if planned.errand:
+            result = _revise(session, to, planned.errand, **options)
+            planned.plan = result.plan
+        else:
+            result = _deposit(session, to, keys=keys, adopt=planned.adopts, asynchronous=queued, **options)
+        planned.problems = result.problems
     finally:
+        if planned.errand and planned.is_agreed:
+            planned.is_sent = True
+            session.read_settings_file()
         if planned.is_sent:
             for key in planned.to_send:
                 settle(planned.listing.lines[key]._replace(state="unsent", findings=()))
@@ -103,6 +158,11 @@ def _deposit(session: "Session", to: Destination, **options: Any) -> DepositResu
     route = session.transport_to(to)
     options |= {"as_production": not to.is_sandbox, "sleep": stopping.sleep}
     return deposit(None, session.settings, to=to, transport=route, progress=session.progress, **options)
+
+
+def _revise(session: "Session", to: Destination, errand: Errand, **options: Any) -> DepositResult:
+    options |= {"transport": session.transport_to(to), "progress": session.progress, "sleep": stopping.sleep}
+    return errand.job(session.settings, to=to, **options)
 
 
 def _in_order(listing: Listing, states: tuple[str, ...]) -> Listing:

@@ -54,8 +54,11 @@ class LedgerListings:
     def __init__(self, path: Path) -> None:
         self._path = path
         self._listings: dict[str, Listing] = {}
+        self.waiting: int | None = None
+        """How many items the inbox has, once they have been counted."""
 
     def forget(self) -> None:
+        self.waiting = None
         self._listings.clear()
 
     def of(self, destination: str) -> Listing:

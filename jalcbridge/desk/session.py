@@ -2,8 +2,8 @@
 
 import dataclasses
 import shutil
-from collections.abc import Callable, Iterable
-from contextlib import ExitStack, suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from tempfile import mkdtemp
 from threading import Event, RLock, Thread
@@ -16,15 +16,17 @@ from jalcbridge.api.converting import Conversion
 from jalcbridge.api.deciding import Decider
 from jalcbridge.api.organisations import Organisations
 from jalcbridge.api.record_list import RecordList
+from jalcbridge.api.stored import open_ledger
 from jalcbridge.configuration import Configuration
 from jalcbridge.desk import sample
 from jalcbridge.desk.inputs import Inputs
 from jalcbridge.desk.jobs import Job, explained
 from jalcbridge.desk.listing import LedgerListings
+from jalcbridge.desk.upkeep import UpkeepState
 from jalcbridge.errors import JalcBridgeError, SettingsError
 from jalcbridge.messages import Lang
 from jalcbridge.model.decisions import Decision
-from jalcbridge.model.destination import PRODUCTION, Destination
+from jalcbridge.model.destination import PRODUCTION, SANDBOX, Destination
 from jalcbridge.model.findings import Finding
 from jalcbridge.model.previews import Preview
 from jalcbridge.scratch import scratch_folder
@@ -90,6 +92,7 @@ class Session:
         self.deposit: Deposit | None = None
         self.download = ""
         """The kind of file that has just been written."""
+        self.upkeep = UpkeepState()
         self.listings = LedgerListings(configuration.ledger)
         self._sheet_is_in = False
         self._settings: Settings | None = None
@@ -126,6 +129,32 @@ class Session:
 
     def read_settings(self) -> None:
         self._settings = self.configuration.settings()
+
+    def read_settings_file(self) -> None:
+        """Take up what a job has written to the settings file. That wins over a flag, as what staff save does."""
+        held, stored = self.configuration, Configuration.load(self.configuration.path).stored
+        changed = {name for name in stored if stored[name] != held.stored.get(name)} - {"ledger"}
+        held.overrides = {name: value for name, value in held.overrides.items() if name not in changed}
+        held.stored, before = stored, self._settings
+        with suppress(SettingsError):
+            self.read_settings()
+        if self.catalogue and self._settings != before:
+            self.load()
+
+    @contextmanager
+    def store_closed(self) -> Iterator[None]:
+        """Let go of the store and of all that was read from it, since Windows can't replace an open file."""
+        self._use(self.configuration, self.inputs, self.folder)
+        try:
+            yield
+        finally:
+            self.read_settings_file()
+
+    def usual_destination(self) -> Destination:
+        """Return the real destination once it has DOIs, and until then the sandbox."""
+        with open_ledger(self.configuration.ledger) as ledger:
+            has_real = self.destination.name in ledger.destinations()
+        return self.destination if has_real and not self.is_trial else SANDBOX
 
     @property
     def is_set_up(self) -> bool:

@@ -8,7 +8,7 @@ from support.cli import run
 from support.deposits import client_of, content
 from support.public_services import PAGES, SITE_ID, START, Services, real_looking
 
-from jalcbridge.api.verifying import verify
+from jalcbridge.api.verifying import failed_checks, verify
 from jalcbridge.formats.jalc.model import Creator, CreatorName, PublicationDate, Publisher, Title
 from jalcbridge.formats.jalc.writer import content_xml, document_bytes
 from jalcbridge.ledger.journal import Filing, Journal, Outgoing, Verdict
@@ -49,11 +49,18 @@ def services():
     return services
 
 
-def test_a_good_doi_is_verified_and_the_ledger_is_untouched(services):
-    before = LEDGER.read_bytes()
+def test_a_good_doi_is_verified_with_no_other_host_asked(services):
     assert checked(services) == [("verified",)]
     assert {request.url.host for request in services.requests} == {"doi.org", "api.japanlinkcenter.org", PAGES}
-    assert LEDGER.read_bytes() == before
+
+
+def test_a_check_is_stored_until_a_later_one_clears_it(services):
+    services.hosts[PAGES] = lambda _: httpx.Response(404)
+    checked(services)
+    assert [each.standing for each in failed_checks(LEDGER, "production")] == ["failed"]
+    services.hosts[PAGES] = lambda _: httpx.Response(200)
+    checked(services)
+    assert failed_checks(LEDGER, "production") == []
 
 
 def test_a_doi_that_is_not_live_is_pending_and_then_failed_even_if_edited_since():

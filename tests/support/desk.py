@@ -97,3 +97,18 @@ class Visitor:
 
 def everything_stored(*folders):
     return b"".join(path.read_bytes() for folder in folders for path in Path(folder).rglob("*") if path.is_file())
+
+
+LOGIN = {"login_id": "staff", "password": "hunter2"}
+
+
+def deposit_for_real(visitor):
+    """Add talks 11 and 12 to `EXPORT`, and register them and talk 1."""
+    talks = (
+        titled(number, title, see_also=[{"label": "url", "@id": f"https://slides.example.org/{number}"}])
+        for number, title in ((11, "湿原の花粉"), (12, "湖底の年縞"))
+    )
+    visitor.drop(lines(*talks), "追加.jsonl")
+    visitor.plan("real")
+    visitor.send(count="3", **LOGIN)
+    assert visitor.session.deposit.created == 3

@@ -1,14 +1,12 @@
 """The plan, the rehearsal, the real deposit, and the state of each DOI."""
 
 from collections.abc import Iterator
-from unicodedata import normalize
 
 from flask import Blueprint, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from jalcbridge import stopping
 from jalcbridge.api.depositing import SyncResult, sync
-from jalcbridge.api.login import Credentials
 from jalcbridge.api.record_list import Query
 from jalcbridge.api.status import OPEN_STATES
 from jalcbridge.desk import deposits
@@ -16,9 +14,9 @@ from jalcbridge.desk.advice import advice
 from jalcbridge.desk.jobs import Job
 from jalcbridge.desk.listing import Listing
 from jalcbridge.desk.pages.common import Paging, desk, failed, go, run
+from jalcbridge.desk.pages.sending import named_destination, typed_count, typed_login
 from jalcbridge.errors import InputError, JalcBridgeError
 from jalcbridge.messages import Lang, say
-from jalcbridge.model.destination import SANDBOX, Destination
 from jalcbridge.model.entry import State
 
 pages = Blueprint("deposit", __name__)
@@ -34,7 +32,7 @@ def show() -> ResponseReturnValue:
 
 @pages.post("/deposit/plan")
 def make_plan() -> ResponseReturnValue:
-    session, destination = desk(), _destination(request.form["to"])
+    session, destination = desk(), named_destination(request.form["to"])
     if not session.conversion:
         return go("files.show")
     keys = None if request.form["scope"] == "all" else session.index.keys(Query(trait="chosen"))
@@ -47,12 +45,31 @@ def make_plan() -> ResponseReturnValue:
     )
 
 
+@pages.post("/deposit/adopt")
+def adopt() -> ResponseReturnValue:
+    """Make a plan that takes over the ticked DOIs, of those that the last plan found to exist."""
+    session, current = desk(), desk().deposit
+    if not current or request.form.get("plan") != current.name:
+        failed(InputError("desk.plan-outdated"))
+        return go("deposit.show")
+    ticked, destination = set(request.form.getlist("key")), current.plan.destination
+    if not (keys := [line.key for line in current.adoptable if line.key in ticked]):
+        failed(InputError("desk-upkeep.adopt-none"))
+        return go("deposit.plan")
+    return run(
+        "job-planning",
+        lambda _: deposits.make_plan(session, destination, keys, adopt=True),
+        then=url_for("deposit.plan"),
+        is_real=current.is_real,
+    )
+
+
 @pages.get("/deposit/plan")
 def plan() -> ResponseReturnValue:
     """Show the plan, and once it is sent, what came of it."""
     if not (current := desk().deposit):
         return go("deposit.show")
-    return _listed("plan.html", current.listing, current=current)
+    return _listed("upkeep/plan.html" if current.errand else "plan.html", current.listing, current=current)
 
 
 @pages.post("/deposit/send")
@@ -61,31 +78,36 @@ def send() -> ResponseReturnValue:
     try:
         if not current or current.is_sent or current.plan.obstacles or request.form.get("plan") != current.name:
             raise InputError("desk.plan-outdated")
-        if current.is_real and _typed_count() != str(len(current.to_send)):
+        if current.needs_count and typed_count() != str(len(current.to_send)):
             raise InputError("desk.not-confirmed", count=len(current.to_send))
-        login = _login() if current.is_real else None
+        login = typed_login() if current.is_real else None
     except JalcBridgeError as error:
         failed(error)
         return go("deposit.plan")
     title = "job-depositing" if current.is_real else "job-rehearsing"
-    then = url_for("deposit.plan")
-    return run(title, lambda _: deposits.send(session, current, login), then=then, is_real=current.is_real)
+    then, queued = url_for("deposit.plan"), "queued" in request.form
+    return run(
+        "job-revising" if current.errand else title,
+        lambda _: deposits.send(session, current, login, queued=queued),
+        then=then,
+        is_real=current.is_real,
+    )
 
 
 @pages.get("/dois")
 def dois() -> ResponseReturnValue:
     session = desk()
     has_real = bool(session.listings.of(session.destination.name).lines)
-    destination = _destination(request.args.get("to", "real" if has_real else "sandbox"))
+    destination = named_destination(request.args.get("to", "real" if has_real else "sandbox"))
     return _listed("dois.html", session.listings.of(destination.name), is_real=not destination.is_sandbox)
 
 
 @pages.post("/dois/sync")
 def ask_jalc() -> ResponseReturnValue:
-    session, destination = desk(), _destination(request.form["to"])
+    session, destination = desk(), named_destination(request.form["to"])
     then = url_for("deposit.dois", to=request.form["to"])
     try:
-        login = None if destination.is_sandbox else _login()
+        login = None if destination.is_sandbox else typed_login()
     except JalcBridgeError as error:
         failed(error)
         return go("deposit.dois", to=request.form["to"])
@@ -111,20 +133,6 @@ def _learned(result: SyncResult, lang: Lang) -> Iterator[tuple[str, str]]:
         yield "warning", say(f"desk.still-{state}", lang, count=result.counts[state])
     for problem in result.problems:
         yield "error", advice(problem, lang)
-
-
-def _destination(name: str) -> Destination:
-    """Return where a form or an address means. The sample never goes further than a rehearsal."""
-    return desk().destination if name == "real" and not desk().is_trial else SANDBOX
-
-
-def _typed_count() -> str:
-    return normalize("NFKC", request.form.get("count", "")).strip().replace(",", "")
-
-
-def _login() -> Credentials:
-    """It lives only as long as the job that it is for."""
-    return Credentials(request.form.get("login_id", "").strip(), request.form.get("password", ""))
 
 
 def _listed(template: str, listing: Listing, **more: object) -> str:

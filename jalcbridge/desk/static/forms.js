@@ -11,6 +11,11 @@
     true,
   );
 
+  // Typing in a box that belongs to one choice makes that choice.
+  document.addEventListener("input", ({ target }) => {
+    if (target.dataset.picks) target.form.querySelector(`[type=radio][value=${target.dataset.picks}]`).checked = true;
+  });
+
   // A login is never stored, even for a moment.
   const KEPT = "input:not([type=hidden], [type=file], [type=password], [name=login_id]), select, textarea";
   const isTick = (field) => ["checkbox", "radio"].includes(field.type);
