@@ -17,6 +17,7 @@ from jalcbridge.api.reach import Reach
 from jalcbridge.api.record_list import RecordList
 from jalcbridge.authority.organisations.index import FILE_NAME as ROR_INDEX
 from jalcbridge.decisions.loading import load_corrections
+from jalcbridge.decisions.upkeep import upkeep_revision
 from jalcbridge.model.decisions import Decision
 from jalcbridge.model.work import Omitted, Work
 from jalcbridge.settings import Settings
@@ -54,6 +55,7 @@ class LiveCatalogue:
             self._catalogue.selection.choose_everything()
             with database.reading():
                 self._basis = _Basis(self._catalogue.revision, self._rules(), "", self._ledger())
+                self._upkeep = upkeep_revision(database)
                 resolver = store.resolver(settings, corrections)
             self.conversion = Conversion(
                 store, resolver, settings, corrections, progress, None, stores_corrections=True
@@ -80,6 +82,8 @@ class LiveCatalogue:
 
     def is_outdated(self) -> bool:
         """Return whether anyone else has changed the catalogue, the destination's DOIs or the list's basis."""
+        if upkeep_revision(self._database) != self._upkeep:  # A withdrawal may send nothing, and change no DOI.
+            return True
         now = self._catalogue.revision, self._ledger(), self._stored_basis()
         return self._has_appeared() or now != (self.revision, self._basis.ledger, self._basis)
 

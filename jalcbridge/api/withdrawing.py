@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from pathlib import Path
 
 import httpx
 from msgspec.structs import replace
@@ -98,10 +99,10 @@ def withdraw(
         return result
 
 
-def withdrawals(settings: Settings, to: Destination) -> dict[str, Withdrawal]:
+def withdrawals(ledger: Path, destination: str) -> dict[str, Withdrawal]:
     """Return the withdrawals that stand, by DOI, the latest first."""
-    with opening.current(settings.ledger) as database:
-        upkeep = Upkeep(database, to.name)
+    with opening.current(ledger) as database:
+        upkeep = Upkeep(database, destination)
         found = [(doi, each) for doi in upkeep.withdrawn() if (each := upkeep.withdrawal(doi))]
     return dict(sorted(found, key=lambda each: each[1].date, reverse=True))
 

@@ -16,6 +16,13 @@ from jalcbridge.store.database import Database
 _KINDS = ("move", "moved_url", "withdrawal", "noted")
 
 
+def upkeep_revision(database: Database) -> tuple[int, int]:
+    """Return a value that changes whenever a move or a withdrawal is decided or undone."""
+    query = "SELECT count(*), count(undone_at) FROM decision WHERE what IN ('move', 'moved_url', 'withdrawal')"
+    decided, undone = database.rows(query)[0]
+    return decided, undone
+
+
 class Upkeep:
     """What stands when this is made. `suppose` adds decisions that are not stored yet."""
 

@@ -12,7 +12,7 @@ from jalcbridge.api.login import Credentials
 from jalcbridge.desk.listing import Line, Listing
 from jalcbridge.errors import JalcBridgeError
 from jalcbridge.model.destination import Destination
-from jalcbridge.model.entry import State
+from jalcbridge.model.entry import Absence, State
 from jalcbridge.model.findings import Outcome
 from jalcbridge.model.record import Record
 
@@ -97,9 +97,7 @@ def plan_errand(session: "Session", destination: Destination, errand: Errand) ->
 
     def note(record: Record) -> None:
         state = "changed" if record.outcome is Outcome.READY else record.outcome.value
-        title = known[record.doi].title if record.doi in known else ""
-        withdrawn = known[record.doi].withdrawn if record.doi in known else ""
-        listing.lines[record.key] = _line(record, state)._replace(title=title, withdrawn=withdrawn)
+        listing.lines[record.key] = _as_known(_line(record, state), known.get(record.doi or ""))
 
     result = _revise(session, destination, errand, dry_run=True, each=note)
     session.deposit = Deposit(result.plan, _in_order(listing, _PLAN_ORDER), errand=errand)
@@ -127,8 +125,7 @@ def send(session: "Session", planned: Deposit, credentials: Credentials | None, 
     def settle(line: Line) -> None:
         before = planned.listing.lines.get(line.key)
         is_live = bool(before and before.state == "changed" and line.state in tuple(State))
-        if before and planned.errand:  # It reads no source, so its records have no titles.
-            line = line._replace(title=before.title, withdrawn=before.withdrawn)
+        line = _as_known(line, before) if planned.errand else line
         planned.listing.lines[line.key] = line._replace(is_live=is_live)
 
     try:
@@ -163,6 +160,14 @@ def _deposit(session: "Session", to: Destination, **options: Any) -> DepositResu
 def _revise(session: "Session", to: Destination, errand: Errand, **options: Any) -> DepositResult:
     options |= {"transport": session.transport_to(to), "progress": session.progress, "sleep": stopping.sleep}
     return errand.job(session.settings, to=to, **options)
+
+
+def _as_known(line: Line, known: Line | None) -> Line:
+    """Name an errand's line as the ledger does. What it changes in a private work's record is not shown."""
+    if not known:
+        return line
+    findings = tuple(each for each in line.findings if each.code != "changed" or known.withdrawn != Absence.NOT_PUBLIC)
+    return line._replace(title=known.title, withdrawn=known.withdrawn, findings=findings)
 
 
 def _in_order(listing: Listing, states: tuple[str, ...]) -> Listing:

@@ -1,6 +1,7 @@
 """The lists of DOIs that staff page through: a plan's, and the ledger's."""
 
 from collections import Counter
+from collections.abc import Container
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -8,6 +9,7 @@ from typing import NamedTuple
 from jalcbridge.api.searching import search_terms, searchable
 from jalcbridge.api.status import shown_title
 from jalcbridge.api.stored import Ledger, open_ledger
+from jalcbridge.api.withdrawing import withdrawals
 from jalcbridge.model.entry import Entry
 from jalcbridge.model.findings import Finding
 
@@ -23,6 +25,8 @@ class Line(NamedTuple):
     withdrawn: str = ""
     is_live: bool = False
     """The DOI is registered, whatever `state` says of the last request."""
+    has_notice: bool = False
+    """Staff have withdrawn the DOI. `withdrawn` says only why its work is no longer offered."""
 
     @property
     def states(self) -> tuple[str, ...]:
@@ -65,13 +69,13 @@ class LedgerListings:
         """Return a listing of its DOIs, the latest first."""
         if destination not in self._listings:
             with open_ledger(self._path) as ledger:
-                self._listings[destination] = _listing(ledger, destination)
+                self._listings[destination] = _listing(ledger, destination, withdrawals(self._path, destination))
         return self._listings[destination]
 
 
-def _listing(ledger: Ledger, destination: str) -> Listing:
+def _listing(ledger: Ledger, destination: str, withdrawn: Container[str]) -> Listing:
     lines = sorted(map(_line, ledger.entries(destination)), key=lambda line: line.when, reverse=True)
-    return Listing({line.doi: line for line in lines})
+    return Listing({line.doi: line._replace(has_notice=line.doi.lower() in withdrawn) for line in lines})
 
 
 def _line(entry: Entry) -> Line:

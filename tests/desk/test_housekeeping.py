@@ -109,7 +109,7 @@ def test_researchmap_is_fetched_with_a_key_that_is_kept_nowhere(visitor, monkeyp
         key = (io.BytesIO(private_pem().encode()), "key.pem")
         page = visitor.post("/upkeep/fetch/researchmap", whom="institution", client_id=CLIENT_ID, key=key)
         assert "Records fetched: 2." in words(page)
-        assert "Nothing was found for nobody" in words(visitor.post("/upkeep/fetch/researchmap", members="nobody"))
+        assert "Name at least one researcher" in words(visitor.post("/upkeep/fetch/researchmap", members=" "))
     assert {1, 21} <= set(visitor.listed())
     assert private_pem().split("\n")[1].encode() not in everything_stored(".", visitor.session.folder)
 

@@ -11,7 +11,7 @@ from support.desk import EXPORT, LOGIN, deposit_for_real, everything_stored, key
 from support.exports import lines
 from support.public_services import PAGES, PREFIX, real_looking
 
-from jalcbridge import Credentials, Settings, deposit, load_settings, open_ledger
+from jalcbridge import Credentials, Settings, deposit, load_settings, open_ledger, withdraw
 from jalcbridge.model.destination import PRODUCTION
 
 NEW = "https://new.mihon-u.ac.jp/doi/{suffix}/"
@@ -89,6 +89,30 @@ def test_a_withdrawal_is_planned_sent_changed_and_taken_back(staff):
     assert "The withdrawal has ended" in words(staff.send(**LOGIN))
     assert "isReplacedBy" not in str(at_jalc(12))
     assert b"hunter2" not in everything_stored(".")
+
+
+@pytest.mark.parametrize("is_in_the_desk", [True, False])
+def test_a_withdrawal_that_sends_nothing_reaches_the_list_and_the_pages(staff, services, is_in_the_desk):
+    if is_in_the_desk:
+        staff.post("/upkeep/withdraw", doi=doi(12), reason="誤登録", to="real")
+        staff.send(**LOGIN)
+    else:
+        login = Credentials("staff", "hunter2")
+        withdraw(doi(12), load_settings(), reason="誤登録", to=PRODUCTION, credentials=login, transport=services)
+    assert ["Withdrawn" in words(staff.get("/dois", q=title)) for title in ("湖底", "湿原")] == [True, False]
+    staff.post("/export/site")
+    with ZipFile(io.BytesIO(staff.get("/export/site").data)) as site:
+        assert any("誤登録".encode() in site.read(name) for name in site.namelist())
+
+
+def test_of_two_dois_for_one_work_the_second_is_withdrawn_for_the_first(staff):
+    twin = titled(12, "湿原の花粉", see_also=[{"label": "url", "@id": "https://slides.example.org/11"}])
+    staff.drop(lines(twin), "2.jsonl")
+    form = staff.get(link(staff.get("/inbox"), "Withdraw the second")).text
+    typed = dict(re.findall(r'name="(doi|replaced_by)" value="([^"]+)"', form))
+    assert typed == {"doi": doi(12), "replaced_by": doi(11)}
+    staff.post("/upkeep/withdraw", to="real", **typed)
+    assert waiting(staff.send(**LOGIN)) == 0
 
 
 def test_a_mistyped_doi_keeps_the_form_and_names_no_command(staff):

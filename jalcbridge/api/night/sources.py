@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from unicodedata import normalize
 
 from jalcbridge.api.converting import Progress
@@ -61,7 +61,7 @@ def _researchmap(settings: Settings) -> Iterator[Source]:
 
 
 def _kaken(settings: Settings) -> Iterator[Source]:
-    def read(records: str, asked: dict[str, list[str]], file: Path, progress: Progress | None) -> Reading:
+    def read(records: str, asked: dict[str, Any], file: Path, progress: Progress | None) -> Reading:
         url = os.environ.get("JALCBRIDGE_KAKEN_URL")
         return _saved(file, fetch_kaken(file, records, base_url=url, progress=progress, **asked)[1])
 

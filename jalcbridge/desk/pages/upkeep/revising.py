@@ -31,7 +31,7 @@ _OF_NOTICE = ("reason", "replaced_by", "url")
 @pages.get("/upkeep/withdraw")
 def withdrawal() -> ResponseReturnValue:
     session, destination, doi = desk(), asked_destination(), request.args.get("doi", "")
-    standing = withdrawals(session.settings, destination)
+    standing = withdrawals(session.configuration.ledger, destination.name)
     before = standing.get(doi.lower())
     values = {name: request.args.get(name, getattr(before, name, "")) for name in _OF_NOTICE}
     paging = Paging.of(len(standing))
