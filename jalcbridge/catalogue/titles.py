@@ -4,7 +4,7 @@ import re
 
 from msgspec.structs import replace
 
-from jalcbridge.model.work import Name, Text, Work
+from jalcbridge.model.work import Person, Text, Work
 from jalcbridge.text import fold, language_of, plain
 
 _JAPANESE = "ぁ-ヺ\u3400-\u9fff"
@@ -16,7 +16,10 @@ _UNPUBLISHED = (
 )
 _NOTE = re.compile(rf"(?i)\s?[(（\[［【]\s?({_UNPUBLISHED})\.?\s?[)）\]］】]|[,，、]\s?({_UNPUBLISHED})[.。]?$")
 _BARE_NOTE = re.compile(rf"(?i){_NOTE.pattern[4:]}|(?:^|\s|(?<=[0-9誌]))({_UNPUBLISHED})(?:[.。]?$| in | to )")
-MAY_BE_UNPUBLISHED = re.compile("[中刊予決確受]|(?:ress|RESS|ppear|coming|itted|eview|cepted|lished)")
+MAY_BE_UNPUBLISHED = re.compile(
+    "刷中|稿中|読中|近刊|予定|[載録行版表][決確]定|受理"
+    "|n[ -][Pp]ress|N PRESS|o [Aa]ppear|thcoming|bmitted|er [Rr]eview|ccepted|e [Pp]ublished"
+)
 """A quick test that errs towards yes."""
 _NUMBER = "[0-9０-９一二三四五六七八九十IVXⅠ-Ⅻ]"
 _PLACE = re.compile(
@@ -27,6 +30,8 @@ _PLACE = re.compile(
 _NO_CHAPTER = re.compile(
     r"(?i)担当|執筆|分担|共著|項目|[;；]|」.*「|^(?:全[体部編章般]|一部|部分|編集|監修|翻訳|コラム|all|whole|part|chapters?)$"
 )
+_MISREAD = re.compile(r"\\|[ÂÃÄÅ][^\w|'-]|[ÂÃÄÅ][¼½¾ªº]|(?:^|[| ])(?:III|[JS]r\.?|[Oo]thers)(?:$|\|)|^[a-z]+\|[A-Z]")
+"""In `family|given`: TeX, mojibake, a suffix or "Others" as a name, or the end of a name that TeX's braces cut."""
 _EDGES = " \u3000,，、.．:：・"
 
 
@@ -84,11 +89,17 @@ def retitled(titles: Text) -> Text:
 
 def restated(work: Work) -> Work:
     """Return a work that the ledger describes as it would be tidied today, so that its copies still match it."""
-    creators = [
-        replace(
-            person, names={slot: Name(plain(name.family), plain(name.given)) for slot, name in person.names.items()}
-        )
-        for person in work.creators
-    ]
     venue = {slot: plain(name) for slot, name in work.venue.items()}
-    return replace(work, titles=retitled(work.titles), creators=creators, venue=venue)
+    return replace(work, titles=retitled(work.titles), creators=_well_read(work.creators), venue=venue)
+
+
+def _well_read(people: list[Person]) -> list[Person]:
+    """Return the people without any that ledger 1 misread, and without their neighbours, who may be part of them."""
+    misread = {
+        place
+        for place, person in enumerate(people)
+        if any(_MISREAD.search(f"{name.family}|{name.given}") for name in person.names.values())
+    }
+    if not misread:
+        return people
+    return [each for at, each in enumerate(people) if each.researcher or misread.isdisjoint((at - 1, at, at + 1))]

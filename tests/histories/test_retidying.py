@@ -4,9 +4,16 @@ import re
 from contextlib import closing
 
 import pytest
+from msgspec.structs import replace
 from support.histories import APPROVED, NAMES, Office, career, entry, key_of, profile
 from support.released import PREFIX
 from support.stores import downgrade
+from support.works import converted, talk
+
+from jalcbridge.catalogue.copies.likeness import Likeness, likeness
+from jalcbridge.catalogue.copies.resemblance import roster
+from jalcbridge.catalogue.copies.traits import signature_of, signed_work, traits_of
+from jalcbridge.model.work import Name, Person
 
 DOI = f"{PREFIX}/researchmap.presentations.301"
 TITLES = {
@@ -79,3 +86,19 @@ def test_a_co_authors_copy_finds_the_doi_before_the_record_comes_again(office, t
 def test_a_record_that_is_entered_again_keeps_the_doi(office, title):
     office.deposit(office.save("again.jsonl", records("A", 303, title)), complete=True)
     assert described(office) == {DOI: TITLES[title]}
+
+
+@pytest.mark.parametrize(
+    ("written", "stored"),
+    [
+        ("John Q. Sample III", [("John", "Q."), ("Sample", "III")]),
+        (r"S{\"a}mple, Jane", [("mple", "S"), ("", "Jane")]),
+        (r"Jane S\"{a}mple", [("", "Jane S\\ mple")]),
+        ("Jane SÃ³mple", [("", "Jane SÃ mple")]),
+    ],
+)
+def test_a_name_that_was_misread_does_not_part_copies(written, stored):
+    now = converted(talk(1, by=["見本 一郎", written]))["1"].work
+    people = [replace(now.creators[0], researcher="owner"), *(Person({"en": Name(*each)}) for each in stored)]
+    then = signed_work(signature_of(replace(now, creators=people)))
+    assert likeness(traits_of(now), traits_of(then), lambda work: roster(work.creators)) is Likeness.SAME
