@@ -28,7 +28,11 @@ class Staff:
 
     @property
     def excluded_works(self):
-        return set(self._excluded.values())
+        """With what an excluded key has become while it was private, since the tool forgot what it was before."""
+        downloads = self._history.downloads
+        hidden = {each.key for download in downloads for each in download.items if not each.public}
+        became = (each.work for each in self._history.known.entries() if each.key in hidden & self._excluded.keys())
+        return {*self._excluded.values(), *became}
 
     def decide(self):
         """Take a step or none, about a record that has been handed in."""
