@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from jalcbridge.api.moving import move
     from jalcbridge.api.night.running import NightResult, run
     from jalcbridge.api.open_access import OpenAccessList, open_access, report_open_access
+    from jalcbridge.api.packages import exported_works, never_imported, weko_packages
     from jalcbridge.api.reporting import Report, report_dois
     from jalcbridge.api.restoring import Restoration, restore
     from jalcbridge.api.site import write_site
@@ -135,6 +136,7 @@ __all__ = [
     "document_bytes",
     "export_jpcoar",
     "export_weko",
+    "exported_works",
     "fetch_repository",
     "hand_in_sheet",
     "handed_in",
@@ -144,6 +146,7 @@ __all__ = [
     "load_settings",
     "match_waiting",
     "move",
+    "never_imported",
     "open_access",
     "open_ledger",
     "read_contents",
@@ -157,6 +160,7 @@ __all__ = [
     "undo_decisions",
     "validate",
     "verify",
+    "weko_packages",
     "withdraw",
     "write_back",
     "write_site",
@@ -205,6 +209,7 @@ _HOMES = {
     "api.validating": "validate",
     "api.exportable": "ExportResult",
     "api.jpcoar": "export_jpcoar",
+    "api.packages": "exported_works never_imported weko_packages",
     "api.weko": "export_weko",
     "formats.jalc.writer": "document_bytes",
     "model.entry": "Entry State",

@@ -10,12 +10,12 @@ from typing import Any, Self
 
 from jalcbridge.errors import SettingsError
 from jalcbridge.files import atomic_write
-from jalcbridge.settings import FIELDS, REQUIRED, ExportSettings, Settings, checked
+from jalcbridge.settings import FIELDS, REQUIRED, WEKO, ExportSettings, Settings, checked
 
 FILE_NAME = "jalcbridge.toml"
 LEDGER_NAME = "jalcbridge.sqlite"
 _LARGEST_FILE = 1 << 20
-_PATHS = ("corrections", "ledger", "input_folder", "site_folder", "backup_folder")
+_PATHS = ("corrections", "ledger", "input_folder", "site_folder", "backup_folder", "weko_item_type")
 
 
 @dataclass
@@ -50,7 +50,13 @@ class Configuration:
         ledger: Path = checked("ledger", self.values["ledger"])
         return ledger
 
+    @property
+    def route(self) -> str:
+        return str(checked("route", self.values.get("route", "")))
+
     def settings(self) -> Settings:
+        if self.route == WEKO:
+            return self.export_settings()
         values = self.values
         if missing := [name for name in REQUIRED if name not in values]:
             flags = ", ".join(f"--{name.replace('_', '-')}" for name in missing)
@@ -117,7 +123,7 @@ def _parsed(text: str, path: Path) -> dict[str, Any]:
 def _as_meant(line: str) -> str:
     """Mend a name's spelling, a full-width `=`, and a Windows path, whose `\\n` TOML would take for an escape."""
     line = re.sub(r"^\s*([\w-]+)\s*[=＝]\s*", lambda key: f"{key[1].lower().replace('-', '_')} = ", line.rstrip())
-    path = re.fullmatch(r'(corrections|ledger|\w+_folder) = "([^"]*)"(\s*#.*)?', line)
+    path = re.fullmatch(r'(corrections|ledger|weko_item_type|\w+_folder) = "([^"]*)"(\s*#.*)?', line)
     if path is None or re.fullmatch(r"(?:[^\\]|\\\\)*", path[2]):
         return line
     return f'{path[1]} = "{path[2].replace(chr(92), chr(92) * 2)}"'

@@ -19,6 +19,7 @@ from jalcbridge.model.work import ALL_TYPES, DEFAULT_TYPES
 
 OF_DIRECT_DEPOSITS = ("prefix", "site_id", "url_template")
 REQUIRED = (*OF_DIRECT_DEPOSITS, "publisher")
+DIRECT, WEKO = ROUTES = ("direct", "weko")
 SCOPES = ("ours", "all")
 _PLACEHOLDERS = ("{suffix}", "{doi}", "{type}", "{id}")
 _LONGEST = {"prefix": 100, "site_id": 100, "url_template": 2000, "publisher": 250}
@@ -56,6 +57,10 @@ class Settings:
     """With `ours`, only the works that the institution can stand behind get new DOIs."""
     journals: tuple[str, ...] = ()
     """The institution's own journals, each by a name or an ISSN."""
+    route: str = DIRECT
+    """With `weko`, DOIs come by way of WEKO's packages, and the prefix, site ID and URL template may be empty."""
+    weko_item_type: Path | None = None
+    weko_index: str = ""
     input_folder: Path | None = None
     """This and the settings below are for `run`: see docs/nightly.md."""
     input_complete: bool = False
@@ -70,8 +75,9 @@ class Settings:
     backups_kept: int = 7
 
     def __post_init__(self) -> None:
+        is_indirect = isinstance(self, ExportSettings) or checked("route", self.route) == WEKO
         for name in FIELDS:
-            if not (isinstance(self, ExportSettings) and name in OF_DIRECT_DEPOSITS and getattr(self, name) == ""):
+            if not (is_indirect and name in OF_DIRECT_DEPOSITS and getattr(self, name) == ""):
                 object.__setattr__(self, name, checked(name, getattr(self, name)))
         if self.until and self.since[: len(self.until)] > self.until:
             raise SettingsError("settings.dates-reversed", since=self.since, until=self.until)
@@ -84,9 +90,29 @@ class ExportSettings(Settings):
     prefix: str = ""
     site_id: str = ""
     url_template: str = ""
+    route: str = WEKO
 
 
 FIELDS = tuple(field.name for field in fields(Settings))
+
+
+def required(route: str) -> tuple[str, ...]:
+    """Return the settings that a route can't do without."""
+    return ("publisher",) if route == WEKO else REQUIRED
+
+
+def require_direct(settings: Settings) -> None:
+    """Raise `SettingsError` on the WEKO route."""
+    if settings.route == WEKO:
+        raise SettingsError("route.direct-only")
+
+
+def index_number(index: object) -> str:
+    """Return the ID of a WEKO index, or raise `SettingsError`."""
+    number = normalize("NFKC", str(index)).strip()
+    if not re.fullmatch(r"[1-9][0-9]{0,18}", number):
+        raise SettingsError("export.bad-index", value=str(index)[:80])
+    return number
 
 
 def checked(name: str, value: object) -> Any:
@@ -209,6 +235,12 @@ def _scope(name: str, value: object) -> str:
     return scope
 
 
+def _route(name: str, value: object) -> str:
+    if (route := _half_width(name, value).lower() or DIRECT) not in ROUTES:
+        raise SettingsError("route.bad-route", value=route[:80])
+    return route
+
+
 def _journals(name: str, value: object) -> tuple[str, ...]:
     """Return names and ISSNs. A name may have any punctuation, so only semicolons in one string part names."""
     entries: list[str] = []
@@ -280,6 +312,9 @@ _CHECKS: dict[str, Callable[[str, object], Any]] = {
     "mailto": _mailto,
     "scope": _scope,
     "journals": _journals,
+    "route": _route,
+    "weko_item_type": _path,
+    "weko_index": lambda _, value: "" if value == "" else index_number(value),
     "input_folder": _path,
     "input_complete": _switch,
     "fetch_researchmap": _listed,

@@ -13,6 +13,7 @@ from msgspec import json
 
 from jalcbridge.api.converting import Conversion, Progress
 from jalcbridge.api.intake import OpenStore
+from jalcbridge.api.packages import exported_works
 from jalcbridge.api.reach import Reach
 from jalcbridge.api.record_list import RecordList
 from jalcbridge.authority.organisations.index import FILE_NAME as ROR_INDEX
@@ -22,6 +23,7 @@ from jalcbridge.model.decisions import Decision
 from jalcbridge.model.work import Omitted, Work
 from jalcbridge.settings import Settings
 from jalcbridge.store import opening
+from jalcbridge.store.exports import Exports
 
 _MADE_FROM = "list_made_from"
 _MOST_WIDENED = 5000
@@ -77,7 +79,7 @@ class LiveCatalogue:
         return before != self._commits or self._has_appeared()
 
     def has_same_rules(self) -> bool:
-        """Return whether the ROR index is still the one that this was opened with."""
+        """Return whether the ROR index and the WEKO packages are still those that this was opened with."""
         return self._rules() == self._basis.rules
 
     def is_outdated(self) -> bool:
@@ -114,9 +116,10 @@ class LiveCatalogue:
         return self.list.is_behind
 
     def registered_sources(self) -> Iterator[Work | Omitted]:
-        """Yield each record that has a DOI at the destination, as its source has it."""
+        """Yield each record that has a DOI at the destination or from WEKO, as its source has it."""
         query = f"SELECT source_key.key FROM source_key JOIN doi ON doi.id = source_key.doi WHERE {_OF_DESTINATION}"
-        for (key,) in self._database.rows(query, (self._destination,)):
+        granted = (key for each in exported_works(self._settings.ledger) if each.doi for key in each.keys)
+        for key in dict.fromkeys([*(key for (key,) in self._database.rows(query, (self._destination,))), *granted]):
             with self._database.reading():
                 source = self.conversion.source(key) or self._catalogue.items.get(key)
             if source:
@@ -150,8 +153,9 @@ class LiveCatalogue:
         ledger = self._settings.ledger
         index = ledger.with_name(ROR_INDEX) if ledger else None
         dump = (index.stat().st_size, index.stat().st_mtime_ns) if index and index.exists() else None
-        settings = dataclasses.replace(self._settings, ledger=None)
-        return sha256(ascii((version("jalcbridge"), self._destination, settings, dump)).encode()).hexdigest()
+        settings = dataclasses.replace(self._settings, ledger=None, weko_item_type=None, weko_index="")
+        packages = Exports(self._database).state()
+        return sha256(ascii((version("jalcbridge"), self._destination, settings, dump, packages)).encode()).hexdigest()
 
     def _ledger(self) -> tuple[str, int, int]:
         query = f"SELECT max(updated_at), count(*), sum(may_exist) FROM doi WHERE {_OF_DESTINATION}"

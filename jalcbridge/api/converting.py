@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, Self, TypeAlias
 
 from jalcbridge.api.deciding import Decider
+from jalcbridge.api.exportable import on_weko_route
 from jalcbridge.api.intake import Input, OpenStore
 from jalcbridge.decisions.loading import Loaded, load_corrections
 from jalcbridge.errors import OutputError
@@ -30,7 +31,7 @@ from jalcbridge.register.placeholders import placeholder_settings
 from jalcbridge.register.records import records_of
 from jalcbridge.resolve.ownership import Ownership
 from jalcbridge.resolve.run import Resolver
-from jalcbridge.settings import Settings
+from jalcbridge.settings import WEKO, Settings, require_direct
 from jalcbridge.sources.options import Password
 from jalcbridge.store import opening
 
@@ -68,7 +69,7 @@ class Conversion:
         """What the settings' sheet of corrections changed, or None if there is no sheet."""
         self.notices: list[Finding] = [*(intake.notices if intake else ()), *(self.sheet.notices if self.sheet else ())]
         """What is said of whole files, and not of one record."""
-        if (template := resolver.settings.url_template) != settings.url_template:
+        if settings.route != WEKO and (template := resolver.settings.url_template) != settings.url_template:
             self.notices.append(finding("template-moved", "url", given=settings.url_template, template=template))
 
     @cached_property
@@ -110,7 +111,7 @@ class Conversion:
         records = records_of(self._resolver, sources)
         for record in records:
             record.holds = holds_of(record, self._settings.approve, self._is_registered)
-        return records
+        return list(map(on_weko_route, records)) if self._settings.route == WEKO else records
 
     def record(self, key: str) -> Record | None:
         """Return the record of any key in the input or the catalogue."""
@@ -147,6 +148,7 @@ class Conversion:
 
         `each` is called with every record, ready or not.
         """
+        require_direct(self._settings)
 
         def batches() -> Iterator[list[Content]]:
             for page in self._pages():

@@ -39,7 +39,7 @@ from jalcbridge.register.sending import Sender
 from jalcbridge.register.worklist import Worklist
 from jalcbridge.register.xml_input import as_upkept, record_of, records_in, xml_files
 from jalcbridge.resolve.addresses import Addresses, moved_settings
-from jalcbridge.settings import Settings
+from jalcbridge.settings import Settings, require_direct
 from jalcbridge.sources.options import Password
 from jalcbridge.store import opening
 
@@ -164,6 +164,7 @@ def _untold(_stage: str, _done: int, _total: int | None) -> None:
 
 def _empty_plan(destination: Destination, settings: Settings, batch_size: int, *, dry_run: bool) -> Plan:
     """What can be refused without reading anything is refused here."""
+    require_direct(settings)
     if batch_size < 1:
         raise SettingsError("deposit.bad-batch-size", value=batch_size)
     plan = Plan(destination)

@@ -13,12 +13,12 @@ from jalcbridge.model.findings import Finding, Outcome
 from jalcbridge.model.intake import IntakeResult
 from jalcbridge.model.record import Record
 from jalcbridge.model.resource import Resource
-from jalcbridge.settings import FIELDS, Settings
+from jalcbridge.settings import DIRECT, FIELDS, Settings
 from jalcbridge.store.database import Database
 
 _UNISSUED_PREFIX = "10.000000000"
 _NOWHERE = "https://unpublished.invalid/"
-_ONLY_NO_DOI = frozenset({"has-doi", "second-doi", "not-ours", "journal-excluded"})
+_ONLY_NO_DOI = frozenset({"has-doi", "second-doi", "not-ours", "journal-excluded", "requested-in-weko"})
 """The reasons to skip a work that deny it a DOI, but not a place in the repository."""
 _OF_DIRECT_DEPOSITS = frozenset(
     {
@@ -59,7 +59,7 @@ class Candidate(NamedTuple):
     def as_record(self, outcome: Outcome, findings: Iterable[Finding]) -> Record:
         """Return the line of the export's report."""
         resource = self.resource
-        findings = [each for each in findings if each.code != "has-doi"]  # It keeps no work from an export.
+        findings = [each for each in findings if each.code not in ("has-doi", "requested-in-weko")]
         doi = resource.doi if resource and outcome is Outcome.READY else ""
         return replace(
             self.record,
@@ -76,13 +76,37 @@ def resolving_settings(settings: Settings) -> Settings:
     """Return the settings with a prefix and a page address that no output may show: an export makes no DOI itself."""
     values: dict[str, Any] = {name: getattr(settings, name) for name in FIELDS}
     unissued = {"prefix": _UNISSUED_PREFIX, "site_id": "-", "url_template": _NOWHERE + "{suffix}"}
-    values.update(unissued, generated_pages=False)
+    values.update(unissued, generated_pages=False, route=DIRECT)
     return Settings(**values)
 
 
 def is_generated(url: str) -> bool:
     """Return whether the address came from `resolving_settings`, and not from staff or a source."""
     return url.startswith(_NOWHERE)
+
+
+def on_weko_route(record: Record) -> Record:
+    """Return a record without the DOI and the page that `resolving_settings` gave it, and what is said of those."""
+
+    def is_real(value: str) -> bool:
+        return not (value.startswith(f"{_UNISSUED_PREFIX}/") or is_generated(value))
+
+    def kept(findings: Iterable[Finding]) -> list[Finding]:
+        return [each for each in findings if each.code not in _OF_DIRECT_DEPOSITS or each.severity == "error"]
+
+    def cleared(one: Any) -> dict[str, Any]:
+        values = {name: getattr(one, name) if is_real(getattr(one, name)) else "" for name in ("doi", "url")}
+        return values | {"relations": tuple([each for each in one.relations if is_real(each.value)])}
+
+    content, resource = record.content, record.resource
+    return replace(
+        record,
+        doi=record.doi if record.doi and is_real(record.doi) else None,
+        findings=kept(record.findings),
+        holds=tuple(kept(record.holds)),
+        content=content and content.model_copy(update=cleared(content)),
+        resource=resource and replace(resource, **cleared(resource)),
+    )
 
 
 def candidates(records: Iterable[Record], database: Database) -> Iterator[Candidate]:

@@ -9,6 +9,7 @@ from unicodedata import normalize
 
 from jalcbridge.api.depositing import DepositResult
 from jalcbridge.api.intake import OpenStore
+from jalcbridge.api.packages import trips_in
 from jalcbridge.api.withdrawing import withdraw
 from jalcbridge.authority.identifiers import normalize_doi
 from jalcbridge.decisions.loading import Loaded
@@ -28,6 +29,7 @@ from jalcbridge.resolve.run import Resolver
 from jalcbridge.settings import Settings
 from jalcbridge.store import opening
 from jalcbridge.store.database import Database
+from jalcbridge.store.exports import Exports
 
 SENDING_CHOICES = ("withdraw", "withdraw-first", "cut", "finish")
 """The choices that go through `withdraw`, and so need JaLC's login."""
@@ -124,12 +126,21 @@ def _find(settings: Settings, to: Destination | str | None) -> list[_Found]:
         names = [Destination.parse(to).name] if to else _destinations(Ledger(database))
         decisions = Loaded(decisions=DecisionLog(settings.ledger).load())
         found = list(_items(concerns.versions_in_doubt(database), Upkeep(database, "")))
+        found += _items(_exported_private(database, settings), Upkeep(database, ""))
         for name in names:
             with closing(OpenStore(database, name, time.time, is_kept=False)) as store:
                 resolver = store.resolver(settings, decisions)
                 found += _items(_facts(database, resolver), resolver.upkeep)
     found.sort(key=lambda each: (each.item.is_answered, _ORDER[each.item.concern]))
     return list(_once(found))
+
+
+def _exported_private(database: Database, settings: Settings) -> Iterator[Fact]:
+    if Exports(database).private_keys():
+        with trips_in(database, settings.ledger) as trips:
+            for each in trips.turned_private():
+                place = each.url or each.package
+                yield Fact(Concern.EXPORTED_PRIVATE, each.key, (each.exported_at, place), each.key, each.doi, "", place)
 
 
 def _destinations(ledger: Ledger) -> list[str]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import Any
 
+from jalcbridge.api.exportable import resolving_settings
 from jalcbridge.catalogue.attachments import Attachments
 from jalcbridge.catalogue.catalogue import Catalogue, Progress
 from jalcbridge.catalogue.rows import Presence
@@ -23,7 +24,7 @@ from jalcbridge.model.work import Trace
 from jalcbridge.register.records import can_register, hidden_ids, is_trimmed, record_of_floor
 from jalcbridge.resolve.registry import Registered
 from jalcbridge.resolve.run import Resolver
-from jalcbridge.settings import Settings
+from jalcbridge.settings import WEKO, Settings
 from jalcbridge.sources.options import Password
 from jalcbridge.sources.read import read_files
 from jalcbridge.store import witness
@@ -87,8 +88,9 @@ class OpenStore:
 
     def resolver(self, settings: Settings, corrections: Corrections) -> Resolver:
         """Return a resolver of the catalogue as it now is. It is closed with the store."""
+        whole = resolving_settings(settings) if settings.route == WEKO else settings
         with self.database.reading():
-            resolver = Resolver(settings, self.catalogue, self.registry, can_register, self.today)
+            resolver = Resolver(whole, self.catalogue, self.registry, can_register, self.today)
             self._opened.callback(resolver.close)
             resolver.correct(corrections)
         return resolver

@@ -22,6 +22,7 @@ Holding = Literal["missing", "embargoed", "held"]
 
 _WIDTHS = {"paper": 56, "copy": 14, "due": 12, "grant": 24, "call-year": 11, "researcher": 24, "department": 26}
 _WIDTHS |= {"refereed": 10, "journal": 32, "published": 12, "doi": 30, "version": 10, "opens": 12, "key": 36}
+_WIDTHS |= {"item": 44, "item-doi": 30}
 _TOTALLED = ("copy", "due", "grant", "researcher", "department")
 _PAPERS_IN_A_CELL = 30
 _ORDER = ("missing", "embargoed", "held")
@@ -224,6 +225,8 @@ def _row(paper: Paper, settings: Settings, lang: Lang) -> tuple[Cell, ...]:
         paper.versions,
         paper.opens,
         resource.key,
+        resource.url if resource.in_repository else "",
+        resource.repository_doi,
     )
 
 

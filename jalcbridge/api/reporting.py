@@ -6,7 +6,8 @@ from datetime import date, datetime, timedelta, timezone
 from typing import NamedTuple
 
 from jalcbridge import dates
-from jalcbridge.api.converting import Progress, convert
+from jalcbridge.api.converting import Conversion, Progress, convert
+from jalcbridge.api.packages import ExportedWork, exported_works
 from jalcbridge.api.site import CataloguedWorks
 from jalcbridge.errors import InputError, SettingsError
 from jalcbridge.formats.jalc.model import Content
@@ -63,7 +64,7 @@ def report_dois(
     progress: Progress | None = None,
     clock: Callable[[], float] = time.time,
 ) -> Report:
-    """Return a row for each DOI that JaLC has accepted, with totals by fiscal year, department, type and funder.
+    """Return a row for each DOI that JaLC accepted or WEKO granted, with totals by year, department, type and funder.
 
     The year is that of the first registration, in Japan's time. Without `to`, the DOIs are production's, or a
     rehearsal's if the ledger has no others. A work that has turned private is counted, but not described.
@@ -73,9 +74,10 @@ def report_dois(
         raise InputError("report.no-ledger", path=settings.ledger or "-")
     types = {row["type"]: row[f"label_{lang}"] for row in mapping_rows("researchmap-types.csv")}
     rows: list[tuple[Cell, ...]] = []
-    unsettled = 0
+    unsettled, granted = 0, [each for each in exported_works(settings.ledger) if each.doi]
     with Ledger.read(settings.ledger) as ledger, convert([], settings) as conversion:
-        destination, works = Destination.parse(to) if to else _usual_destination(ledger), CataloguedWorks(conversion)
+        destination = Destination.parse(to) if to else _usual_destination(ledger, has_real=bool(granted))
+        works = CataloguedWorks(conversion)
         for entry in ledger.entries(destination.name):
             if not entry.registered_at:
                 unsettled += entry.state in (State.SUBMITTED, State.UNKNOWN)
@@ -87,10 +89,18 @@ def report_dois(
                 rows.append((entry.doi, fiscal_year_of(day), day, *work, entry.url, say(f"report.state-{state}", lang)))
                 if progress:
                     progress("converting", len(rows), None)
+        direct = len(rows)
+        for each in granted if destination.is_production else ():
+            day = datetime.fromisoformat(each.exported_at).astimezone(JAPAN).date()
+            if fiscal_year in (None, fiscal_year_of(day)) and not ledger.entry(destination.name, each.doi):
+                work, state = _exported_work(each, conversion, settings, lang)
+                work = work._replace(type=types.get(work.type or type_of(each.key), ""))
+                rows.append((each.doi, fiscal_year_of(day), day, *work, each.url, say(f"report.state-{state}", lang)))
     rows.sort(key=lambda row: str(row[2]))
     notes = [say("report.as-of", lang, day=datetime.fromtimestamp(clock(), JAPAN).date(), count=len(rows))]
     notes += [say("report.rehearsal", lang, destination=destination)] * (not destination.is_production)
     notes += [say("report.unsettled", lang, count=unsettled)] * bool(unsettled)
+    notes += [say("route.report-granted", lang, count=len(rows) - direct)] * (len(rows) > direct)
     places = {name: place for place, name in enumerate(_WIDTHS)}
     return Report(
         lang,
@@ -104,8 +114,21 @@ def report_dois(
     )
 
 
-def _usual_destination(ledger: Ledger) -> Destination:
-    known = [Destination.parse(name) for name in ledger.destinations()]
+def _exported_work(
+    work: ExportedWork, conversion: Conversion, settings: Settings, lang: Lang
+) -> tuple[_Described, str]:
+    if work.is_private:
+        return _Described(), "not-public"
+    if work.stage == "removed":
+        return _Described(work.title), "withdrawn"
+    record = conversion.record(work.keys[0])
+    return _of_resource(record.resource, settings, lang) if record and record.resource else _Described(
+        work.title
+    ), "public"
+
+
+def _usual_destination(ledger: Ledger, *, has_real: bool) -> Destination:
+    known = [each for each in map(Destination.parse, ledger.destinations()) if each.is_production or not has_real]
     return min(known, key=lambda each: (each != PRODUCTION, not each.is_production), default=PRODUCTION)
 
 

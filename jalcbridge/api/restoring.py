@@ -25,6 +25,7 @@ from jalcbridge.model.destination import PRODUCTION
 from jalcbridge.register.embedded import sandbox_file
 from jalcbridge.store import archive, opening, witness
 from jalcbridge.store.database import COPIES_OUTDATED, Database
+from jalcbridge.store.exports import Exports
 from jalcbridge.store.migrating import CORRECTIONS_NAME, migrate
 
 _SQLITE = b"SQLite format 3\0"
@@ -174,11 +175,14 @@ def _present(target: Path, ask: Callable[[Database], Any]) -> Any:
 
 
 def _prepare(staged: Path, target: Path, stored: dict[str, Any]) -> None:
-    """Mark the staged store as restored, and give it what has turned private, moved or been withdrawn since."""
+    """Mark the staged store as restored, and give it what was hidden, moved, withdrawn or exported since."""
     hidden = _present(target, lambda now: [*witness.to_hide(now), *witness.hidden(now, with_edits=True)]) or []
+    packages = _present(target, lambda now: Exports(now).packages()) or []
     with suppress(LedgerError):
-        hidden += seen.private if (seen := witness.read(target)) else []
+        if seen := witness.read(target):
+            hidden, packages = hidden + seen.private, packages + seen.packages
     with closing(Database(staged)) as database:
+        Exports(database).catch_up(packages)
         witness.note_restored(database, hidden)
         carry_over(database, _present(target, sent_decisions) or [])
         with suppress(SettingsError):  # Without whole settings, the next run that opens the catalogue does it.

@@ -1,6 +1,5 @@
 """`export weko`: import packages for the works that have not been exported, and the note of what each holds."""
 
-import re
 import time
 from collections.abc import Callable
 from contextlib import ExitStack, closing
@@ -9,7 +8,6 @@ from itertools import count
 from os import PathLike
 from pathlib import Path
 from typing import Any
-from unicodedata import normalize
 
 from jalcbridge.api.converting import Conversion, Progress
 from jalcbridge.api.exportable import Candidate, ExportResult, candidates, resolving_settings
@@ -17,19 +15,19 @@ from jalcbridge.api.intake import Input, OpenStore
 from jalcbridge.catalogue.faults import attempt
 from jalcbridge.dates import japan_date, utc_time
 from jalcbridge.decisions.loading import load_corrections
-from jalcbridge.errors import OutputError, SettingsError
+from jalcbridge.errors import OutputError
 from jalcbridge.files import as_output_error, atomic_write, check_writable, working_space
 from jalcbridge.formats.weko.item import Item, Items
 from jalcbridge.formats.weko.package import MOST_ITEMS, Package
 from jalcbridge.formats.weko.reading import read_item_type
-from jalcbridge.ledger.exports import Exported, Exports
 from jalcbridge.model.destination import PRODUCTION
 from jalcbridge.model.findings import Finding, Outcome, finding
 from jalcbridge.model.record import Record
-from jalcbridge.settings import Settings
+from jalcbridge.settings import Settings, index_number
 from jalcbridge.sources.options import Password
 from jalcbridge.store import opening
 from jalcbridge.store.blobs import Blobs
+from jalcbridge.store.exports import Exported, Exports, PackedWork
 
 _STAFF_FIELDS = {"dc:publisher": "publisher", "datacite:date": "date", "jpcoar:creator": "creators"}
 _STAFF_FIELDS |= {"jpcoar:volume": "volume", "jpcoar:pageStart": "pages", "jpcoar:file": "files"}
@@ -44,6 +42,7 @@ def export_weko(
     index: int | str,
     again: bool = False,
     private: bool = False,
+    dry_run: bool = False,
     package_size: int = MOST_ITEMS,
     wait: float = 0,
     each: Callable[[Record], object] | None = None,
@@ -56,14 +55,18 @@ def export_weko(
     `item_type` is the institution's export or template of it, and `index` the number of the index that takes the items.
     A work that was exported is left out unless `again`. `private` items are kept for review, and ask for no DOI. `each`
     is called with every record: those that are `ready` are in a package. `settings` may be `ExportSettings`.
+    A `dry_run` gives the same records and counts, but writes and notes nothing.
     """
-    kind, index, today = read_item_type(Path(item_type)), _index_number(index), japan_date(clock())
+    kind, index, today = read_item_type(Path(item_type)), index_number(index), japan_date(clock())
     if Path(path).is_dir():
         raise OutputError("export.is-a-folder", path=path)
-    check_writable(Path(path))
+    if not dry_run:
+        check_writable(Path(path))
     settings = resolving_settings(settings)
     with working_space(), ExitStack() as opened:
-        database = opened.enter_context(opening.writing(settings.ledger, wait))
+        database = opened.enter_context(
+            opening.copied(settings.ledger) if dry_run else opening.writing(settings.ledger, wait)
+        )
         store = OpenStore(database, PRODUCTION.name, clock, is_kept=settings.ledger is not None)
         opened.enter_context(closing(store))
         corrections = load_corrections(settings)
@@ -73,7 +76,7 @@ def export_weko(
         blobs = Blobs(settings.ledger or Path(path))
         items = Items(kind, today, lambda file: blobs.path(file.checksum))
         new_package = partial(Package, kind, index, today, private=private)
-        packages = _Packages(Path(path), new_package, package_size, exports, result, clock)
+        packages = _Packages(Path(path), new_package, package_size, exports, result, clock, dry_run)
         for candidate in candidates(conversion.records(), database):
             record = _exported(candidate, items, packages, exports, again=again, private=private)
             if each:
@@ -82,11 +85,9 @@ def export_weko(
         return result
 
 
-def _index_number(index: int | str) -> str:
-    number = normalize("NFKC", str(index)).strip()
-    if not re.fullmatch(r"[1-9][0-9]{0,18}", number):
-        raise SettingsError("export.bad-index", value=str(index)[:80])
-    return number
+def check_item_type(path: Path) -> str:
+    """Return the item type's name, or raise `InputError` if `export_weko` would refuse the file."""
+    return read_item_type(path).name
 
 
 class _Packages:
@@ -100,20 +101,29 @@ class _Packages:
         exports: Exports,
         result: ExportResult,
         clock: Callable[[], float],
+        is_dry: bool,
     ) -> None:
+        self._is_dry = is_dry
         self._path, self._new, self._size = path, new_package, size
         self._exports, self._result, self._clock = exports, result, clock
-        self._package, self._works = new_package(), list[tuple[tuple[str, ...], bool]]()
+        self._package, self._works = new_package(), list[PackedWork]()
 
     def add(self, item: Item, keys: tuple[str, ...], *, asks_for_doi: bool) -> None:
         if not self._package.has_room(item, self._size):
             self.write()
         self._package.add(item, asks_for_doi=asks_for_doi)
-        self._works.append((keys, asks_for_doi))
+        self._works.append(PackedWork(keys, asks_for_doi))
 
     def write(self) -> None:
         if not self._works:
             return
+        if not self._is_dry:
+            self._save()
+        self._result.count += len(self._works)
+        self._result.dois_requested += sum(work.asks_for_doi for work in self._works)
+        self._package, self._works = self._new(), []
+
+    def _save(self) -> None:
         result = self._result
         path = self._part(len(result.paths) + 1)
         with atomic_write(path) as file:
@@ -126,9 +136,6 @@ class _Packages:
                 if not (self._exports.has_package(part.name) and self._set_aside(part)):
                     break
         result.paths.append(path)
-        result.count += len(self._works)
-        result.dois_requested += sum(asks for _, asks in self._works)
-        self._package, self._works = self._new(), []
 
     def _part(self, number: int) -> Path:
         return self._path if number == 1 else self._path.with_stem(f"{self._path.stem}-{number}")

@@ -5,15 +5,17 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain, groupby
 from operator import itemgetter
 from pathlib import Path
 from sys import maxsize
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
 import msgspec
 from msgspec.structs import replace
 
+from jalcbridge.api.packages import exported_works
 from jalcbridge.authority.identifiers import normalize_doi
 from jalcbridge.catalogue.holdings import Holdings
 from jalcbridge.catalogue.tidy import doi_in_link
@@ -101,13 +103,14 @@ def write_back(
     counts = Counter[State]()
     with closing(_Changes()) as changes:
         with Ledger.read(Path(ledger)) as book:
+            dois = _Dois(book, source, Path(ledger))
             for done, item in enumerate(_records(inputs, Path(ledger), password), 1):
-                _consider(item, book, source.name, changes)
+                _consider(item, dois, changes)
                 if progress:
                     progress("reading", done, None)
             if client:
-                _read_again(client, book, source.name, changes, progress)
-            _keep_one_copy_a_list(book, source.name, changes)
+                _read_again(client, dois, changes, progress)
+            _keep_one_copy_a_list(dois, changes)
         files = _write_files(changes, Path(output))
         for update in _outcomes(changes, files, client, progress):
             counts[update.outcome] += 1
@@ -125,6 +128,36 @@ def _records(inputs: "Inputs | None", ledger: Path, password: Password) -> Itera
             yield from chain([first], records)
         else:
             raise InputError("catalogue.empty", path=ledger)
+
+
+class _Doi(NamedTuple):
+    doi: str
+    key: str
+    keys: tuple[str, ...]
+    researchers: tuple[str, ...]
+    is_excluded: bool
+    is_manuscript: Callable[[], bool]
+    """A manuscript's DOI is not the paper's own, even in a copy that lacks one."""
+
+
+class _Dois:
+    """The DOIs that JaLC has accepted and, for production, those that WEKO has granted to exported works."""
+
+    def __init__(self, book: Ledger, source: Destination, path: Path) -> None:
+        self._book, self._destination = book, source.name
+        works = exported_works(path) if source.is_production else ()
+        self._granted = {key: each for each in works if each.stage == "granted" for key in each.keys}
+
+    def of(self, key: str) -> _Doi | None:
+        if (entry := self._book.entry_of_key(self._destination, key)) and entry.accepted_at:
+            is_excluded, is_manuscript = entry.withdrawn == "excluded", partial(self._is_manuscript, entry)
+            return _Doi(entry.doi, entry.key, entry.keys, entry.researchers, is_excluded, is_manuscript)
+        if work := self._granted.get(key):
+            return _Doi(work.doi, work.key, work.keys, work.researchers, False, lambda: work.has_other_doi)
+        return None
+
+    def _is_manuscript(self, entry: Entry) -> bool:
+        return connection("published-version", entry.doi).relation in (self._book.accepted_xml(entry) or "")
 
 
 class _Changes:
@@ -192,13 +225,12 @@ class _Changes:
             raise OutputError("writeback.no-space", cause=error) from error
 
 
-def _consider(item: Item, book: Ledger, destination: str, changes: _Changes) -> None:
+def _consider(item: Item, dois: _Dois, changes: _Changes) -> None:
     if isinstance(item, Omitted) and item.finding.severity == "error":
         changes.put(Update(item.key, "blocked", findings=(item.finding,)), "")
     if not (isinstance(item, Work | Omitted) and is_writable(item.key)):
         return
-    entry = book.entry_of_key(destination, item.key)
-    if entry is None or not entry.accepted_at:
+    if not (entry := dois.of(item.key)):
         return
     if isinstance(item, Omitted):
         changes.put(Update(item.key, "skipped", findings=(item.finding,)), "")
@@ -208,17 +240,15 @@ def _consider(item: Item, book: Ledger, destination: str, changes: _Changes) -> 
     update = Update(item.key, "skipped", entry.doi, title=title, researcher=next(iter(item.owners), ""))
     if entry.doi.lower() in stated:
         changes.put(replace(update, outcome="present"), item.modified)
-    elif entry.withdrawn == "excluded":
+    elif entry.is_excluded:
         changes.put(replace(update, findings=(finding("excluded.writeback"),)), item.modified)
-    elif isinstance(line := update_line(item, entry.doi, as_link=bool(stated) or _is_manuscript(book, entry)), bytes):
+    elif isinstance(line := update_line(item, entry.doi, as_link=bool(stated) or entry.is_manuscript()), bytes):
         changes.put(replace(update, outcome="written"), item.modified, line)
     else:
         changes.put(replace(update, findings=(line,)), item.modified, is_complete=item.raw_is_complete)
 
 
-def _read_again(
-    client: "ImportClient", book: Ledger, destination: str, changes: _Changes, progress: Progress | None
-) -> None:
+def _read_again(client: "ImportClient", dois: _Dois, changes: _Changes, progress: Progress | None) -> None:
     """Make each line again from the live record, which may have links and IDs that the input lacks."""
     done = 0
     for (researcher, kind), updates in groupby(
@@ -230,7 +260,7 @@ def _read_again(
         for item in read_inputs(lines, assume_public=True, keep_raw=True):
             if isinstance(item, Work | Omitted) and item.key in unseen:
                 del unseen[item.key]
-                _consider(item, book, destination, changes)
+                _consider(item, dois, changes)
         for update in unseen.values():
             why = finding("not-in-researchmap", "doi", doi=update.doi or "")
             changes.put(replace(update, outcome="skipped", findings=(why,)), "")
@@ -238,13 +268,13 @@ def _read_again(
             progress("fetching", done, None)
 
 
-def _keep_one_copy_a_list(book: Ledger, destination: str, changes: _Changes) -> None:
+def _keep_one_copy_a_list(dois: _Dois, changes: _Changes) -> None:
     for updates in changes.works_to_write():
         by_key = {each.key: each for each in updates}
         copies = [
             Copy(each.key, each.researcher, each.outcome == "present", each.outcome == "written") for each in updates
         ]
-        if entry := book.entry_of_key(destination, updates[0].key):
+        if entry := dois.of(updates[0].key):
             keys = (entry.key, *sorted({*entry.keys, *by_key}))
             for key, why in second_copies(entry.doi, copies, keys, entry.researchers):
                 changes.leave_out(by_key[key], why)
@@ -253,11 +283,6 @@ def _keep_one_copy_a_list(book: Ledger, destination: str, changes: _Changes) -> 
 def _dois_in(work: Work) -> Iterator[str]:
     yield from (normalize_doi(written) or written for written in work.dois)
     yield from filter(None, (doi_in_link(url) for link in work.links if (url := web_url(link.url))))
-
-
-def _is_manuscript(book: Ledger, entry: Entry) -> bool:
-    """Return whether the DOI is a manuscript's. That is not the paper's own, even in a copy that lacks one."""
-    return connection("published-version", entry.doi).relation in (book.accepted_xml(entry) or "")
 
 
 def _write_files(changes: _Changes, output: Path) -> tuple[Path, ...]:

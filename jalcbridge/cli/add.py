@@ -12,7 +12,7 @@ from jalcbridge.cli.progress import progress_bar
 from jalcbridge.cli.summary import Summary, intake_lines
 from jalcbridge.cli.terminal import text
 from jalcbridge.model.record import Record
-from jalcbridge.settings import Settings
+from jalcbridge.settings import WEKO, Settings
 
 
 @click.command(help="catalogue.add-help")
@@ -43,7 +43,7 @@ def command(inputs: tuple[str, ...], complete: bool, insist: bool, report: Path 
     summary.show(
         result.notices,
         done=[*intake_lines(result, is_written=True), *sheet_lines(result.sheet), *written],
-        next_step=text("catalogue.next"),
+        next_step=text("route.next-export" if settings.route == WEKO else "catalogue.next"),
         err=report == STANDARD_OUTPUT,
     )
     return summary.exit_status

@@ -22,7 +22,7 @@ from jalcbridge.settings import Settings
 @click.option("-o", "--output", type=options.OUTPUT, metavar="OUT.xml", required=True, help="convert.output")
 @options.report
 @click.option("--workbook", type=options.FILE, metavar="FILE.xlsx", help="convert.workbook")
-@options.settings
+@options.direct_settings
 def command(
     inputs: tuple[str, ...], output: Path, report: Path | None, workbook: Path | None, settings: Settings
 ) -> int:

@@ -23,6 +23,7 @@ from jalcbridge.errors import JalcBridgeError, ServiceError, SettingsError
 from jalcbridge.model.destination import Destination
 from jalcbridge.model.findings import Outcome
 from jalcbridge.model.record import Record
+from jalcbridge.settings import require_direct
 from jalcbridge.terms import field_labels
 
 
@@ -61,7 +62,7 @@ def command(
     destination = Destination.parse(to)
     screen = _Screen(Plan(destination), dry_run, asks=not (yes or dry_run or destination.is_sandbox), report=report)
     with piped_xml_saved(inputs) as given:
-        settings = settings_for(given, configuration)
+        require_direct(settings := settings_for(given, configuration))
         check_outputs([report], given, settings)
         if screen.asks and not terminal.is_interactive():
             raise SettingsError("deposit.needs-yes", destination=destination)

@@ -1,4 +1,4 @@
-"""`jalcbridge export jpcoar` and `jalcbridge export weko`."""
+"""`jalcbridge export jpcoar`, `export weko` and `export packages`."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -12,7 +12,8 @@ from jalcbridge.cli import options
 from jalcbridge.cli.outputs import STANDARD_OUTPUT, check_outputs, report_writer
 from jalcbridge.cli.progress import progress_bar
 from jalcbridge.cli.summary import Summary, intake_lines
-from jalcbridge.cli.terminal import text
+from jalcbridge.cli.terminal import echo, tell, text
+from jalcbridge.errors import SettingsError
 from jalcbridge.model.findings import Outcome
 from jalcbridge.model.record import Record
 from jalcbridge.settings import Settings
@@ -45,32 +46,68 @@ def jpcoar(inputs: tuple[str, ...], output: Path, jpcoar_version: str, report: P
 
 @command.command(help="export.weko")
 @options.optional_inputs
-@click.option("--item-type", type=options.FILE, metavar="FILE", required=True, help="export.item-type")
-@click.option("--index", metavar="ID", required=True, help="export.index")
+@click.option("--item-type", type=options.FILE, metavar="FILE", help="export.item-type")
+@click.option("--index", metavar="ID", help="export.index")
 @click.option("-o", "--output", type=options.FILE, metavar="OUT.zip", required=True, help="export.package")
 @click.option("--again", is_flag=True, help="export.again")
 @click.option("--private", is_flag=True, help="export.private")
+@click.option("--dry-run", is_flag=True, help="route.dry-run")
 @click.option("--package-size", type=click.IntRange(1, 10_000), default=1000, metavar="N", help="export.package-size")
 @options.report
 @options.export_settings
 def weko(
-    inputs: tuple[str, ...], item_type: Path, output: Path, report: Path | None, settings: Settings, **choices: Any
+    inputs: tuple[str, ...],
+    item_type: Path | None,
+    output: Path,
+    report: Path | None,
+    settings: Settings,
+    **choices: Any,
 ) -> int:
     from jalcbridge.api.weko import export_weko
 
+    item_type, choices["index"] = item_type or settings.weko_item_type, choices["index"] or settings.weko_index
+    if not (item_type and choices["index"]):
+        raise SettingsError("route.needs-index" if item_type else "route.needs-item-type")
     if output.suffix.lower() != ".zip":
         raise click.BadParameter(text("export.package-name"), param_hint="--output")
     check_outputs((output, report), (*inputs, item_type), settings)
     summary = Summary()
     with _watched(summary, report) as watching:
         result = export_weko(inputs or None, settings, output, item_type=item_type, **choices, **watching)
-    done = [*intake_lines(result.intake, is_written=True)]
+    done = [*intake_lines(result.intake, is_written=not choices["dry_run"])]
+    if choices["dry_run"]:
+        done.append(text("route.would-write", count=result.count, dois=result.dois_requested))
+        return _show(summary, result, done, report, "route.next-for-real")
     if result.paths:
         paths = ", ".join(map(str, result.paths))
         done.append(text("export.wrote-packages", count=result.count, dois=result.dois_requested, paths=paths))
     else:
         done.append(text("export.wrote-none-kept-old" if output.is_file() else "export.wrote-none", path=output))
     return _show(summary, result, done, report, "export.next-import")
+
+
+@command.command(help="route.packages-help")
+@click.option("--never-imported", "unused", metavar="ID|NAME", help="route.never-imported")
+@options.ledger
+def packages(unused: str | None, ledger: Path) -> None:
+    from jalcbridge.api.packages import never_imported, weko_packages
+
+    if unused is not None:
+        package, freed = never_imported(unused, ledger)
+        tell("route.freed", name=package.name, count=freed)
+        if freed < package.items:
+            tell("route.not-freed", count=package.items - freed)
+        tell("route.delete-it")
+        return
+    found = weko_packages(ledger)
+    for each in found:
+        about = text(
+            "route.package-void" if each.was_never_imported else "route.package-line",
+            **{name: getattr(each, name) for name in ("items", "dois_requested", "harvested", "private")},
+        )
+        echo("  ".join((each.id, each.exported_at, each.name, about)))
+    if not found:
+        tell("route.no-packages", path=ledger)
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from jalcbridge.cli import options, terminal
 from jalcbridge.configuration import Configuration
 from jalcbridge.errors import SettingsError
 from jalcbridge.files import check_writable
-from jalcbridge.settings import REQUIRED, Settings, checked
+from jalcbridge.settings import OF_DIRECT_DEPOSITS, WEKO, checked, required
 
 
 @click.command(help="init.help")
@@ -14,16 +14,20 @@ from jalcbridge.settings import REQUIRED, Settings, checked
 def command(configuration: Configuration) -> None:
     check_writable(configuration.path)
     answers = dict(configuration.overrides)
-    for name in REQUIRED:
+    is_new = not (configuration.stored or {"route", *OF_DIRECT_DEPOSITS} & answers.keys())
+    if is_new and terminal.is_interactive():
+        answers["route"] = _answer("route", "")
+    route = checked("route", answers.get("route") or configuration.route)
+    for name in required(route):
         if name not in answers:
             answers[name] = _answer(name, str(configuration.stored.get(name, "")))
-    if not (configuration.stored or "scope" in answers) and terminal.is_interactive():
+    if route != WEKO and not (configuration.stored or "scope" in answers) and terminal.is_interactive():
         answers["scope"] = _answer("scope", "ours")
-    Settings(**configuration.values | answers)
+    Configuration(configuration.path, configuration.stored, answers).settings()
     configuration.save(answers)
     terminal.tell("init.saved", path=configuration.path)
     terminal.tell("night.init-hint")
-    terminal.tell("summary.next", step=terminal.text("init.next"))
+    terminal.tell("summary.next", step=terminal.text("route.next-init" if route == WEKO else "init.next"))
 
 
 def _answer(name: str, current: str) -> object:

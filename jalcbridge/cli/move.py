@@ -16,6 +16,7 @@ from jalcbridge.cli.revising import confirming, revise
 from jalcbridge.configuration import Configuration
 from jalcbridge.errors import SettingsError
 from jalcbridge.model.destination import Destination
+from jalcbridge.settings import require_direct
 
 _VARIABLE = "JALCBRIDGE_URL_TEMPLATE"
 
@@ -36,6 +37,7 @@ def command(
     if not (is_given or sheet):
         raise SettingsError("upkeep.move-where")
     destination, settings = Destination.parse(to), configuration.settings()
+    require_direct(settings)
     template, variable = settings.url_template if is_given else None, os.environ.get(_VARIABLE)
     with suppress(SettingsError):  # The flag is the new template, so the old one is the variable's or the file's.
         settings = replace(settings, url_template=variable or configuration.stored.get("url_template", ""))

@@ -11,7 +11,7 @@ import click
 from jalcbridge.cli import terminal
 from jalcbridge.configuration import Configuration
 from jalcbridge.errors import SettingsError
-from jalcbridge.settings import FIELDS
+from jalcbridge.settings import FIELDS, require_direct
 
 Callback: TypeAlias = Callable[..., Any]
 
@@ -32,6 +32,7 @@ OUTPUT = _Output(path_type=Path, dir_okay=False, readable=False)
 _CONFIG = click.option("--config", type=FILE, metavar="FILE", envvar="JALCBRIDGE_CONFIG", help="options.config")
 _LEDGER = click.option("--ledger", type=FILE, metavar="FILE", help="options.ledger")
 _SETTINGS = (
+    click.option("--route", metavar="direct|weko", help="route.option"),
     click.option("--prefix", metavar="10.NNNNN", help="options.prefix"),
     click.option("--site-id", metavar="ID", help="options.site-id"),
     click.option("--url-template", metavar="URL", help="options.url-template"),
@@ -68,6 +69,16 @@ def settings(command: Callback) -> Callback:
     An option of the command's own that is named for a setting (`--max-new`, with no default) is folded in too.
     """
     return _handing(command, _SETTINGS, lambda found: {"settings": found.settings()})
+
+
+def direct_settings(command: Callback) -> Callback:
+    """The same, for a command that has no use on the WEKO route."""
+
+    def chosen(found: Configuration) -> dict[str, object]:
+        require_direct(whole := found.settings())
+        return {"settings": whole}
+
+    return _handing(command, _SETTINGS, chosen)
 
 
 def export_settings(command: Callback) -> Callback:

@@ -20,7 +20,7 @@ from jalcbridge.errors import JalcBridgeError, OutputError, SettingsError
 from jalcbridge.files import as_output_error, check_writable
 from jalcbridge.model.destination import Destination
 from jalcbridge.model.findings import Outcome
-from jalcbridge.settings import Settings
+from jalcbridge.settings import WEKO, Settings
 
 
 @click.command(help="night.help")
@@ -57,7 +57,9 @@ def command(
         terminal.forbid_prompts()
     if log and log.suffix.lower() not in (".log", ".txt"):
         raise OutputError("night.bad-log", path=log)
-    destination, lang = Destination.parse(to), terminal.language()
+    is_weko, lang = configuration.route == WEKO, terminal.language()
+    destination = Destination.parse("sandbox" if is_weko else to)  # Nothing is sent, so nothing needs a login.
+    heading = "WEKO" if is_weko else destination
     try:
         if click.get_current_context().params["config"] and not configuration.path.exists():
             raise SettingsError("settings.no-such-file", path=configuration.path)
@@ -76,12 +78,12 @@ def command(
             as_production=as_production,
         )
     except JalcBridgeError as error:
-        _append(log, _headed(destination, [error.message(lang)]))
+        _append(log, _headed(heading, [error.message(lang)]))
         raise
     if dry_run and result.plan:
         _show(result.plan)
     if lines := result.digest(lang):
-        terminal.echo("\n".join(lines := _headed(destination, lines)))
+        terminal.echo("\n".join(lines := _headed(heading, lines)))
         _append(log, lines)
     elif not (yes or result.is_cancelled or dry_run):
         terminal.tell("night.quiet")
@@ -89,7 +91,7 @@ def command(
         raise click.Abort
     if dry_run:
         terminal.tell("deposit.nothing-done")
-    elif (lines or not yes) and not destination.is_production:
+    elif (lines or not yes) and not (is_weko or destination.is_production):
         terminal.tell("deposit.rehearsal" if destination.is_sandbox else "deposit.loopback", destination=destination)
     return _status(result)
 
@@ -115,7 +117,7 @@ def _run(
     if asks and not terminal.is_interactive():
         raise SettingsError("deposit.needs-yes", destination=destination)
     if dry_run or not yes:
-        terminal.tell("night.plan", destination=destination)
+        terminal.tell("night.plan", destination="WEKO" if settings.route == WEKO else destination)
         terminal.echo("".join(f"{n:>4}. {step.label(terminal.language())}\n" for n, step in enumerate(steps, 1)))
     if asks and any(step.name == "publish" for step in steps) and not terminal.confirm("night.confirm"):
         raise click.Abort
@@ -164,7 +166,7 @@ def _is_published(path: Path, settings: Settings) -> bool:
     return bool(settings.site_folder and path.resolve().is_relative_to(settings.site_folder.resolve()))
 
 
-def _headed(destination: Destination, lines: list[str]) -> list[str]:
+def _headed(destination: Destination | str, lines: list[str]) -> list[str]:
     return [
         text("night.heading", destination=destination, time=f"{datetime.now().astimezone():%Y-%m-%d %H:%M}"),
         *lines,

@@ -29,7 +29,7 @@ _FOLDER = click.Path(path_type=Path, file_okay=False, readable=False)
 @click.option("--to", metavar="sandbox|production|URL", default="production", help="upkeep.site-to")
 @click.option("--held/--no-held", default=None, help="site.held")
 @options.report
-@options.settings
+@options.direct_settings
 def command(
     inputs: tuple[str, ...],
     output: Path,

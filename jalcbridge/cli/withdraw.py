@@ -23,7 +23,7 @@ from jalcbridge.settings import Settings
 @click.option("--to", metavar="sandbox|production|URL", default="sandbox", help="deposit.to")
 @confirming
 @options.report
-@options.settings
+@options.direct_settings
 def command(
     name: str,
     reason: str | None,

@@ -1,45 +1,12 @@
-"""What has gone into a WEKO package, and which works have a DOI from this ledger."""
+"""Which works have a DOI from this ledger, so that an export asks for no other."""
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
 
 from jalcbridge.ledger.ledger import Ledger
 from jalcbridge.model.destination import Destination
 from jalcbridge.model.entry import Entry
 from jalcbridge.resolve.dois import doi_of
 from jalcbridge.store.database import Database
-
-
-class Exported(NamedTuple):
-    package: str
-    exported_at: str
-    doi_requested_in: str
-    """The package that asked WEKO for its DOI, if any did."""
-
-
-class Exports:
-    """A row for every key of each exported work. It holds none of the work's values, so it has nothing to forget."""
-
-    def __init__(self, database: Database) -> None:
-        self._database = database
-
-    def of(self, keys: Iterable[str]) -> Exported | None:
-        query = "SELECT package, exported_at, doi_requested_in FROM exported WHERE key = ?"
-        found = [Exported(*row) for key in keys for row in self._database.rows(query, (key,))]
-        return max(found, key=lambda each: (bool(each.doi_requested_in), each.exported_at), default=None)
-
-    def has_package(self, name: str) -> bool:
-        return bool(self._database.value("SELECT 1 FROM exported WHERE package = ? LIMIT 1", (name,)))
-
-    def record(self, works: Iterable[tuple[Sequence[str], bool]], package: str, now: str) -> None:
-        """Note the keys of each work of a package, and whether it asks for a DOI. A request is never forgotten."""
-        with self._database.transaction() as connection:
-            connection.executemany(
-                """INSERT INTO exported VALUES (?, ?, ?, ?) ON CONFLICT (key) DO UPDATE SET package = excluded.package,
-                exported_at = excluded.exported_at,
-                doi_requested_in = max(doi_requested_in, excluded.doi_requested_in)""",
-                ((key, package, now, package if asks else "") for keys, asks in works for key in keys),
-            )
 
 
 class RealDois:

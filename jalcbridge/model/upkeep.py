@@ -45,6 +45,7 @@ class Concern(StrEnum):
     """Why something is in the inbox. The worst comes first."""
 
     PRIVATE = "private"
+    EXPORTED_PRIVATE = "exported-private"
     DEAD_PAGE = "dead-page"
     UNFINISHED = "unfinished"
     TWO_DOIS = "two-dois"

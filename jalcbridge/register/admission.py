@@ -20,6 +20,7 @@ from jalcbridge.register.absences import Absences
 from jalcbridge.register.holds import holds_of, waiting_for_approval
 from jalcbridge.register.lookalikes import Lookalikes
 from jalcbridge.register.newer import NewerAtJalc
+from jalcbridge.register.requested import Requests
 from jalcbridge.register.worklist import Action, Task, Worklist
 from jalcbridge.resolve.registry import Registered
 
@@ -58,6 +59,7 @@ class Admission:
         self._is_first_run = self._name not in ledger.destinations()
         self._registry = ledger.registry(self._name)
         self.lookalikes = Lookalikes(worklist.connection, self._registry)
+        self._requests = Requests(ledger.database)
         self._unmet_keys = set(chosen or ())
         self._second_dois: list[Finding] = []
         self._is_private = is_private
@@ -185,7 +187,9 @@ class Admission:
 
     def _objections(self, task: Task, record: Record) -> list[Finding]:
         """Return the errors that stand against a new DOI. Warnings go on the task, and holds on the record."""
-        found = self.lookalikes.findings(record)
+        found = self._requests.findings(record.key, record.content) if record.content and not record.work else []
+        if not any(each.severity == "error" for each in found):
+            found += self.lookalikes.findings(record)
         if any(each.severity == "error" for each in found):
             return found
         if record.work is None and not record.key.startswith(OWN_KEY):

@@ -73,6 +73,10 @@ class Lookalikes:
         self._db.executemany("INSERT OR IGNORE INTO marks VALUES (?, ?)", rows)
 
 
+def likeness_of_signatures(first: str, second: str) -> Likeness:
+    return _likeness(_signed(first), _signed(second))
+
+
 def _signed(signature: str) -> tuple[Traits, Roster] | None:
     work = signed_work(signature)
     return (traits_of(work), roster(work.creators)) if work else None

@@ -12,7 +12,7 @@ from jalcbridge.register import crossref, placeholders
 from jalcbridge.register.jalc.lookup import Lookup
 from jalcbridge.register.jalc.public import GENERAL_DATA, PublicApi
 from jalcbridge.register.landing import UNREACHABLE, landing_page_fault, may_visit
-from jalcbridge.settings import Settings
+from jalcbridge.settings import Settings, require_direct
 from jalcbridge.sources.keys import type_of
 
 OUTAGES = (UNREACHABLE, "crossref-unanswered")
@@ -23,6 +23,7 @@ _MAY_BE_AT_CROSSREF = ("published_papers", "misc", "books_etc")
 
 def refuse_placeholders(settings: Settings, destination: Destination) -> None:
     """Raises `SettingsError`. It needs no network, so call it before anything else."""
+    require_direct(settings)
     if not destination.is_production:
         return
     if found := placeholders.placeholder_settings(settings):

@@ -26,6 +26,7 @@ from jalcbridge.resolve.publishers import Publishers
 from jalcbridge.resolve.registry import Registry
 from jalcbridge.settings import Settings
 from jalcbridge.sources.ranking import is_second_hand
+from jalcbridge.store.exports import Exported, Exports
 
 _NAMED_LOOKALIKES = 3
 
@@ -75,6 +76,7 @@ class Selector:
         self.decisions = DecisionIndex()
         self._attachments = Attachments(catalogue.database.connection)
         self.venues = VenuePublishers(catalogue.database.connection)
+        self._exports = Exports(catalogue.database) or None
         self._last_labels: tuple[list[str], tuple[str, ...]] = [], ()
         self.project = lru_cache(maxsize=1024)(self._project)
 
@@ -118,7 +120,7 @@ class Selector:
             work = replace(work, dois=others, findings=[*work.findings, *said])
         researchers = self._labels(work)
         files = self._attachments.of(keys, group.silent)
-        reasons = self._reasons_to_skip(work, researchers, decided, assignment, files)
+        reasons = self._reasons_to_skip(work, researchers, decided, assignment, files, (*keys, *group.silent))
         linked = self._items.projects_of(keys)
         projects = sorted(set(map(self.groups.first_of, linked)) - {work.key}) if linked else []
         return Selection(work, copies, group, decided, assignment, keys, researchers, reasons, projects, files)
@@ -166,6 +168,7 @@ class Selector:
         decided: Decided,
         assignment: Assignment,
         files: Sequence[Attachment],
+        keys: Sequence[str],
     ) -> list[Finding]:
         entry = None if assignment.holder else assignment.registered
         if entry and (withdrawal := self._upkeep.withdrawal(entry.doi)):
@@ -174,12 +177,17 @@ class Selector:
             return [reason]
         if assignment.registered and assignment.holder:
             return [finding("duplicate.registered", key=assignment.holder, doi=assignment.doi)]
+        if not (entry or work.repository_doi) and (request := self._request(keys)):
+            return [finding("requested-in-weko", "doi", package=request.package, date=request.exported_at[:10])]
         if not work.dois or policy.is_manuscript(work, decided, self._settings, files):
             reason = None if entry else self.ownership.reason_to_skip(work, decided, files)
             return [reason] if reason else []
         if entry and self._registry and not self._registry.is_manuscript(entry):
             return []  # It gained the other DOI after it had ours, so it is related to that and kept up to date.
         return [finding("has-doi", "doi", doi=work.repository_doi or work.dois[0])]
+
+    def _request(self, keys: Sequence[str]) -> Exported | None:
+        return None if self._exports is None else self._exports.request(keys)
 
     def _project(self, key: str) -> Work | None:
         """Return a project with the grants that staff gave it, or `None` if it is absent or not public."""
@@ -208,7 +216,7 @@ class Selector:
                     findings.append(finding("near-duplicate.registered", "title", doi=doi))
             elif found[0].dois:
                 findings.append(finding("near-duplicate.with-doi", "title", key=key, doi=found[0].dois[0]))
-            elif not found[1].exclude or self.assignments.registered_doi(key):
+            elif not found[1].exclude or self.assignments.registered_doi(key) or self._request((key, each)):
                 findings.append(finding("near-duplicate", "title", key=key))
         return findings
 

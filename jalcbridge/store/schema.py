@@ -191,8 +191,12 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
         "CREATE TABLE touch (key TEXT PRIMARY KEY, intake INTEGER NOT NULL REFERENCES intake) WITHOUT ROWID",
         "CREATE INDEX touch_by_intake ON touch (intake)",
         # The keys of the works that went into a WEKO package, and the package that asked for each one's DOI
+        """CREATE TABLE package (
+            id TEXT PRIMARY KEY, name TEXT NOT NULL, exported_at TEXT NOT NULL, works TEXT NOT NULL,
+            is_void INTEGER NOT NULL
+        )""",
         """CREATE TABLE exported (
-            key TEXT PRIMARY KEY, package TEXT NOT NULL, exported_at TEXT NOT NULL, doi_requested_in TEXT NOT NULL
+            key TEXT, package TEXT, asks_for_doi INTEGER NOT NULL, PRIMARY KEY (key, package)
         ) WITHOUT ROWID""",
         # What is derived from the catalogue's items, and can be made again
         "CREATE TABLE tidied (id INTEGER PRIMARY KEY REFERENCES item, date TEXT NOT NULL, data BLOB)",

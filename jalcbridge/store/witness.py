@@ -11,6 +11,7 @@ from jalcbridge.files import atomic_write
 from jalcbridge.model.destination import Destination
 from jalcbridge.store import copies
 from jalcbridge.store.database import Database
+from jalcbridge.store.exports import Exports, StoredPackage
 
 RESTORED = "restored"
 """The setting that counts restores. A destination that has not been reconciled since the last one must be."""
@@ -21,7 +22,18 @@ TO_HIDE = "to_hide"
 
 DECISIONS = ("decision",)
 _LEDGER = ("destination", "doi", "source_key", "mark", "version", "batch", "reply", "attempt")
-_LASTING = (*_LEDGER, *DECISIONS, "setting", "cell_history", "intake", "delivery", "item", "pair")
+_LASTING = (
+    *_LEDGER,
+    *DECISIONS,
+    "setting",
+    "cell_history",
+    "intake",
+    "delivery",
+    "item",
+    "pair",
+    "package",
+    "exported",
+)
 _HIDDEN = """SELECT key, kind, found_in, owner, modified,
     coalesce((SELECT max(dated, last_dated) FROM delivery WHERE id = json_extract(deliveries, '$[#-1]')), 0),
     iif(presence = 1, '', CAST(data AS TEXT)) FROM item WHERE NOT is_former AND (presence = 1 OR {}) ORDER BY id"""
@@ -44,8 +56,9 @@ class Witness(Struct, frozen=True):
     batch: int = 0
     intake: int = 0
     is_irreplaceable: bool = False
-    """The store had decisions or real DOIs."""
+    """The store had decisions, real DOIs or WEKO packages."""
     private: list[Hidden] = []
+    packages: list[StoredPackage] = []
 
 
 def path_of(ledger: Path) -> Path:
@@ -71,7 +84,9 @@ def write(database: Database, ledger: Path) -> None:
         names = database.rows("SELECT name FROM destination WHERE id IN (SELECT destination FROM batch)")
         is_real = any(Destination.parse(name).is_production for (name,) in names)
         private = [each for each in to_hide(database) if not each.data] + hidden(database)
-        now = Witness(1, *_progress(database), is_real or count_decisions(database) > 0, private)
+        packages = Exports(database).packages()
+        is_irreplaceable = is_real or count_decisions(database) > 0 or bool(packages)
+        now = Witness(1, *_progress(database), is_irreplaceable, private, packages)
         before = None
         with suppress(LedgerError):
             before = read(ledger) or Witness()
@@ -112,6 +127,7 @@ def refuse_loss(database: Database, ledger: Path) -> None:
 def note_if_behind(database: Database, ledger: Path) -> None:
     """Treat the store as restored if it is earlier than the one that was last here."""
     if seen := read(ledger):
+        Exports(database).catch_up(seen.packages)
         batch, intake = _progress(database)
         if batch < seen.batch or intake < seen.intake:
             note_restored(database, seen.private)

@@ -37,12 +37,13 @@ from jalcbridge.model.record import Record
 from jalcbridge.model.upkeep import Concern
 from jalcbridge.register.preflight import refuse_placeholders
 from jalcbridge.scratch import scratch_folder
-from jalcbridge.settings import Settings
+from jalcbridge.settings import WEKO, Settings
 from jalcbridge.sources.options import Password
 from jalcbridge.store import opening
 
 _FROM_INBOX = {
     Concern.PRIVATE: "registered-absent.not-public",
+    Concern.EXPORTED_PRIVATE: "in-inbox.exported-private",
     Concern.UNFINISHED: "in-inbox.unfinished",
     Concern.TWO_DOIS: "two-dois",
     Concern.REFUSED: "in-inbox.refused",
@@ -61,6 +62,9 @@ def night_steps(settings: Settings, to: Destination | str = "sandbox", *, dry_ru
         raise SettingsError("catalogue.needs-ledger")
     _check_folders(settings)
     steps = [Step(source.name, source.subject) for source in sources_of(settings)]
+    backup = Step("backup", str(_backup_folder(settings, settings.ledger)))
+    if settings.route == WEKO:  # A package needs a person to import it, so no night makes one.
+        return [*steps, backup._replace(is_left_out=dry_run)]
     if settings.site_folder:
         check_site(settings)
         steps.append(Step("pages", str(settings.site_folder)))
@@ -69,7 +73,7 @@ def night_steps(settings: Settings, to: Destination | str = "sandbox", *, dry_ru
             raise SettingsError("night.command-needs-folder")
         steps.append(Step("publish", Path(command[0]).name, is_left_out=Destination.parse(to).is_sandbox))
     steps += [Step("deposit"), Step("collect"), *[Step("verify")] * bool(settings.verify_nights)]
-    steps.append(Step("backup", str(_backup_folder(settings, settings.ledger))))
+    steps.append(backup)
     return [step._replace(is_left_out=True) if dry_run and step.name in _REAL_ONLY else step for step in steps]
 
 
@@ -103,7 +107,7 @@ def run(
     assert settings.ledger
     if not sources_of(settings) and not handed_in(settings.ledger):
         raise SettingsError("night.nothing-to-read")
-    if not dry_run:
+    if not dry_run and settings.route != WEKO:
         refuse_placeholders(settings, destination)
         credentials = credentials or (None if destination.is_sandbox else stored_login())
     with ExitStack() as stack:
