@@ -13,6 +13,8 @@ from jalcbridge.notation.mathml import without_mathml
 from jalcbridge.notation.tex import has_tex, without_tex
 
 _INVISIBLE = "\x00-\x08\x0e-\x1f\x7f-\x84\x86-\x9f\xad\u200b\u202a-\u202e\u2060\ud800-\udfff\ufeff\ufffe\uffff"
+_TERMINAL_CODE = re.compile(r"\x1b\[[0-9;?]{0,40}[A-Za-z]")
+"""A colour or the like, in text that was copied from a terminal."""
 _COMBINING = "\u0300-\u036f\u3099\u309a"
 _FROM_PRINT = "\u2e80-\u2fd5\ufb00-\ufb06\uff61-\uff9f"
 """Radicals in place of kanji, ligatures and half-width kana, as text copied from a PDF has them."""
@@ -58,7 +60,7 @@ def plain(text: str) -> str:
         text = _without_tags(text)
     if "\\" in text or "$" in text or "{" in text:
         text = without_tex(text)
-    text = re.sub(f"[{_INVISIBLE}]", "", text)
+    text = re.sub(f"[{_INVISIBLE}]", "", _TERMINAL_CODE.sub("", text))
     # NFC on the whole would also replace the old kanji forms that people keep in their names.
     text = re.sub(f".[{_COMBINING}]+", lambda letter: normalize("NFC", letter[0]), text)
     return re.sub(r"\s{2,}|[^\S\u3000]", " ", text).strip()

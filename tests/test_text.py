@@ -21,6 +21,7 @@ from jalcbridge.text import fold, labelled, language_of, plain, web_url
         ('<mml:math xmlns:mml="x"><mml:mi>k</mml:mi></mml:math>-space', "k-space"),
         ("R&D&copy &notes; &#039;", "R&D&copy &notes; '"),
         (" a\x0bb\r\nc\x00d\ufeff\ud800 ", "a b cd"),
+        ("\x1b[1;32m緑の題目\x1b[0m\x1b[K [32m]", "緑の題目 [32m]"),
         ("全角\u3000空白", "全角\u3000空白"),
         ("か\u3099く \ufa19", "がく \ufa19"),
     ],
