@@ -4,6 +4,7 @@ import sqlite3
 from contextlib import closing
 
 import pytest
+from lxml import html
 from support.desk import Visitor, words
 from support.histories import NAMES, ORCIDS, SETTINGS, Office, career, entry, is_tombstone, key_of, profile, project
 from support.released import PREFIX
@@ -141,6 +142,31 @@ def test_a_correction_wins_over_the_floor_and_takes_nothing_else_off(office, nam
     jalcbridge.undo_decisions(office.settings(), batch=decided.batch)
     office.deposit(None)
     assert office.registered()[DOI] == before
+
+
+def test_a_title_that_only_the_floor_has_can_be_removed(tmp_path):
+    english = talk(302, "B")
+    english["merge"]["presentation_title"]["en"] = "Sample plankton in a made-up lake"
+    (tmp_path / "other").mkdir()
+    with closing(Office(tmp_path / "other")) as office:
+        office.deposit(office.save("both.jsonl", [*A, *B[:2], english]))
+        downgrade(office.ledger)
+        office.deposit(office.save("a.jsonl", A))
+        before = office.registered()[DOI]
+        assert "Sample plankton" in before
+        with closing(Session(Configuration.load(flags=SETTINGS | {"ledger": office.ledger}), "en")) as session:
+            visitor = Visitor(session)
+            page = html.fromstring(visitor.get("/record", key=key_of(301), edit="title").text)
+            form = dict(page.xpath("//form[.//*[@name='title_en']]")[0].form_values())
+            assert "Sample plankton" in form["title_en"]
+            visitor.post(f"/record?key={key_of(301)}", **form | {"title_en": ""})
+            batch = session.decider.decisions[-1].batch
+        office.deposit(None)
+        assert "Sample plankton" not in office.registered()[DOI]
+        assert office.titles()[DOI] == TITLE
+        jalcbridge.undo_decisions(office.settings(), batch=batch)
+        office.deposit(office.save("b.jsonl", [*B[:2], english]))
+        assert office.registered()[DOI] == before
 
 
 def test_a_tombstone_outlasts_a_run_on_another_file(office):
