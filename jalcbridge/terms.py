@@ -24,5 +24,22 @@ def field_labels(fields: str, lang: Lang) -> str:
     return "、".join(catalogue("changes").get(field, {}).get(lang, field) for field in fields.split(", "))
 
 
-TERMS = {"type": type_label, "fields": field_labels}
+def column_labels(columns: str, lang: Lang) -> str:
+    """Return one or more columns of a sheet of corrections as the workbook heads them."""
+    if lang == "en":
+        return columns
+    return "、".join(catalogue("columns").get(name, {}).get(lang, name) for name in columns.split(", "))
+
+
+def decision_label(kind: str, lang: Lang) -> str:
+    return str(catalogue("decisions")[f"kind-{kind}"][lang])
+
+
+TERMS = {
+    "type": type_label,
+    "fields": field_labels,
+    "column": column_labels,
+    "columns": column_labels,
+    "decided": decision_label,
+}
 """By the name of a message's parameter."""

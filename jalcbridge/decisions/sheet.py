@@ -116,7 +116,7 @@ class _Table:
             self._unknown.add(column)
             known = ", ".join((KEY, *COLUMNS))
             self._hand_in.findings.append(
-                finding("correction-unknown-column", name=self._name, column=column, known=known)
+                finding("correction-unknown-column", name=self._name, column=column, columns=known)
             )
 
     def _read_row(self, cells: list[tuple[str, str]], place: str) -> None:

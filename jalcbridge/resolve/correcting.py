@@ -25,7 +25,7 @@ def stale(copies: Sequence[Work], decided: Decided) -> Iterator[Finding]:
         if latest.was is not None and (copy := next((each for each in copies if each.key == latest.key), None)):
             now = source_values(copy).get(what, latest.was)
             if now not in (latest.was, latest.value) and not _is_only_tidier(what, latest.was, now):
-                yield finding("correction-stale", KINDS[what].field, name=what, was=latest.was[:200], now=now[:200])
+                yield finding("correction-stale", KINDS[what].field, decided=what, was=latest.was[:200], now=now[:200])
 
 
 def _is_only_tidier(what: str, was: str, now: str) -> bool:

@@ -365,3 +365,15 @@ def test_the_command_previews_stores_lists_and_undoes(office):
     Path("sheet.csv").write_text(f"key,date\n{KEY},2021\n", "utf-8")
     outputs = [run("convert", "-o", "out.xml", "--corrections", "sheet.csv").output for _ in range(2)]
     assert ("Date: 2021" in outputs[0], "changed nothing" in outputs[1]) == (True, True)
+
+
+def test_a_sheet_s_japanese_notices_name_columns_as_the_workbook_does(office):
+    add(office, *everything())
+    Path("fix.csv").write_text(
+        f"キー,日付の修正,英文タイトルの修正,DOI,備考\n{KEY},20244,和文,10.5555/a,見本\n", "utf-8"
+    )
+    with jalcbridge.convert(None, office.settings(corrections="fix.csv")) as conversion:
+        errors = [each for each in conversion.record(KEY).findings if each.severity == "error"]
+        said = " ".join(each.message("ja") for each in (*conversion.notices, *errors))
+    assert all(f"「{label}」列" in said for label in ("日付の修正", "英文タイトルの修正", "DOI", "除外"))
+    assert [name for name in ALL_COLUMNS if name in said] == []
