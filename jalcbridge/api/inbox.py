@@ -24,6 +24,7 @@ from jalcbridge.model.decisions import Decision, digest
 from jalcbridge.model.destination import Destination
 from jalcbridge.model.entry import Absence, Entry, State
 from jalcbridge.model.upkeep import OVERWRITE, Concern, InboxItem
+from jalcbridge.register.not_updated import not_updated
 from jalcbridge.register.revising import revised_xml
 from jalcbridge.resolve.run import Resolver
 from jalcbridge.settings import Settings
@@ -178,6 +179,7 @@ def _facts(database: Database, resolver: Resolver) -> Iterator[Fact]:
         absence = Absence.NOT_PUBLIC if fact.concern is Concern.PRIVATE else Absence.VANISHED
         if not upkeep.is_withdrawn_as(fact.doi, absence):
             yield fact
+    yield from not_updated(ledger, resolver)
     yield from concerns.dead_pages(database, upkeep.destination)
     yield from _unfinished(ledger, resolver)
     yield from _two_dois(ledger, resolver)

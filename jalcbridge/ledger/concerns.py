@@ -34,6 +34,14 @@ def absent(database: Database, destination: str) -> Iterator[Fact]:
         yield Fact(Concern.PRIVATE if absence == Absence.NOT_PUBLIC else Concern.VANISHED, doi, turn, key, doi, title)
 
 
+def awaiting_update(database: Database, destination: str) -> list[str]:
+    """Return the DOIs of public works that no deposit has looked at since they changed, or that staff excluded."""
+    query = f"""SELECT doi FROM doi WHERE may_exist AND accepted AND {_HERE} AND id IN (
+        SELECT id FROM doi INDEXED BY doi_due WHERE is_due AND absence = '' UNION
+        SELECT id FROM doi INDEXED BY doi_absent WHERE absence != '' AND absence = '{Absence.EXCLUDED}') ORDER BY id"""
+    return [doi for (doi,) in database.rows(query, (destination,))]
+
+
 def rejected(database: Database, destination: str) -> Iterator[Fact]:
     """A record that never had its DOI, and is no longer offered, needs nobody."""
     query = f"""SELECT key, doi, {_TITLE}, iif(absence = 'not-public', '-', message), sent, accepted

@@ -46,11 +46,13 @@ class Concern(StrEnum):
 
     PRIVATE = "private"
     EXPORTED_PRIVATE = "exported-private"
+    EXPOSED = "exposed"
     DEAD_PAGE = "dead-page"
     UNFINISHED = "unfinished"
     TWO_DOIS = "two-dois"
     NEWER = "newer"
     REJECTED = "rejected"
+    BLOCKED = "blocked"
     REFUSED = "refused"
     DISPUTED = "disputed"
     VANISHED = "vanished"

@@ -4,6 +4,7 @@ from msgspec.structs import replace
 
 from jalcbridge.catalogue.copies.traits import signature_and_marks
 from jalcbridge.catalogue.faults import attempt
+from jalcbridge.catalogue.groups import Group
 from jalcbridge.formats.jalc.content import content_of
 from jalcbridge.formats.jalc.model import Content
 from jalcbridge.model.decisions import warning_mark
@@ -24,6 +25,12 @@ def can_register(resource: Resource) -> bool:
 def records_of(resolver: Resolver, sources: list[Work | Omitted]) -> list[Record]:
     """Return the record of each source. Records are signed only where a ledger may keep them."""
     return [_record(each, resolver.has_registry) for each in resolver.resolve(sources)]
+
+
+def record_of_work(resolver: Resolver, group: Group) -> Record | None:
+    """Return the record of the copy that stands for a work, if any copy is public."""
+    first = resolver.first_copy(group)
+    return _record(resolver.resolve([first])[0], is_signed=False) if first else None
 
 
 def record_of_floor(entry: Entry, floor: Floor, resource: Resource) -> Record | None:

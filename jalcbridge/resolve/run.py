@@ -281,10 +281,13 @@ class Resolver:
         is_elsewhere = is_elsewhere or self.upkeep.moved_url(resource.doi)[1]
         return resource if is_elsewhere or not resource.url else attached.served(resource)
 
+    def first_copy(self, group: Group) -> Work | None:
+        """Return the public copy that stands for a work."""
+        return self._items.work(group.keys[0]) if group.keys else None
+
     def described(self, key: str) -> Description | None:
         """Return the work that has this key as sources and decisions give it, without its floor, if it is public."""
-        keys = self.groups.group(key).keys
-        if not keys or not (first := self._items.work(keys[0])):
+        if not (first := self.first_copy(self.groups.group(key))):
             return None
         selection, described = self._describe([first])[0]
         return None if isinstance(described, Finding) else self._related(selection, described)

@@ -44,6 +44,7 @@ from jalcbridge.store import opening
 _FROM_INBOX = {
     Concern.PRIVATE: "registered-absent.not-public",
     Concern.EXPORTED_PRIVATE: "in-inbox.exported-private",
+    Concern.EXPOSED: "in-inbox.exposed",
     Concern.UNFINISHED: "in-inbox.unfinished",
     Concern.TWO_DOIS: "two-dois",
     Concern.REFUSED: "in-inbox.refused",
