@@ -59,3 +59,14 @@ def test_a_dropped_folder_is_read_and_each_file_shows_its_count(visitor, page):
     expect(page.locator(".handed li")).to_contain_text(
         ["業績/昨年/a.jsonl 全 1 件", "業績/a.jsonl 全 2 件", "業績.jsonl"]
     )
+
+
+def test_the_settings_save_is_in_view_and_hides_no_field_that_has_the_focus(page):
+    save = page.locator(".in-view button")
+    expect(save).to_be_in_viewport(ratio=1)
+    page.locator("details.card > summary").last.click()
+    page.evaluate("scrollTo(0, 0)")
+    page.locator("#mailto").focus()
+    expect(save).to_be_in_viewport(ratio=1)
+    field = page.locator("#mailto").bounding_box()
+    assert field["y"] + field["height"] < save.bounding_box()["y"]
