@@ -2,7 +2,7 @@
 
 import dataclasses
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing
 from functools import cached_property
 from hashlib import sha256
@@ -15,7 +15,7 @@ from jalcbridge.api.converting import Conversion, Progress
 from jalcbridge.api.intake import OpenStore
 from jalcbridge.api.packages import exported_works
 from jalcbridge.api.reach import Reach
-from jalcbridge.api.record_list import RecordList
+from jalcbridge.api.record_list import Query, RecordList
 from jalcbridge.authority.organisations.index import FILE_NAME as ROR_INDEX
 from jalcbridge.decisions.loading import load_corrections
 from jalcbridge.decisions.upkeep import upkeep_revision
@@ -27,6 +27,7 @@ from jalcbridge.store.exports import Exports
 
 _MADE_FROM = "list_made_from"
 _MOST_WIDENED = 5000
+_PAGE_TRIES = 4
 _OF_DESTINATION = "+doi.destination = (SELECT id FROM destination WHERE name = ?1)"
 
 
@@ -97,8 +98,15 @@ class LiveCatalogue:
             self.list.mark_stale(keys if is_ours else None, first=first)
             self._database.set(_MADE_FROM, json.encode(self._basis))
 
-    def refresh(self, limit: int) -> bool:
-        """Make some of the stale rows again, and return whether to go on.
+    def refresh_page(self, query: Query, number: int) -> None:
+        """Make a page's stale rows again. Another stale one may then take the place of one, so it repeats."""
+        for _ in range(_PAGE_TRIES if self.list.is_behind else 0):
+            stale = self.list.stale_among(row.key for row in self.list.page(query, number))
+            if not (stale and self.refresh(len(stale), stale)):
+                return
+
+    def refresh(self, limit: int, keys: Sequence[str] = ()) -> bool:
+        """Make some of the stale rows again, or those of `keys`, and return whether to go on.
 
         None is written once the catalogue has changed, since it might show what has just turned private.
         """
@@ -107,7 +115,7 @@ class LiveCatalogue:
         with self._database.transaction():
             if self._catalogue.revision != self.revision or self._stored_basis() != self._basis:
                 return False
-            for key in self.list.stale_keys(limit):
+            for key in keys or self.list.stale_keys(limit):
                 place = self._catalogue.selection.place_of(key)
                 if place and (record := self.conversion.record(key)):
                     self.list.put(place, record, corrected=bool(record.work) and bool(self.decider.kinds_decided(key)))

@@ -190,6 +190,9 @@ class RecordList:
         others = self._rows("SELECT key FROM list_stale WHERE NOT is_urgent LIMIT ?", (limit - len(urgent),))
         return [key for (key,) in (*urgent, *others)]
 
+    def stale_among(self, keys: Iterable[str]) -> list[str]:
+        return [key for key in keys if self._rows("SELECT 1 FROM list_stale WHERE key = ?", (key,))]
+
     @property
     def is_behind(self) -> bool:
         return bool(self._rows("SELECT 1 FROM list_stale LIMIT 1"))

@@ -185,6 +185,12 @@ class Session:
     def index(self) -> RecordList:
         return self._opened().list
 
+    def count_registered(self, keys: Iterable[str]) -> int:
+        """Return how many of these records have a real DOI."""
+        with open_ledger(self.configuration.ledger) as ledger:
+            entries = (ledger.entry_of_key(self.destination.name, key) for key in keys)
+            return sum(bool(entry and entry.may_exist) for entry in entries)
+
     def transport_to(self, destination: Destination) -> httpx.BaseTransport | None:
         return None if destination.is_sandbox else self._transport
 

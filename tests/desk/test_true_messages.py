@@ -11,13 +11,14 @@ import pytest
 from lxml import html
 from msgspec.structs import replace
 from support.desk import EXPORT, FOUR, ORIGIN, Visitor, key, titled, words
-from support.exports import lines
+from support.exports import lines, record
 from support.public_services import PAGES
 
 from jalcbridge import stopping
 from jalcbridge.configuration import Configuration
 from jalcbridge.desk.session import Session
 from jalcbridge.formats.jalc.content import content_of
+from jalcbridge.model.decisions import Decision
 from jalcbridge.model.destination import Destination
 from jalcbridge.model.findings import finding
 from jalcbridge.model.resource import Relation
@@ -191,3 +192,33 @@ def test_japanese_has_no_field_names_type_names_or_pydantic(visitor):
     ]
     assert len(said) == 5
     assert [found for each in said for found in re.findall("[a-z_]{4,}", each.message("ja"))] == []
+
+
+def test_excluding_a_registered_work_says_that_its_doi_stays(visitor):
+    deposited(visitor)
+    assert ["DOI stays at JaLC" in visitor.get("/record", key=key(n)).text for n in (1, 5, 6)] == [True, True, False]
+    visitor.post("/records/choose", action="all")
+    assert "would be skipped or blocked: 1." in words(visitor.post("/records/mark", action="exclude", ask=""))
+    assert "already have a DOI" not in words(visitor.post("/records/mark", action="approve", ask=""))
+
+
+def test_the_rows_in_view_are_never_older_than_the_last_decision(visitor):
+    session = visitor.session
+    with session.lock:
+        session.finished.set()  # No thread makes the rows meanwhile.
+        done = session.decider.apply(session.decider.preview([Decision(key(6), "approve", True)]))
+        session.catalogue.follow_decisions(done.touched)
+    assert visitor.listed(trait="held") == [3]
+
+
+def test_a_relation_to_a_held_record_is_no_change_on_loopback(local):
+    visitor, _ = local
+    links = {"rm:presentation_id": ["1"]}
+    title = {"ja": "架空の湖を調べる"}
+    project = record("research_projects", "70", research_project_title=title, from_date="2020-04", identifiers=links)
+    visitor.drop(lines(project), name="課題.jsonl")
+    assert [each.type for each in visitor.content(1).relations].count("DOI") == 1
+    deposited(visitor)
+    visitor.plan("real")
+    planned = visitor.session.deposit
+    assert (planned.to_send, planned.listing.lines["researchmap:research_projects:70"].state) == ([], "held")

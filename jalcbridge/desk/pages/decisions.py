@@ -13,6 +13,7 @@ from jalcbridge.desk.pages.common import Paging, desk, failed, go, list_url, rea
 from jalcbridge.desk.session import Question, Session
 from jalcbridge.errors import InputError
 from jalcbridge.messages import say
+from jalcbridge.model.findings import Outcome
 from jalcbridge.model.previews import DecisionNote, Preview
 
 pages = Blueprint("decisions", __name__)
@@ -67,8 +68,10 @@ def ask() -> ResponseReturnValue:
     for note in preview.changes:
         notes.setdefault(note.work, []).append(note)
     paging = Paging.of(preview.works)
+    stopped = (each.key for each in preview.effects if each.before is Outcome.READY is not each.after)
     return render_template(
         "changes.html",
+        registered=desk().count_registered(stopped),
         question=question,
         preview=preview,
         notes=notes,

@@ -186,6 +186,7 @@ def _page(record: Record, source: Work | None, decided: DecidedWork, fault: tupl
         paging={name: Paging.of(len(items), is_paged=name == editing_now) for name, items in lists.items()},
         fault=fault,
         entries=entries,
+        has_real_doi=bool(session.count_registered([decided.key])),
         blanks=_BLANKS,
         neighbours=session.index.neighbours(record.key, list_query()),
         raw=json.dumps(source.raw, ensure_ascii=False, indent=2, default=str) if source and source.raw else "",

@@ -23,9 +23,10 @@ _CHOSEN = Query(trait="chosen")
 @pages.get("/records")
 def show() -> ResponseReturnValue:
     session = desk()
-    if not session.conversion:
+    if not (session.catalogue and session.conversion):
         return go("files.show")
     query = list_query()
+    session.catalogue.refresh_page(query, Paging.of(session.index.count(query)).page)
     paging, overview = Paging.of(session.index.count(query)), session.index.overview()
     rows = session.index.page(query, paging.page)
     with open_ledger(session.configuration.ledger) as ledger:
