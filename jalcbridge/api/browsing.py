@@ -118,7 +118,8 @@ class LiveCatalogue:
             for key in keys or self.list.stale_keys(limit):
                 place = self._catalogue.selection.place_of(key)
                 if place and (record := self.conversion.record(key)):
-                    self.list.put(place, record, corrected=bool(record.work) and bool(self.decider.kinds_decided(key)))
+                    is_corrected = bool(record.work) and bool(self.decider.kinds_decided(key))
+                    self.list.put(place, record, self.conversion.readiness(record), corrected=is_corrected)
                 else:
                     self.list.remove(key)
         return self.list.is_behind

@@ -7,7 +7,8 @@ from typing import Literal, NamedTuple
 
 from jalcbridge.api.converting import Conversion, Progress, convert
 from jalcbridge.api.reporting import check_year, department_name, distinct, person_name, text_in
-from jalcbridge.authority.open_access import FIRST_YEAR, Call, call_of, fiscal_years
+from jalcbridge.authority.open_access import FIRST_YEAR as FIRST_YEAR
+from jalcbridge.authority.open_access import Call, call_of, fiscal_years
 from jalcbridge.dates import japan_date
 from jalcbridge.formats.report.table import Appendix, Cell, Column, Report, total_of
 from jalcbridge.messages import LANGUAGES, Lang, say

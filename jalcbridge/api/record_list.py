@@ -10,15 +10,17 @@ from jalcbridge.api.searching import search_terms, searchable
 from jalcbridge.dates import fiscal_year
 from jalcbridge.model.decisions import name_label
 from jalcbridge.model.findings import Finding, Outcome, declared_findings
+from jalcbridge.model.readiness import Readiness, lacks
 from jalcbridge.model.record import Record
 from jalcbridge.model.work import Work
 from jalcbridge.store.database import Database
 
 PAGE_SIZE = 50
 TRAITS = ("held", "approved", "no-approved", "corrected", "chosen", "no-orcid", "no-ror", "no-funding")
-FACETS = ("period", "researcher", "department")
+FACETS = ("period", "researcher", "department", "readiness")
 ORDERS = {"need": "need, id", "input": "id", "newest": "date DESC, id", "oldest": "date, id", "title": "title, id"}
 _NAMED_PEOPLE = 3
+_LAST_TO_WORK_ON = list(Readiness).index(Readiness.NEEDS_ANSWER)
 
 _COLUMNS = (
     "id, key, need, outcome, type, date, held, corrected, orcid, ror, funding, approved, "
@@ -42,6 +44,7 @@ class Query:
     """A year such as `2023`, or a fiscal year such as `FY2023`."""
     researcher: str = ""
     department: str = ""
+    readiness: str = ""
     only_chosen: bool = False
 
 
@@ -57,6 +60,8 @@ class Row(NamedTuple):
     title: str
     people: str
     doi: str
+    lacks: str | None
+    """Of a candidate, the words of `lacks`, with spaces between them."""
     causes: list[Finding]
 
 
@@ -69,6 +74,7 @@ class Overview(NamedTuple):
     """A cause, an outcome (`held` where that cause holds it) and the number of records with both, commonest first."""
     facets: dict[str, dict[str, str]]
     """The values of each of `FACETS`, with their labels."""
+    readiness: Counter[str]
 
 
 class RecordList:
@@ -79,14 +85,15 @@ class RecordList:
         self._rows("CREATE TEMP TABLE chosen (key TEXT PRIMARY KEY) WITHOUT ROWID")
         self._overview: tuple[int, Overview] | None = None
 
-    def put(self, place: int, record: Record, *, corrected: bool) -> None:
+    def put(self, place: int, record: Record, readiness: Readiness, *, corrected: bool) -> None:
         work = record.work or Work(record.key, "")
         people = [name_label(person) for person in work.creators if person.names] or _as_written(work)
         causes = {(_cause(each.id), name) for each in record.findings for name in _subjects(each, work)}
         held_for = {_cause(each.id) for each in record.holds}
-        # Set once, so that a record keeps its place in the list when it is mended.
-        need = {Outcome.BLOCKED: 0, Outcome.READY: 1}.get(record.outcome, 2 if work.type else 3)
-        need = next(iter(self._rows("SELECT need FROM list_row WHERE key = ?", (record.key,))), (need,))[0]
+        need = list(Readiness).index(readiness) + (readiness is Readiness.SKIPPED and not work.type)
+        for (was,) in self._rows("SELECT need FROM list_row WHERE key = ?", (record.key,)):
+            # A record that staff are working through keeps its place when it is mended, approved or excluded.
+            need = was if was <= _LAST_TO_WORK_ON and readiness is not Readiness.SENT else need
         row = (
             *(place, record.key, need, record.outcome.value, work.type, work.date, bool(record.holds), corrected),
             any("orcid" in person.ids for person in work.creators),
@@ -104,7 +111,7 @@ class RecordList:
         for cause, name in causes:
             outcome = "held" if cause in held_for else record.outcome.value
             self._rows("REPLACE INTO list_cause VALUES (?, ?, ?, ?)", (cause, place, name, outcome))
-        for facet, value, label in _facets(record, work):
+        for facet, value, label in (*_facets(record, work), ("readiness", readiness.value, " ".join(lacks(record)))):
             self._rows("REPLACE INTO list_facet VALUES (?, ?, ?, ?)", (facet, value, place, label))
 
     def remove(self, key: str) -> None:
@@ -117,7 +124,8 @@ class RecordList:
     def page(self, query: Query, number: int) -> list[Row]:
         where, values = _where(query)
         rows = self._rows(
-            f"""SELECT key, {_IS_CHOSEN}, outcome, type, date, held, corrected, approved, title, people, doi, causes
+            f"""SELECT key, {_IS_CHOSEN}, outcome, type, date, held, corrected, approved, title, people, doi,
+            (SELECT label FROM list_facet WHERE facet = 'readiness' AND value = 'candidate' AND record = id), causes
             FROM list_row WHERE {where} ORDER BY {_order(query)} LIMIT {PAGE_SIZE} OFFSET ?""",
             (*values, (number - 1) * PAGE_SIZE),
         )
@@ -147,7 +155,7 @@ class RecordList:
     def overview(self) -> Overview:
         version = self._database.value("PRAGMA data_version")
         if self._overview is None or self._overview[0] != version:
-            found = Overview(Counter(), Counter(), Counter(), [], {facet: {} for facet in FACETS})
+            found = Overview(Counter(), Counter(), Counter(), [], {facet: {} for facet in FACETS}, Counter())
             tally = "outcome, type, held, orcid, ror, funding"
             for outcome, kind, *traits, count in self._rows(f"SELECT {tally}, count(*) FROM list_row GROUP BY {tally}"):
                 found.outcomes[outcome] += count
@@ -158,6 +166,8 @@ class RecordList:
             found.causes.extend((Finding(cause), outcome, n) for cause, outcome, n in self._rows(causes))
             for facet, value, label in self._rows("SELECT facet, value, label FROM list_facet GROUP BY 1, 2"):
                 found.facets[facet][value] = label
+            classes = "SELECT value, count(*) FROM list_facet WHERE facet = 'readiness' GROUP BY 1"
+            found.readiness.update(dict(self._rows(classes)))
             self._overview = version, found
         return self._overview[1]
 

@@ -18,6 +18,7 @@ from jalcbridge.desk.pages import (
     files,
     fixes,
     frame,
+    ours,
     record,
     records,
     settings,
@@ -52,7 +53,7 @@ def create_app(session: Session, token: str) -> Flask:
     app.before_request(_take_turn)
     app.teardown_request(_end_turn)
     app.register_error_handler(Exception, _failure)
-    for module in (frame, settings, files, attachments, records, record, fixes, decisions, deposit, export):
+    for module in (frame, settings, files, attachments, ours, records, record, fixes, decisions, deposit, export):
         app.register_blueprint(module.pages)
     upkeep.register(app)
     return app

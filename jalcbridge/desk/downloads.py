@@ -83,6 +83,14 @@ def _write_back(order: Order) -> None:
             raise OutputError("desk.writeback-all-left-out", count=left_out)
 
 
+def _write_open_access(order: Order) -> None:
+    from jalcbridge.api.open_access import open_access_of, report_of
+
+    settings = order.session.settings
+    if (found := open_access_of(order.conversion, settings)).papers:
+        report_of(found, settings, lang=order.session.lang).write(order.path)
+
+
 def _zip(folder: str | Path, path: Path) -> None:
     shutil.make_archive(str(path.with_suffix("")), "zip", folder)
 
@@ -91,5 +99,6 @@ DOWNLOADS = {
     "workbook": Download("jalcbridge.xlsx", _write_workbook),
     "site": Download("landing-pages.zip", _write_site),
     "xml": Download("jalc-deposit.xml", lambda order: order.conversion.write_xml(order.path)),
+    "open-access": Download("open-access.xlsx", _write_open_access),
     "writeback": Download("researchmap-import.zip", _write_back),
 }

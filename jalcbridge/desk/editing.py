@@ -24,7 +24,7 @@ TEXTS = {
 }
 LISTS = {"creators": "creators", "funding": "grants", "relations": "relations"}
 """Both go from a field of the page to its kinds of decision."""
-FLAGS = ("approve", "exclude", "not_duplicate")
+FLAGS = ("approve", "exclude", "not_duplicate", "ours")
 
 
 def shown_texts(work: Work, decided: Mapping[str, Any]) -> dict[str, str]:

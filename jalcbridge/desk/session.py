@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from tempfile import mkdtemp
 from threading import Event, RLock, Thread
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import httpx
 
@@ -240,6 +240,8 @@ class Session:
             self.catalogue.close()
         self.catalogue = None
         self.question: Question | None = None
+        self.surveys: dict[str, Any] = {}
+        """What was found by reading every record, until the catalogue or a decision changes."""
 
     def _looked_at(self) -> object:
         """Return what a plan is good for."""
@@ -289,6 +291,7 @@ class Session:
 
     def _follow_decisions(self, keys: set[str] | None, first: Iterable[str] = ()) -> None:
         self._drop_plan()
+        self.surveys.clear()
         if self.catalogue:
             self.catalogue.follow_decisions(keys, first=first)
             if self.catalogue.was_written() and self.catalogue.is_outdated():

@@ -12,7 +12,7 @@ from jalcbridge.messages import LANGUAGES, catalogue
 from jalcbridge.model.findings import declared_findings
 
 COMMAND_LINE = re.compile(r"--[a-z]|jalcbridge (convert|deposit|fetch|ror|status|sync)|generated_pages|title_ja")
-NEVER_ON_THE_PAGE = {*catalogue("findings/xml"), "source-unchecked"}
+NEVER_ON_THE_PAGE = {*catalogue("findings/export"), *catalogue("findings/xml"), "source-unchecked"}
 
 
 def placeholders(template):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
-from support import pdfs
+from support import pdfs, repository
 from support.browser import follow, press, see
 from support.desk import EXPORT, FOUR, Visitor, key, titled, words
 from support.exports import lines
@@ -112,6 +112,12 @@ def test_the_file_of_a_work_that_turns_private_shows_neither_name_nor_title(visi
     assert (DUNES in said, "not public" in said) == (False, True)
 
 
+def test_a_saved_reply_of_the_repository_is_records_even_among_pdfs(newcomer):
+    drop(newcomer, repository.saved(repository.record(1, repository.item())), pdfs.pdf("scan.pdf"))
+    assert list(stored()) == ["scan.pdf"]
+    assert "架空の湖における水温の長期変化" in words(newcomer.get("/records"))
+
+
 def test_the_repository_s_address_is_a_setting(visitor):
     visitor.post("/settings", **FOUR, types="misc", fetch_repository="https://repo.example.ac.jp/oai")
     assert visitor.session.settings.fetch_repository == "https://repo.example.ac.jp/oai"
@@ -154,6 +160,8 @@ def test_from_an_export_and_a_folder_of_pdfs_to_rehearsed_dois_whose_pages_serve
     page.locator("#attached .primary").click()
     expect(page.get_by_text("ファイル 1 件を変更しました")).to_be_in_viewport()
 
+    follow(page, "レコード")
+    expect(page.locator(".tile")).to_contain_text(["今すぐ登録可能3", "要確認0", "候補1"])
     follow(page, "書き出し")
     with page.expect_download() as started:
         press(page, "ページをダウンロード")
@@ -166,7 +174,7 @@ def test_from_an_export_and_a_folder_of_pdfs_to_rehearsed_dois_whose_pages_serve
             assert ("publicdomain/zero" if number == 1 else "licenses/by/4.0") in html
     follow(page, "登録")
     press(page, "リハーサルの内容を確認")
-    press(page, "件でリハーサルする")
+    press(page, "3 件でリハーサルする")
     see(page, "本物の DOI は作られていません")
     assert not session.decider.decisions
     for number in files:

@@ -162,7 +162,7 @@ def test_filters_by_period_researcher_and_department(visitor):
         label: value for value, label in re.findall('<option value="([^"]*)">([^<]*)', visitor.get("/records").text)
     }
     assert visitor.listed(department=options["甲乙大学 見本学部"]) == [6]
-    assert (visitor.listed(researcher=options["甲野 一郎"]), visitor.listed(researcher="other")) == ([2, 1, 3, 6], [])
+    assert (visitor.listed(researcher=options["甲野 一郎"]), visitor.listed(researcher="other")) == ([1, 2, 3, 6], [])
 
 
 def test_each_tab_keeps_its_own_filter(visitor):

@@ -110,7 +110,7 @@ def test_a_name_is_fixed_once_for_all_records_and_can_be_fixed_again(visitor):
     visitor.correct(6, "creators", action="save 1", **OTOKAWA | {"family_ja": "乙河"}, everywhere="on")
     assert (family_names(visitor.content(1)), visitor.decided(6)) == (["甲野", "乙河"], None)
     visitor.post("/fixes/name", label="乙河 二葉", family_ja="音川", given_ja="二葉")
-    assert visitor.listed(q="音川") == [2, 1, 3, 6]
+    assert visitor.listed(q="音川") == [1, 2, 3, 6]
     visitor.post("/fixes/name", label="乙川 二葉", action="revert")
     assert visitor.listed(q="音川") == []
     assert "no record on the desk" in words(visitor.post("/fixes/name", label="誰か", given_ja="別人"))

@@ -28,6 +28,7 @@ def set_up_and_drop(page):
     for name, value in FOUR.items():
         page.fill(f"#{name}", value)
     expect(page.locator("#prefix")).to_have_attribute("aria-invalid", "false")
+    page.get_by_label("DOI のない公開業績すべて").check()
     press(page, "保存して次へ")
     page.wait_for_url("**/files")
     page.evaluate(DROP, EXPORT)
@@ -35,7 +36,7 @@ def set_up_and_drop(page):
 
 
 def mend_in_the_page(page):
-    page.locator(".tile.blocked").click()
+    page.locator(".tile.held").click()
     follow(page, "日付のない発表")
     page.get_by_label("日付", exact=False).first.fill("2021/3/9")
     page.locator("#date").get_by_role("button", name="保存").click()

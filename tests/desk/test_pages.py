@@ -71,7 +71,7 @@ def test_new_settings_apply_to_the_files_on_the_desk(visitor):
 @pytest.mark.parametrize(
     ("query", "expected"),
     [
-        ({}, [2, 1, 3, 6, 5, 4]),
+        ({}, [1, 2, 3, 6, 5, 4]),
         ({"outcome": "skipped"}, [5, 4]),
         ({"q": "砂丘　乙川"}, [6]),
         ({"q": "ＯＴＯＫＡＷＡ", "outcome": "ready", "order": "newest"}, [6, 1, 3]),
@@ -242,7 +242,11 @@ def test_every_record_of_a_real_export_has_a_page(visitor, shared):
 )
 def test_the_guides_quote_only_words_that_are_on_the_pages(name, lang, quoted):
     guide = (Path(__file__).parents[2] / "docs" / name).read_text(encoding="utf-8")
-    shown = [entry[lang] for area in ("desk", "setting") for entry in catalogue(area).values()]
+    shown = [
+        entry[lang]
+        for area in ("desk", "desk-ours", "desk-upkeep", "inbox", "attachments", "setting")
+        for entry in catalogue(area).values()
+    ]
     shown += [entry["label"][lang] for entry in declared_findings().values()]
     shown += [say("desk.correct-field", lang, field=each) for each in shown]
     assert [each for each in re.findall(quoted, guide) if each not in "\n".join([*shown, "日本語"])] == []

@@ -109,6 +109,6 @@ def undo() -> ResponseReturnValue:
     session, batch = desk(), request.form.get("batch", type=int)
     if batch is None:
         abort(404)
-    places = {"list": f"{list_url()}#list", "fixes": url_for("fixes.show")}
+    places = {"list": f"{list_url()}#list", "fixes": url_for("fixes.show"), "journals": url_for("ours.journals")}
     back = places.get(request.form.get("back", ""), url_for("decisions.history"))
     return propose("undo", lambda: (session.decider.preview_undo(batch=batch), 0), back=back)

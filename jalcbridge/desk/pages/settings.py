@@ -10,6 +10,7 @@ from flask.typing import ResponseReturnValue
 from jalcbridge.desk import intake
 from jalcbridge.desk.advice import advice
 from jalcbridge.desk.pages.common import desk, failed, run, succeeded, text
+from jalcbridge.desk.pages.ours import suggested_journals
 from jalcbridge.errors import JalcBridgeError, SettingsError
 from jalcbridge.messages import say
 from jalcbridge.model.findings import Finding, declared_findings
@@ -22,11 +23,14 @@ _TYPED = (*REQUIRED, "institution", "since", "until", "researchers", "mailto", "
 _SWITCHES = ("generated_pages", "manuscripts", "assume_public")
 _MATCHED = ("researchers", "institution")
 _LISTS = ("types", "approve")
+_WHOSE = ("scope", "journals")
 
 
 @pages.get("/settings")
 def show() -> ResponseReturnValue:
     given = _current()
+    if not desk().is_set_up and "scope" not in desk().configuration.values:
+        given["scope"] = "ours"
     return _form(given, {name: said for name, said in _faults(given).items() if name in desk().configuration.values})
 
 
@@ -35,9 +39,12 @@ def save() -> ResponseReturnValue:
     form, configuration = request.form, desk().configuration
     typed: dict[str, Any] = {name: form.get(name, "") for name in _TYPED}
     typed |= {name: name in form for name in _SWITCHES} | {name: form.getlist(name) for name in _LISTS}
+    before = _current()
+    journals = [line for each in form.getlist("journals") for line in each.splitlines() if line.strip()]
+    typed["scope"] = form.get("scope", before["scope"])
+    typed["journals"] = journals if "journals" in form else before["journals"]
     if faults := _faults(typed):
         return _form(typed, faults), 422
-    before = _current()
     try:
         Settings(**configuration.values | typed)
         configuration.save({n: value for n, value in typed.items() if n in REQUIRED or checked(n, value) != before[n]})
@@ -92,7 +99,7 @@ def _current() -> dict[str, Any]:
 
 def _faults(values: dict[str, Any]) -> dict[str, str]:
     faults = {}
-    for name in (*_TYPED, *_SWITCHES, *_LISTS):
+    for name in (*_TYPED, *_SWITCHES, *_LISTS, *_WHOSE):
         try:
             checked(name, values[name])
         except SettingsError as error:
@@ -116,4 +123,12 @@ def _form(values: dict[str, Any], faults: dict[str, str]) -> str:
             labels[each.code][each.label(desk().lang)] = None
     causes = {code: " / ".join(names) for code, names in labels.items()}
     doubts = {name: _doubt(name, checked(name, values[name])) for name in _MATCHED if name not in faults}
-    return render_template("settings.html", values=values, faults=faults, doubts=doubts, types=ALL_TYPES, causes=causes)
+    return render_template(
+        "settings.html",
+        values=values,
+        faults=faults,
+        doubts=doubts,
+        types=ALL_TYPES,
+        causes=causes,
+        suggested=suggested_journals(),
+    )

@@ -180,6 +180,15 @@ for (const box of all("[data-tick-all]")) {
   box.addEventListener("change", () => all("tbody input", box.form).forEach((each) => (each.checked = box.checked)));
 }
 
+for (const button of all("[data-copy]")) {
+  button.addEventListener("click", async () => {
+    const text = button.closest("div").querySelector("textarea");
+    text.select();
+    const { copy, selected } = button.dataset;
+    button.nextElementSibling.textContent = await navigator.clipboard.writeText(text.value).then(() => copy, () => selected);
+  });
+}
+
 all("[data-check]").forEach(checkSetting);
 all("[data-institution]").forEach(suggestInstitutions);
 all("[data-upload]").forEach(upload);
