@@ -40,9 +40,11 @@ class VenuePublishers:
     def __init__(self, connection: sqlite3.Connection, *, is_watching: bool = False) -> None:
         self._db, self._is_watching = connection, is_watching
 
-    @property
-    def is_empty(self) -> bool:
-        return not self._db.execute("SELECT 1 FROM venue_publisher LIMIT 1").fetchone()
+    def types(self) -> set[str]:
+        """Return the types of work of whose venues anything is said. Only a meeting's key starts with a digit."""
+        query = "SELECT (SELECT min(venue) FROM venue_publisher) < ':', (SELECT max(venue) FROM venue_publisher) > ':'"
+        has_meetings, has_journals = self._db.execute(query).fetchone()
+        return {*(["presentations"] if has_meetings else ()), *(ARTICLES if has_journals else ())}
 
     def statements(self, venue: str, without: Collection[str] = ()) -> list[Statement]:
         """Return each distinct statement, apart from those of the records `without`, up to one past the limit."""

@@ -75,7 +75,6 @@ class AffiliationResolver:
         self._place = lru_cache(maxsize=4096)(self._identify)
         self._career = lru_cache(maxsize=2048)(self._read_career)
         self._institution = lru_cache(maxsize=4096)(self._to_institution)
-        self._held_at = lru_cache(maxsize=2048)(self._look_up)
         self._is_here = lru_cache(maxsize=4096)(self._belongs)
 
     def resolve(
@@ -166,7 +165,7 @@ class AffiliationResolver:
             findings.append(finding("affiliation-uncertain", "creators", name=_label(person), date=date))
         return places
 
-    def _look_up(self, researcher: str, date: str) -> tuple[list[_Place], Literal["", "current", "uncertain"]]:
+    def _held_at(self, researcher: str, date: str) -> tuple[list[_Place], Literal["", "current", "uncertain"]]:
         """Return the posts held at the date; else the places of study; else, with no post at all, today's places."""
         career, when = self._career(researcher), days(date)
         places, is_uncertain = career.employed.at(when) if when else ([], False)

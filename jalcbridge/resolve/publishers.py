@@ -33,7 +33,7 @@ class Publishers:
         self._index, self._decisions, self._copies_of = index, decisions, copies_of
         answers = sorted(decisions.for_all("venue_publisher").values(), key=lambda each: each.id)
         self._answers: VenueTable[str] = VenueTable((each.key, each.value) for each in answers)
-        self._has_statements = not index.is_empty
+        self._types = index.types()
         self._statements = lru_cache(maxsize=8192)(self._read)
         self._agreed = lru_cache(maxsize=8192)(self._agree)
 
@@ -41,7 +41,7 @@ class Publishers:
         """Return a work that names no publisher with its venue's, if that is known."""
         if self._answers and (answer := self._answers.get(venue_keys(work.venue.values(), work.issns))):
             return replace(work, publisher={language_of(answer): answer})
-        if self._has_statements and (keys := shared_keys(work)) and (agreed := self._agreed(keys)):
+        if work.type in self._types and (keys := shared_keys(work)) and (agreed := self._agreed(keys)):
             return replace(work, publisher=dict(agreed), findings=[*work.findings, _FROM_OTHERS])
         return work
 
