@@ -7,6 +7,7 @@ from typing import Any, Literal, Self
 
 from msgspec.structs import replace
 
+from jalcbridge import stopping
 from jalcbridge.api.intake import OpenStore
 from jalcbridge.decisions.cells import COLUMN_OF, format_cell
 from jalcbridge.decisions.decided import Decided
@@ -91,6 +92,7 @@ class Works:
     def states(self) -> Iterator[tuple[str, str]]:
         """Yield the key of every public work of the run, with a digest of its values and of what is said of it."""
         for page in self._store.catalogue.selection.pages():
+            stopping.check()
             yield from (
                 (found.key, digest(found.resource, found.reasons, found.cautions))
                 for found in self._resolver.resolve([each.source for each in page])

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from msgspec.structs import replace
 
+from jalcbridge import stopping
 from jalcbridge.api.decided_works import Works
 from jalcbridge.api.intake import OpenStore
 from jalcbridge.decisions.list_edits import EditedList, differences
@@ -181,6 +182,7 @@ class Decider:
         new: dict[tuple[str, str], Decision] = {}
         with self.works.reading() as works:
             for each in decisions:
+                stopping.check()
                 check_value(each.what, each.value)
                 if KINDS[each.what].is_of_work and not (works.has(each.key) or works.history(each.key)):
                     raise InputError("decisions.no-such-key", key=each.key)
@@ -279,6 +281,7 @@ class Decider:
         return next(key for key, decisions in by_key.items() if decision in decisions)
 
     def _outcome(self, key: str) -> tuple[str, Outcome | None]:
+        stopping.check()
         if not (record := self.works.record(key)):
             return "", None
         title = next(iter(record.work.titles.values()), "") if record.work else ""

@@ -222,3 +222,18 @@ def test_a_relation_to_a_held_record_is_no_change_on_loopback(local):
     visitor.plan("real")
     planned = visitor.session.deposit
     assert (planned.to_send, planned.listing.lines["researchmap:research_projects:70"].state) == ([], "held")
+
+
+def test_stop_ends_a_fix_for_all_records_and_stores_nothing(visitor, monkeypatch):
+    session, works = visitor.session, visitor.session.decider.works
+    before, states, passes = visitor.content(1), works.states, iter((False, True))
+
+    def stopped_while_the_fix_is_tried():
+        if next(passes):
+            session.job.cancel()
+        return states()
+
+    monkeypatch.setattr(works, "states", stopped_while_the_fix_is_tried)
+    said = words(visitor.post("/fixes/name", label="乙川 二葉", family_ja="乙川", given_ja="双葉"))
+    assert "Stopped before the corrections were saved" in said
+    assert (session.decider.decisions, visitor.content(1)) == ([], before)
