@@ -127,7 +127,7 @@ class Conversion:
     @property
     def placeholders(self) -> list[str]:
         """The settings that are only examples, each as `name = value`. With any, production refuses every record."""
-        return placeholder_settings(self._settings)
+        return [] if self._settings.route == WEKO else placeholder_settings(self._settings)
 
     @property
     def ownership(self) -> Ownership:

@@ -21,7 +21,7 @@ def command(configuration: Configuration) -> None:
     for name in required(route):
         if name not in answers:
             answers[name] = _answer(name, str(configuration.stored.get(name, "")))
-    if route != WEKO and not (configuration.stored or "scope" in answers) and terminal.is_interactive():
+    if not (configuration.stored or "scope" in answers) and terminal.is_interactive():
         answers["scope"] = _answer("scope", "ours")
     Configuration(configuration.path, configuration.stored, answers).settings()
     configuration.save(answers)

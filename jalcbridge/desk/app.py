@@ -19,6 +19,7 @@ from jalcbridge.desk.pages import (
     fixes,
     frame,
     ours,
+    package,
     record,
     records,
     settings,
@@ -55,6 +56,7 @@ def create_app(session: Session, token: str) -> Flask:
     app.register_error_handler(Exception, _failure)
     for module in (frame, settings, files, attachments, ours, records, record, fixes, decisions, deposit, export):
         app.register_blueprint(module.pages)
+    app.register_blueprint(package.pages)
     upkeep.register(app)
     return app
 

@@ -11,6 +11,7 @@ from jalcbridge.desk.advice import advice
 from jalcbridge.desk.session import Session
 from jalcbridge.errors import OutputError, SettingsError
 from jalcbridge.messages import say
+from jalcbridge.settings import require_direct
 
 SITE_FOLDER = "jalcbridge-site"
 
@@ -40,6 +41,7 @@ def _write_site(order: Order) -> None:
     from jalcbridge.api.site import write_site
 
     session, lang = order.session, order.session.lang
+    require_direct(session.settings)
     if not session.settings.generated_pages:
         raise SettingsError("desk.site-not-chosen")
     folder = session.configuration.ledger.parent / SITE_FOLDER

@@ -30,10 +30,11 @@ from jalcbridge.model.destination import PRODUCTION, SANDBOX, Destination
 from jalcbridge.model.findings import Finding
 from jalcbridge.model.previews import Preview
 from jalcbridge.scratch import scratch_folder
-from jalcbridge.settings import Settings
+from jalcbridge.settings import WEKO, Settings
 
 if TYPE_CHECKING:
     from jalcbridge.desk.deposits import Deposit
+    from jalcbridge.desk.packing import PackagePlan
 
 _REFRESHED_AT_ONCE = 150
 _PAUSE_SECONDS = 0.02
@@ -90,6 +91,8 @@ class Session:
         self.last_batch: int | None = None
         """The decisions that the latest `result` message is about."""
         self.deposit: Deposit | None = None
+        self.package_plan: PackagePlan | None = None
+        self.new_packages: list[str] = []
         self.download = ""
         """The kind of file that has just been written."""
         self.upkeep = UpkeepState()
@@ -151,14 +154,18 @@ class Session:
             self.read_settings_file()
 
     def usual_destination(self) -> Destination:
-        """Return the real destination once it has DOIs, and until then the sandbox."""
+        """Return the real destination once it has DOIs or the route is WEKO's, and until then the sandbox."""
         with open_ledger(self.configuration.ledger) as ledger:
-            has_real = self.destination.name in ledger.destinations()
+            has_real = self.is_weko or self.destination.name in ledger.destinations()
         return self.destination if has_real and not self.is_trial else SANDBOX
 
     @property
     def is_set_up(self) -> bool:
         return self._settings is not None
+
+    @property
+    def is_weko(self) -> bool:
+        return self._settings is not None and self._settings.route == WEKO
 
     @property
     def settings(self) -> Settings:

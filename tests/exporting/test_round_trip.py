@@ -125,8 +125,10 @@ def test_an_item_type_s_export_is_read_from_its_zip_with_the_mapping_beside_it()
 def ok(*args):
     said = run(*args)
     assert said.exit_code == 0, said.output
-    assert not re.search(r"10\.000000000|unpublished\.invalid|(?i:prefix|site id|login|rehears)", said.output)
-    return said.output
+    assert not re.search(
+        r"10\.000000000|unpublished\.invalid|(?i:prefix|site id|login|rehears)", said.stdout + said.stderr
+    )
+    return said.stdout + said.stderr
 
 
 def status():

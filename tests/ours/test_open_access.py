@@ -6,7 +6,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
-from support import works
+from support import repository, works
 from support.cli import run
 
 import jalcbridge
@@ -52,6 +52,14 @@ def test_each_paper_says_what_we_hold_and_what_is_unknown(catalogue):
     assert [rows[3][name] for name in named] == ["KAKENHI JP25K00001", "2025", "理学部", "10.1234/3"]
     assert len(jalcbridge.report_open_access(SETTINGS, earlier=True).rows) == 5
     assert jalcbridge.report_open_access(SETTINGS, fiscal_year=2025).rows == []
+
+
+def test_a_harvested_item_gives_its_page_and_its_doi(catalogue):
+    more = repository.relation("isIdenticalTo", "researchmap:published_papers:1", "Local") + repository.file()
+    item = repository.item(1, more + repository.registration("10.12345/1"), title=TITLES[1], kind="journal article")
+    jalcbridge.add([repository.saved(repository.record(1, item))], SETTINGS)
+    (row,) = [row for row in jalcbridge.report_open_access(SETTINGS).rows if row[0] == TITLES[1]]
+    assert (row[1], *row[-2:]) == ("held", repository.page(1), "10.12345/1")
 
 
 def test_a_request_names_only_the_missing_papers_in_both_languages(catalogue):

@@ -15,7 +15,7 @@ from jalcbridge.desk.inputs import Upload
 from jalcbridge.desk.jobs import Job
 from jalcbridge.desk.session import Session
 from jalcbridge.errors import JalcBridgeError
-from jalcbridge.messages import say
+from jalcbridge.messages import catalogue, say
 from jalcbridge.text import plain
 
 _FILTERS = ("q", "outcome", "cause", "type", "trait", "order", *FACETS)
@@ -28,7 +28,9 @@ def desk() -> Session:
 
 
 def text(name: str, /, **params: object) -> str:
-    return say(f"desk.{name}", desk().lang, **params)
+    """Return a sentence of the desk. The WEKO route has its own, and on that route they replace those of one name."""
+    is_weko = name in catalogue("desk-weko") and (desk().is_weko or name not in catalogue("desk"))
+    return say(f"desk-weko.{name}" if is_weko else f"desk.{name}", desk().lang, **params)
 
 
 def succeeded(name: str, /, **params: object) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 from flask import Blueprint, abort, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from jalcbridge.configuration import Configuration
 from jalcbridge.desk import intake
 from jalcbridge.desk.advice import advice
 from jalcbridge.desk.pages.common import desk, failed, run, succeeded, text
@@ -15,7 +16,7 @@ from jalcbridge.errors import JalcBridgeError, SettingsError
 from jalcbridge.messages import say
 from jalcbridge.model.findings import Finding, declared_findings
 from jalcbridge.model.work import ALL_TYPES
-from jalcbridge.settings import REQUIRED, Settings, approvable_codes, checked
+from jalcbridge.settings import DIRECT, OF_DIRECT_DEPOSITS, REQUIRED, WEKO, Settings, approvable_codes, checked
 
 pages = Blueprint("settings", __name__)
 
@@ -43,11 +44,13 @@ def save() -> ResponseReturnValue:
     journals = [line for each in form.getlist("journals") for line in each.splitlines() if line.strip()]
     typed["scope"] = form.get("scope", before["scope"])
     typed["journals"] = journals if "journals" in form else before["journals"]
+    typed["route"] = WEKO if form.get("route", before["route"]) == WEKO else DIRECT
     if faults := _faults(typed):
         return _form(typed, faults), 422
+    taken = {name: value for name, value in typed.items() if not _is_hidden(name, typed)}
     try:
-        Settings(**configuration.values | typed)
-        configuration.save({n: value for n, value in typed.items() if n in REQUIRED or checked(n, value) != before[n]})
+        Configuration(configuration.path, configuration.stored, configuration.overrides | taken).settings()
+        configuration.save({n: value for n, value in taken.items() if n in REQUIRED or checked(n, value) != before[n]})
         desk().read_settings()
     except JalcBridgeError as error:
         failed(error)
@@ -97,11 +100,16 @@ def _current() -> dict[str, Any]:
     return values
 
 
+def _is_hidden(name: str, values: dict[str, Any]) -> bool:
+    return values["route"] == WEKO and name in (*OF_DIRECT_DEPOSITS, "generated_pages", "mailto")
+
+
 def _faults(values: dict[str, Any]) -> dict[str, str]:
     faults = {}
     for name in (*_TYPED, *_SWITCHES, *_LISTS, *_WHOSE):
         try:
-            checked(name, values[name])
+            if not _is_hidden(name, values):
+                checked(name, values[name])
         except SettingsError as error:
             faults[name] = _sentence(name, error)
     return faults
