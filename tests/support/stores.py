@@ -48,8 +48,9 @@ def execute(path, sql):
 
 
 def state(path=STORE):
-    """Return the format and every row, without the times of intakes and the note that a wipe is due."""
-    queries = {"intake": "SELECT id FROM intake", "setting": "SELECT * FROM setting WHERE name != 'has_forgotten'"}
+    """Return the format and every row, without the times of intakes and the notes that a wipe or a new copy is due."""
+    settings = "SELECT * FROM setting WHERE name NOT IN ('has_forgotten', 'copies_outdated')"
+    queries = {"intake": "SELECT id FROM intake", "setting": settings}
     with closing(sqlite3.connect(path)) as connection:
         assert connection.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
         names = [name for (name,) in connection.execute("SELECT name FROM sqlite_master WHERE type = 'table'")]
