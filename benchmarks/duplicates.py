@@ -12,6 +12,7 @@ from collections import Counter
 from itertools import combinations
 from pathlib import Path
 
+from accuracy import SHARED
 from msgspec.structs import replace
 
 from jalcbridge import Settings, convert
@@ -19,7 +20,6 @@ from jalcbridge.model.work import ALL_TYPES, Work
 from jalcbridge.sources.read import read_inputs
 
 PAIRS = Path(__file__).with_name("duplicate_pairs.csv")
-DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 SOURCES = (
     *("researchmap/export", "researchmap/api", "researchmap/other", "kaken/researchers.json", "kaken/grant-awards.xml"),
     *("researchmap/csv/c", "researchmap/csv/f", "researchmap/csv/g", "researchmap/csv/h"),
@@ -37,7 +37,7 @@ def without_dois():
     """Yield the first version of each record, with nothing that would give its DOI away."""
     seen = set()
     for source in SOURCES:
-        for item in read_inputs([DATA / source], assume_public=True):
+        for item in read_inputs([SHARED / "data" / source], assume_public=True):
             if not isinstance(item, Work):
                 yield item
             elif item.key not in seen:
@@ -59,10 +59,14 @@ def verdicts():
     return found, copies.keys()
 
 
+def labelled_pairs():
+    with PAIRS.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
 def measure(miss=lambda *_: None):
     """Return, for each part, the count of each label with each verdict. Pairs outside the set are `unlabelled`."""
-    with PAIRS.open(encoding="utf-8", newline="") as file:
-        rows = list(csv.DictReader(file))
+    rows = labelled_pairs()
     found, keys = verdicts()
     if missing := {row[side] for row in rows for side in ("first", "second")} - keys:
         raise SystemExit(f"{len(missing)} labelled records were not read, such as {min(missing)}")
@@ -70,7 +74,8 @@ def measure(miss=lambda *_: None):
     for row in rows:
         verdict = found.pop(frozenset((row["first"], row["second"])), "apart")
         tally[row["part"]][row["label"], verdict] += 1
-        if row["part"] == "tuning" and (verdict == "apart") == (row["label"] == "same"):
+        is_miss = row["label"] != "unclear" and (verdict == "apart") == (row["label"] == "same")
+        if is_miss and row["part"] == "tuning":
             miss(row["label"], verdict, row["first"], row["second"])
     for pair, verdict in found.items():
         miss("unlabelled", verdict, *sorted(pair))
@@ -87,6 +92,7 @@ def figures(miss=lambda *_: None):
         for label in ("same", "different", "unclear"):
             print(f"  {label}:", ", ".join(f"{counts[label, each]} {each}" for each in ("merged", "held", "apart")))
         found[f"two works merged, {part}"] = counts["different", "merged"]
+        found[f"copies merged, {part}"] = counts["same", "merged"]
         found[f"copies merged or held, {part}"] = 1 - counts["same", "apart"] / same
         found[f"false holds, {part}"] = counts["different", "held"]
     print(f"pairs with no label: {unlabelled['merged']} merged, {unlabelled['held']} held")

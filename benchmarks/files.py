@@ -62,7 +62,7 @@ def is_japanese(text):
 
 
 def paper_of(resource, chance):
-    titles = dict(resource.titles)
+    titles = dict(resource.whole_titles)
     language = resource.language if resource.language in titles else chance.choice(sorted(titles))
     title = titles.pop(language)
     people = [dict(each.names).get(language) or each.names[0][1] for each in resource.creators]
@@ -182,7 +182,12 @@ def main():
     parser.add_argument("--part", choices=("tuning", "held-out"), default="held-out")
     parser.add_argument("--misses", action="store_true")
     parser.add_argument("--padding", type=int, default=0)
-    options = parser.parse_args()
+    found = figures(parser.parse_args())
+    return int(found["attached wrongly, no twin"] > 0 or found["attached, no twin"] < 0.9)
+
+
+def figures(options=None):
+    options = options or argparse.Namespace(part="held-out", misses=False, padding=0)
     with tempfile.TemporaryDirectory() as name:
         return measure(Path(name), options)
 
@@ -201,10 +206,10 @@ def measure(folder, options):
     (folder / "in").mkdir()
     expected, titled = {}, defaultdict(list)
     for record in (each for each in records if each.key not in left_out):
-        for _, title in record.resource.titles:
+        for _, title in record.resource.whole_titles:
             titled[fold(title)].append(record.resource)
     for record in records:
-        if zlib.crc32(fold(record.resource.titles[0][1]).encode()) % 2 != (options.part == "held-out"):
+        if zlib.crc32(fold(record.resource.whole_titles[0][1]).encode()) % 2 != (options.part == "held-out"):
             continue
         chance = random.Random(record.key)
         paper, layout = (
@@ -239,7 +244,12 @@ def measure(folder, options):
             print(verdict, is_twin, kind, layout, file.doubt, file.key, *keys[:1], paper.title, paper.venue, sep=" | ")
     report("All files", everything)
     report("Files with no twin", distinct)
-    return int(distinct["WRONG"] > 0 or distinct["right"] < 0.9 * distinct["own"])
+    return {
+        "attached wrongly": everything["WRONG"],
+        "attached wrongly, no twin": distinct["WRONG"],
+        "attached": everything["right"] / everything["own"],
+        "attached, no twin": distinct["right"] / distinct["own"],
+    }
 
 
 def report(heading, tally):

@@ -1,6 +1,6 @@
 """How many real KAKENHI projects get a funder ID and a cited award number.
 
-    python benchmarks/funding.py INPUT...
+    python benchmarks/funding.py [INPUT...]
 
 A project is KAKENHI here if KAKEN lists it, or it has a number and its programme is written 科学研究費 or 科研費: the
 code under test has no say. Each distinct statement of an award counts once; one with an odd CRC-32 is held out.
@@ -11,10 +11,15 @@ import re
 import zlib
 from collections import Counter
 
+from accuracy import SHARED
+
 from jalcbridge.authority.organisations import Organisations
 from jalcbridge.model.work import PROJECT, Work
 from jalcbridge.resolve.funding import funding_of
 from jalcbridge.sources.read import read_inputs
+
+SOURCES = ("researchmap/export", "researchmap/api", "kaken/researchers.json", "kaken/grant-awards.xml")
+REFERENCE = tuple(SHARED / "data" / name for name in SOURCES)
 
 
 def kakenhi_grants(inputs):
@@ -34,17 +39,18 @@ def is_complete(grant, organisations):
     return has_id and numbers == [grant.cited_number or f"JP{grant.number}"] and len(numbers[0]) == len("JP22K01234")
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("inputs", nargs="+")
+def figures(inputs=REFERENCE):
     organisations, total, complete = Organisations(), Counter(), Counter()
-    for statement, grant in kakenhi_grants(parser.parse_args().inputs).items():
+    for statement, grant in kakenhi_grants(inputs).items():
         part = "held-out" if zlib.crc32(statement.encode()) % 2 else "tuning"
         total[part] += 1
         complete[part] += is_complete(grant, organisations)
     for part, count in sorted(total.items()):
         print(f"KAKENHI projects with a funder ID and a cited number, {part}: {complete[part]} of {count}")
+    return {"projects": total.total(), "projects complete": complete.total() / (total.total() or 1)}
 
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("inputs", nargs="*", default=REFERENCE)
+    figures(parser.parse_args().inputs)

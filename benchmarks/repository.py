@@ -20,6 +20,7 @@ from pathlib import Path
 from xml.sax.saxutils import escape
 from zlib import crc32
 
+from duplicates import labelled_pairs
 from msgspec.structs import replace
 from speed import HERE, JALCBRIDGE, SETTINGS, SHARED, cost, made
 
@@ -41,6 +42,7 @@ ENTERED_TWICE = (
     {"researchmap:published_papers:17575387", "researchmap:published_papers:17575379"},
     {"kaken:product:13843408", "kaken:product:13843391"},
     {"kaken:product:13883089", "kaken:product:13883139"},
+    *({row["first"], row["second"]} for row in labelled_pairs() if row["label"] == "same"),
 )
 """Model-labelled: works that the sources have twice and the catalogue keeps apart. Their items are counted apart."""
 
@@ -61,7 +63,7 @@ def item_of(work: Resource, number: int, chance: random.Random) -> str:
         return f' xml:lang="{language}"' if has_languages and language else ""
 
     parts = []
-    for language, title in work.titles[: 1 if sometimes(0.5) else None]:
+    for language, title in work.whole_titles[: 1 if sometimes(0.5) else None]:
         typed = unicodedata.normalize("NFKC", title).replace(": ", " : ").replace("―", " : ")
         parts.append(element("dc:title", typed.capitalize() if sometimes(0.3) else typed, stated(language)))
     parts.append("<creator/>" * sometimes(0.3))
@@ -94,7 +96,9 @@ def look_alike(work: Resource, chance: random.Random) -> Resource:
     """Return another work by the same people: the next part of a series, or the same title a year later."""
     other = replace(work, other_dois=(), pages="901-909" if work.pages else "")
     if chance.random() < 0.5:
-        return replace(other, titles=tuple((language, f"{title} (2)") for language, title in work.titles))
+        return replace(
+            other, titles=tuple((language, f"{title} (2)") for language, title in work.whole_titles), subtitles=()
+        )
     return replace(other, date=f"{int(work.date[:4]) + 1}{work.date[4:7]}", volume="999" if work.volume else "")
 
 
@@ -103,13 +107,13 @@ def resolved(inputs: object) -> Iterator[Record]:
         yield from (each for each in conversion.records() if each.resource)
 
 
-def matching(seed: int, show_misses: bool) -> bool:
+def figures(seed: int = 6, show_misses: bool = False) -> dict[str, float]:
     sources = list(read_inputs([SHARED / "data" / name for name in SOURCES]))
     known = [each for each in resolved(sources) if each.resource.type in TYPES and each.resource.titles]
     cases, removed = [], set()
     for record in (each for each in known if each.resource.date):
         work, chance = record.resource, random.Random(f"{seed or ''}{record.key}")
-        half = "held out" if crc32(work.titles[0][1].encode()) % 2 else "tuning"
+        half = "held out" if crc32(work.whole_titles[0][1].encode()) % 2 else "tuning"
         is_stranger = chance.random() < 0.15
         removed.update(record.keys if is_stranger else ())
         cases.append((half, work, set() if is_stranger else set(record.keys), chance))
@@ -134,7 +138,13 @@ def matching(seed: int, show_misses: bool) -> bool:
         )
         print(f"{counts['wrong']} wrong, with {counts['others']} strangers and look-alikes among the items")
         print(f"    and {counts['twice']} matched to a second entry of the same work")
-    return all(not each["wrong"] and each["matched"] >= 0.95 * each["ours"] for each in tally.values())
+    matched = {f"matched, {half}": counts["matched"] / counts["ours"] for half, counts in tally.items()}
+    return matched | {f"wrong, {half}": counts["wrong"] for half, counts in tally.items()}
+
+
+def matching(seed: int, show_misses: bool) -> bool:
+    found = figures(seed, show_misses)
+    return all(not found[f"wrong, {half}"] and found[f"matched, {half}"] >= 0.95 for half in ("tuning", "held out"))
 
 
 def harvest_and_match(count: int) -> tuple[float, float]:

@@ -42,6 +42,7 @@ COUNTRY_SPELLINGS = {
 SEVERAL, WORLDWIDE = 4, 20
 READING = re.compile(r"[ぁ-ヿ\s]+")
 COLLEGE_OF_TECHNOLOGY = re.compile(r"(.+?) (?:National )?College of (?:Maritime )?Technology")
+NEW_COLLEGE = re.compile(r"National (?:Institute|College) of Technology,? (\w+) College")
 UMBRELLA = re.compile(".+?(?:省|機構)(国立.+|防衛医科大学校|水産大学校)")
 ROMANISED = re.compile("(?:(?:sh|ch|ts|[kgnhmr]y|[kgszjtdnhfbpmyrw])?[aiueo]|[nkpst](?![aiueo]|$)|n$)+")
 JUNIOR = re.compile("短期大学|短大")
@@ -144,6 +145,14 @@ def add_own_names(world):
             world[each.ror] = with_name(each, own[1])
 
 
+def add_college_names(world):
+    """Give each college of technology both its English names: the former and the present one."""
+    for each in world.values():
+        if each.country == "JP" and (college := NEW_COLLEGE.fullmatch(each.name_en)):
+            renamed = with_name(each, f"National Institute of Technology, {college[1]} College")
+            world[each.ror] = with_name(renamed, f"{college[1]} National College of Technology")
+
+
 def without_name(organisation, name):
     others = tuple(other for other in organisation.other_names if other != name)
     return replace(
@@ -217,7 +226,7 @@ def table_row(each, codes, abroad, unlinked):
     return (
         *(each.ror, each.name_ja, "|".join(other_ja), name_en, "|".join(other_en), " ".join(codes)),
         *(each.grid, each.fundref, each.city, "yes" * each.is_company, each.status.removeprefix("active")),
-        *(" ".join(each.parents), " ".join(each.successors)),
+        *(" ".join(each.parents), " ".join(each.successors), each.region),
     )
 
 
@@ -239,6 +248,7 @@ def main():
     apply_links(world, links)
     master = rows(arguments.master)
     codes = join_master(world, master, {link["name"] for link in links if not link["ror"]})
+    add_college_names(world)
     unlinked = add_english_names(world, master)
     abroad = {latin_key(name) for each in world.values() if each.country not in ("JP", "") for name in each.all_names}
     abroad.discard("")

@@ -1,5 +1,6 @@
 """Institutions and their ROR IDs. The index is kept in the ledger's folder, and staff's aliases in its file."""
 
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from pathlib import Path
 
@@ -13,12 +14,22 @@ from jalcbridge.errors import InputError
 from jalcbridge.model.decisions import Decision
 from jalcbridge.text import fold
 
+_PROGRESS_STEP = 500
 
-def import_ror(dump: Path, folder: Path) -> tuple[int, Path]:
+
+def import_ror(
+    dump: Path, folder: Path, progress: Callable[[str, int, int | None], object] | None = None
+) -> tuple[int, Path]:
     """Index a ROR data dump. Return the number of organisations, and the index's path."""
     from jalcbridge.authority.organisations.dump import read_dump
 
-    return write_index(read_dump(dump), folder), folder / FILE_NAME
+    def counted() -> Iterator[Organisation]:
+        for done, organisation in enumerate(read_dump(dump)):
+            if progress and not done % _PROGRESS_STEP:
+                progress("reading", done, None)
+            yield organisation
+
+    return write_index(counted(), folder), folder / FILE_NAME
 
 
 def search(text: str, ledger: Path, limit: int) -> tuple[Organisation | None, list[Organisation]]:

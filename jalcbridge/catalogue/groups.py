@@ -85,7 +85,8 @@ class Groups:
     def _compare_corrected(self, key: str, corrected: Work, other: str) -> None:
         if not (theirs := self._comparer.traits(other)) or not (self._items.work(key) or self._items.work(other)):
             return
-        if verdict := self._comparer.likeness(traits_of(corrected), traits_of(self._rules.corrected(theirs.work))):
+        pair = traits_of(corrected), traits_of(self._rules.corrected(theirs.work))
+        if verdict := self._comparer.likeness(*pair) or self._comparer.doubt(*pair):
             self._paired.add(key)
             self._paired.add(other)
             rows = [(key, other, int(verdict)), (other, key, int(verdict))]

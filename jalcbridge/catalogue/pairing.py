@@ -12,6 +12,7 @@ from functools import lru_cache
 from msgspec.structs import replace
 
 from jalcbridge.catalogue.copies import continuity
+from jalcbridge.catalogue.copies.doubt import may_be_one
 from jalcbridge.catalogue.copies.likeness import Likeness, People, contradict, likeness
 from jalcbridge.catalogue.copies.resemblance import Roster
 from jalcbridge.catalogue.copies.traits import Traits, traits_of
@@ -67,6 +68,10 @@ class Comparer:
         elif not second.work.type:
             second = traits_of(replace(second.work, type=first.work.type))
         return likeness(first, second, self.people)
+
+    def doubt(self, first: Traits, second: Traits) -> Likeness:
+        """Return whether staff are to be asked about two records that `likeness` finds different."""
+        return Likeness.NEAR if may_be_one(first, second, self.people) else Likeness.DIFFERENT
 
     def in_order(self, keys: Iterable[str]) -> list[str]:
         """Return keys by date and first creator, so that in a crowd such as all prefaces, copies stand together."""
@@ -222,7 +227,7 @@ class Pairing:
             self._note(key, other, *self._beside_former(first, second))
         elif continuity.may_have_moved(first, second, self._people):
             self._note(key, other, verdict, Tie.TWIN)
-        elif verdict or known:
+        elif (verdict := verdict or self._comparer.doubt(first, second)) or known:
             self._note(key, other, verdict)
 
     def _is_entered_again(self, first: Traits, second: Traits) -> bool:

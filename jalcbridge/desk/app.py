@@ -22,6 +22,7 @@ from jalcbridge.desk.pages import (
     package,
     record,
     records,
+    ror,
     settings,
     upkeep,
     wording,
@@ -57,6 +58,7 @@ def create_app(session: Session, token: str) -> Flask:
     for module in (frame, settings, files, attachments, ours, records, record, fixes, decisions, deposit, export):
         app.register_blueprint(module.pages)
     app.register_blueprint(package.pages)
+    app.register_blueprint(ror.pages)
     upkeep.register(app)
     return app
 

@@ -10,6 +10,8 @@ from jalcbridge.model.work import Grant, Link, Work
 LONG = "Learning to balance an imaginary pole with a sample interface"
 DOI = {"doi": ["10.5555/elsewhere"]}
 MOONSHOT = {"offer_organization": {"ja": "JST"}, "system_name": {}, "identifiers": {"grant_number": ["JPMJMS2099"]}}
+PAGES = {"starting_page": "107", "ending_page": "116"}
+MEETING = "Conference on Sample Systems"
 STRANGER = {"ja": [{"name": "仮名 三郎"}]}
 
 
@@ -77,6 +79,19 @@ def verdict(first, second):
         (article(1, "巻頭言", starting_page="1"), article(2, "巻頭言", date="2024-10", starting_page="1"), "near"),
         (article(1, volume="3", starting_page="10"), article(2, date="2021", volume="3", starting_page="10"), "near"),
         (article(1), article(2, date="2021"), "different"),
+        (article(1, LONG, **PAGES), article(2, "架空の棒の均衡", **PAGES), "near"),
+        (article(1, LONG, **PAGES), article(2, "架空の棒の均衡", user=SECOND, by=["仮名 三郎"], **PAGES), "different"),
+        (article(1, LONG, volume="3", **PAGES), article(2, "架空の棒の均衡", volume="4", **PAGES), "different"),
+        (article(1, LONG, starting_page="1"), article(2, "架空の棒の均衡", starting_page="1"), "different"),
+        (article(1, f"{LONG} [Epub ahead of print]", date="2023"), article(2, LONG, date="2024"), "near"),
+        (talk(1, f"{LONG} (123)", date="2024"), talk(2, LONG, date="2024"), "near"),
+        (talk(1, f"{LONG} (2)", date="2024"), talk(2, LONG, date="2024"), "different"),
+        (talk(1, f"{LONG} (III)", date="2024"), talk(2, LONG, date="2024"), "different"),
+        (talk(1, f"{LONG}（続報）", date="2024"), talk(2, f"{LONG}（第1報）", date="2024"), "different"),
+        (talk(1, LONG, date="2024", at=MEETING), talk(2, LONG, date="2024", at=MEETING.replace("Sa", "Za")), "near"),
+        (talk(1, LONG, date="2023", at=f"7th {MEETING}"), talk(2, LONG, date="2024", at=f"7th {MEETING}"), "near"),
+        (talk(1, LONG, date="2023", at=f"7th {MEETING}"), talk(2, LONG, date="2024", at=f"8th {MEETING}"), "different"),
+        (talk(1, LONG, date="2023", at=MEETING), talk(2, LONG, date="2024", at=MEETING), "different"),
     ],
 )
 def test_which_records_are_one_work(first, second, expected):

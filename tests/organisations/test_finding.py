@@ -51,6 +51,15 @@ OSAKA = "035t8zc32"
         ("Osaka Prefecture University, Sakai, Japan", "大阪府立大学"),
         ("National Cancer Center, Japan", "国立研究開発法人国立がん研究センター"),
         (f"https://ror.org/{OSAKA}", "大阪大学"),
+        ("Meteorological Research Institute, Ibaraki, Japan", "気象庁気象研究所"),
+        (
+            "National Cancer Center Research Institute, Tokyo",
+            "国立研究開発法人国立がん研究センター",
+        ),
+        ("National Cerebral and Cardiovascular Center", "国立研究開発法人国立循環器病研究センター"),
+        ("Sample Group, NIMS, Tsukuba, Japan", "国立研究開発法人物質・材料研究機構"),
+        ("Gunma National College of Technology", "群馬工業高等専門学校"),
+        ("Institute for Molecular Science, Aichi, Japan", "分子科学研究所"),
     ],
 )
 def test_a_real_spelling_finds_its_institution(written, official):
@@ -70,6 +79,9 @@ def test_a_real_spelling_finds_its_institution(written, official):
         *("日本大学短期大学部", "東海大学(台湾) 日本語学科", "一般財団法人デンソー", "理研見本株式会社"),
         *("National Cancer Center", "Kyoto University of Samples", "East Osaka University", "KIT", "Asia University"),
         "Osaka University, Sampleton, United States",
+        *("National Cancer Center, Goyang", "National Institute of Genetics, Iran", "Sample Group, NIMS, Hyderabad"),
+        *("Meteorological Research Institute, Hokkaido, Japan", "Asia University, Taichung"),
+        "National Institute of Technology, Sample College, Japan",
         *("Seisen University", "Junior College, Kanagawa University", "Sample Clinic, Machida, Japan"),
         "Sample Organization Center Minami-Okayama Medical Center, Okayama, Japan",
     ],

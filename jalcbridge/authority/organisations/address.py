@@ -1,5 +1,6 @@
 """What the text around an institution's name says of where it is."""
 
+import re
 from collections.abc import Mapping
 from enum import IntEnum
 from functools import cache
@@ -8,6 +9,8 @@ from jalcbridge.authority.organisations.keys import latin_key
 from jalcbridge.authority.organisations.model import Organisation, Place
 from jalcbridge.authority.organisations.phrase import Phrase, Span
 from jalcbridge.resources import mapping_rows
+
+_KIND_OF_TOWN = re.compile(r"[- ](?:shi|gun|ku|ch[oō]|machi|mura)$", re.IGNORECASE)
 
 
 class Fit(IntEnum):
@@ -54,7 +57,8 @@ class Address:
     def fit(self, organisation: Organisation) -> Fit:
         if self._countries and organisation.country not in self._countries:
             return Fit.ELSEWHERE
-        if holds(f"{self._before} , {self._after}", organisation.city):
+        city = _KIND_OF_TOWN.sub("", organisation.city) if organisation.country == "JP" else organisation.city
+        if holds(f"{self._before} , {self._after}", city):
             return Fit.CITY
         if organisation.region and (
             (organisation.country, organisation.region) in self._places or holds(self._after, organisation.region)

@@ -40,6 +40,10 @@ class Organisations:
     def close(self) -> None:
         self._opened.close()
 
+    def count_imported(self) -> int:
+        """Return how many organisations the imported dump has, or 0 if there is none."""
+        return self._index.count() if self._index else 0
+
     def find(self, name: str, kaken_code: str = "") -> Organisation | None:
         """The organisation that `name` surely is, or is a part of. It wins over the code, which outlives mergers."""
         if len(name) <= LONGEST_TEXT and (found := self._by_name(name)):

@@ -44,6 +44,9 @@ class Index:
     def close(self) -> None:
         self._connection.close()
 
+    def count(self) -> int:
+        return int(self._rows("SELECT count(*) FROM organisations")[0][0])
+
     def get(self, ror: str) -> Organisation | None:
         rows = self._rows("SELECT record FROM organisations WHERE ror = ?", ror)
         try:

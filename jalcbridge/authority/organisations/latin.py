@@ -11,6 +11,7 @@ from jalcbridge.authority.organisations.address import Address, Fit, countries, 
 from jalcbridge.authority.organisations.keys import latin_key
 from jalcbridge.authority.organisations.model import Located, Named, Organisation
 from jalcbridge.authority.organisations.phrase import Phrase, Span, parse
+from jalcbridge.authority.organisations.table import less_japan
 from jalcbridge.resources import mapping_rows
 
 _LONGEST_NAME = 14
@@ -31,6 +32,12 @@ _UNNUMBERED = frozenset({"JP", "US", "GB", "CA", "AU"})
 @cache
 def _common_words() -> frozenset[str]:
     return frozenset(row["word"] for row in mapping_rows("institution-words.csv"))
+
+
+@cache
+def _only_in_japan() -> frozenset[str]:
+    """Return the keys of the names that sound as if they could be anywhere, and that only one body bears."""
+    return frozenset(latin_key(row["name"]) for row in mapping_rows("institution-bare-names.csv"))
 
 
 def match(name: str, named: Named, located: Located, vouched: Container[str]) -> Organisation | None:
@@ -144,6 +151,8 @@ def _placed(phrase: Phrase, span: Span, fits: dict[Organisation, Fit]) -> Organi
         return None
     if found.name_en.endswith(" System") and not key.endswith(" system"):
         return None  # People write a university system's name, and mean one of its campuses.
+    if found.country == "JP" and (needed := _needed_in_japan(phrase, span, found, len(fits) > 1)):
+        return found if best >= needed else None
     if _is_slight(phrase, span) and not (best >= Fit.COUNTRY and latin_key(found.name_en).startswith(key)):
         return None
     return found if best >= _needed(phrase, span, found, len(fits) > 1) else None
@@ -152,6 +161,29 @@ def _placed(phrase: Phrase, span: Span, fits: dict[Organisation, Fit]) -> Organi
 def _is_closed_abroad(organisation: Organisation) -> bool:
     """The name outlives the body, and ROR gives no date to tell it from its successor by."""
     return organisation.status != "active" and organisation.country != "JP"
+
+
+def _needed_in_japan(phrase: Phrase, span: Span, organisation: Organisation, has_namesake: bool) -> Fit | None:
+    """Return how much of its address a Japanese name must come with, or None where the general rule holds."""
+    key, words = phrase.key(*span), phrase.words[slice(*span)]
+    if organisation.is_company:
+        return None
+    if key in _only_in_japan() and not has_namesake:
+        return Fit.SILENT
+    if len(words) == 1:
+        is_acronym = len(key) > 2 and key.upper() in organisation.all_names
+        if is_acronym and len(phrase.words) > 1 and phrase.segment(span[0]) == span:
+            return Fit.COUNTRY
+        return None
+    is_shortened = key in map(latin_key, map(less_japan, organisation.all_names))
+    if not _common_words().issuperset(words):
+        return Fit.COUNTRY if is_shortened and key not in map(latin_key, organisation.all_names) else None
+    # A university or centre named later may be the employer, and this a part of it with an everyday name.
+    if len(words) < 3 or not _KINDS.isdisjoint(phrase.words[phrase.segment(span[1] - 1)[1] :]):
+        return Fit.CITY if is_shortened else None
+    if is_shortened or (len(words) < _UNIQUE_LENGTH and len(phrase.words) > span[1]):
+        return Fit.COUNTRY if "natl" in words or "univ" in words else Fit.REGION
+    return None
 
 
 def _needed(phrase: Phrase, span: Span, organisation: Organisation, has_namesake: bool) -> Fit:
@@ -234,6 +266,8 @@ def _ends_whole(phrase: Phrase, span: Span, organisation: Organisation) -> bool:
     after = phrase.words[end : phrase.segment(end)[1]]
     if organisation.is_company and _COMPANY_FORMS.issuperset(after):
         return True
+    if after == ["res", "inst"] and phrase.words[end - 1] == "ctr" and organisation.country == "JP":
+        return True  # Japan's medical centres each have a hospital and a research institute.
     if after[0] in _PARTS or after[:2] == ["med", "school"] or (after[0], phrase.links.get(end + 1)) == ("coll", "of"):
         return True
     if not (_KINDS | _COMPANY_FORMS | {"press"}).isdisjoint(after):

@@ -1,6 +1,7 @@
 """The built-in Japanese institutions: `mappings/institutions.csv`. Each index is built on first use."""
 
 import csv
+import re
 from bisect import bisect_left
 from collections.abc import Collection
 from functools import cache, cached_property
@@ -12,9 +13,10 @@ from jalcbridge.resources import MAPPINGS
 
 COLUMNS = (
     *("ror", "name_ja", "other_ja", "name_en", "other_en", "kaken_codes"),
-    *("grid", "fundref", "city", "company", "status", "parents", "successors"),
+    *("grid", "fundref", "city", "company", "status", "parents", "successors", "region"),
 )
-_JAPANESE_NAMES, _LATIN_NAMES, _CODES = slice(1, 3), slice(3, 5), 5
+_JAPANESE_NAMES, _LATIN_NAMES, _CODES, _COMPANY = slice(1, 3), slice(3, 5), 5, 9
+_ENDS_IN_JAPAN = re.compile(r"(.+ .+?)(?: \(Japan\)|, Japan|(?<=Centre|Center) Japan)")
 
 
 class Table:
@@ -24,11 +26,11 @@ class Table:
     def get(self, ror: str) -> Organisation | None:
         if not (row := self._rows.get(ror)):
             return None
-        _, ja, other_ja, en, other_en, _, grid, fundref, city, company, status, parents, successors = row
+        _, ja, other_ja, en, other_en, _, grid, fundref, city, company, status, parents, successors, region = row
         others = tuple(filter(None, f"{other_ja}|{other_en}".split("|")))
         relatives = tuple(parents.split()), tuple(successors.split())
         return Organisation(
-            ror, ja, en, others, grid, fundref, "JP", city, bool(company), status or "active", *relatives
+            ror, ja, en, others, grid, fundref, "JP", city, bool(company), status or "active", *relatives, region=region
         )
 
     def named(self, keys: Collection[str]) -> list[tuple[str, str]]:
@@ -62,6 +64,7 @@ class Table:
     @cached_property
     def _latin(self) -> dict[str, list[str]]:
         names = self._names(_LATIN_NAMES)
+        names += [(short, ror) for name, ror in names if not self._rows[ror][_COMPANY] and (short := less_japan(name))]
         return _grouped([latin_key(name) for name, _ in names], names)
 
     @cached_property
@@ -72,6 +75,12 @@ class Table:
     def _endings(self) -> list[tuple[str, str]]:
         names = self._names(_JAPANESE_NAMES) + self._names(_LATIN_NAMES)
         return sorted({(ending, ror) for name, ror in names for ending in endings(name)})
+
+
+def less_japan(name: str) -> str:
+    """Return a name without the `Japan` that only tells it from a namesake abroad, or nothing if it has none."""
+    found = _ENDS_IN_JAPAN.fullmatch(name) if "Japan" in name else None
+    return found[1] if found else ""
 
 
 def _grouped(keys: list[str], names: list[tuple[str, str]]) -> dict[str, list[str]]:

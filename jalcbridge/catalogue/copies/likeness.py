@@ -55,7 +55,7 @@ def likeness(first: Traits, second: Traits, people: People) -> Likeness:
     """The same whichever comes first."""
     if first.work.in_repository and second.work.in_repository:
         verdict = _likeness(first, second, people)  # Staff made two items, so they may have meant two works.
-        is_one = first.work.landing_url == second.work.landing_url or _dois_agree(first.work, second.work)
+        is_one = first.work.landing_url == second.work.landing_url or dois_agree(first.work, second.work)
         return verdict if is_one else min(verdict, Likeness.NEAR)
     if first.work.in_repository or second.work.in_repository:
         return _item_and_record(*_item_first(first, second), people)
@@ -98,7 +98,7 @@ def _likeness(first: Traits, second: Traits, people: People) -> Likeness:
             return Likeness.SAME if is_sure else _under_one_award(first, second, people, shared)
         if one.type != PROJECT and is_application(one) == is_application(other):
             return Likeness.DIFFERENT
-    same_doi = _dois_agree(one, other)
+    same_doi = dois_agree(one, other)
     if not same_title and not any(titles_close(a, b) for a in first.titles for b in second.titles):
         return Likeness.NEAR if same_doi else Likeness.DIFFERENT
     if {one.type, other.type} & _ARTICLES and _TALK in (one.type, other.type):
@@ -120,11 +120,11 @@ def contradict(first: Traits, second: Traits) -> bool:
         item, other = first.work, second.work
         if other.key in item.same_as or any(link.url == item.landing_url for link in other.links):
             return False
-        if not dates_agree(item.date[:4], other.date[:4]) and _dois_agree(item, other) is None:
+        if not dates_agree(item.date[:4], other.date[:4]) and dois_agree(item, other) is None:
             return _by_occasion(first, second) is not Likeness.SAME  # An undated copy must not bring the item in.
     if first.numbers and second.numbers:
         return first.work.type != PROJECT and first.numbers.isdisjoint(second.numbers)
-    same_doi = _dois_agree(first.work, second.work)
+    same_doi = dois_agree(first.work, second.work)
     return not same_doi if same_doi is not None else _by_occasion(first, second) is Likeness.DIFFERENT
 
 
@@ -150,7 +150,8 @@ def _on_other_occasions(one: Work, other: Work) -> bool:
     return venues_agree(one.venue, other.venue) is False and not dates_agree(one.date, other.date)
 
 
-def _dois_agree(one: Work, other: Work) -> bool | None:
+def dois_agree(one: Work, other: Work) -> bool | None:
+    """Return whether two records share a DOI, or None if either has none to tell by."""
     if one.repository_doi or other.repository_doi:  # It may stand beside a publisher's, so it tells no works apart.
         ours, theirs = ({doi.lower() for doi in (each.repository_doi, *each.dois) if doi} for each in (one, other))
         if ours & theirs:

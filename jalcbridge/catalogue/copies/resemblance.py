@@ -65,7 +65,7 @@ def _same_venue(first: str, second: str) -> bool:
     """Word order, abbreviations and a volume that only one gives don't matter. The 1st meeting is not the 2nd."""
     if first == second:
         return True
-    if not _numbers_agree(first, second):
+    if not numbers_agree(first, second):
         return False
     words, others = _words(first), _words(second)
     shorter, longer = sorted((fold("".join(words)), fold("".join(others))), key=len)
@@ -77,10 +77,14 @@ def _same_venue(first: str, second: str) -> bool:
     return abbreviated and all(a.startswith(b) or b.startswith(a) for a, b in zip(words, others, strict=True))
 
 
-def _numbers_agree(*texts: str) -> bool:
-    """One has no number that the other lacks."""
-    one, other = ({number.lstrip("0") for number in _NUMBER.findall(normalize("NFKC", text))} for text in texts)
+def numbers_agree(*texts: str) -> bool:
+    """Return whether one has no number that the other lacks."""
+    one, other = map(numbers_in, texts)
     return one <= other or other <= one
+
+
+def numbers_in(text: str) -> set[str]:
+    return {number.lstrip("0") for number in _NUMBER.findall(normalize("NFKC", text))}
 
 
 def _words(text: str) -> list[str]:
@@ -108,7 +112,7 @@ def places_agree(first: Work, second: Work) -> bool | None:
         parts = [(first.volume, second.volume), (first.issue, second.issue)]
     else:  # One may have put both in one field, or either in the other's.
         parts = [(f"{first.volume} {first.issue}", f"{second.volume} {second.issue}")]
-    if not all(_numbers_agree(*part) for part in parts):
+    if not all(numbers_agree(*part) for part in parts):
         return False
     return True if all(pages) else None
 

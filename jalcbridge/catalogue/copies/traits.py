@@ -19,6 +19,9 @@ _NOTE = re.compile(r"(?<=[0-9])\s*(?:号|\().*")
 _ERA = re.compile(r"^([昭平令SHR])[和成]?\s*([0-9]{1,2}|元)年?(?![0-9])")
 _ERA_STARTS = {"昭": 1925, "S": 1925, "平": 1988, "H": 1988, "令": 2018, "R": 2018}
 _PUBLISHED = re.compile(r"特開|特表|特公|特許\s*[第\d]|WO")
+_BRACKETS = (")", "）", "]")
+_TITLE_NOTE = re.compile(r"[(（\[](?:[^()（）\[\]]|\([^()]*\)){3,}[)）\]]$")
+_NAMES_PART = re.compile(r"(?i)(?<!\d)(?:\d\d?|\d{4})(?!\d)|\b(?:part|[ivx]+)\b|その.[)）]|第.[報部回]")
 SIGNED_CREATORS = 12
 _decode_signature = msgspec.json.Decoder(Work).decode
 
@@ -64,6 +67,7 @@ def is_application(work: Work) -> bool:
 def marks_of(traits: Traits) -> list[str]:
     """The whole title; and, within a year, its head and its tail, one of which survives a slip or a lost subtitle.
 
+    A title that ends in a note has them without it too. An article's pages find a copy under quite another title.
     The ledger stores these, so a mark's form must not change.
     """
     work = traits.work
@@ -71,11 +75,36 @@ def marks_of(traits: Traits) -> list[str]:
     marks = [f"n:{number}" for number in traits.numbers]
     for title in traits.titles:
         marks += (title_mark(title), *end_marks(title, year))
+    for written in work.titles.values():
+        if written.endswith(_BRACKETS) and (title := without_note(written)):
+            marks += (title_mark(title), *end_marks(title, year))
+    if work.pages and (span := page_span(work)):
+        marks.append(f"p:{year}:{span}")
     if work.dois:
         marks += map(doi_mark, work.dois)
     if work.repository_doi:
         marks.append(doi_mark(work.repository_doi))
     return marks
+
+
+def without_note(title: str) -> str:
+    """Return a title folded, less a note that ends it: `(特集 …)`, `[Epub ahead of print]`, `(123)`.
+
+    It is empty if there is none. Brackets with a small number or a letter or two may name a part, and are no note.
+    """
+    found = _TITLE_NOTE.search(title)
+    return fold(title[: found.start()]) if found and not _NAMES_PART.search(found[0]) else ""
+
+
+def page_span(work: Work) -> str:
+    """Return an article's first and last page. Many start on page 1 or fill one page, so those need their volume."""
+    pages = _NUMBER.findall(work.pages)
+    if not 0 < len(pages) < 3:
+        return ""
+    if pages[0] != pages[-1] and len(pages[0]) > 1:
+        return f"{pages[0]}-{pages[-1]}"
+    volume = _NUMBER.search(work.volume)
+    return f"{volume[0]}:{pages[0]}-{pages[-1]}" if volume else ""
 
 
 def title_mark(folded: str) -> str:

@@ -10,6 +10,7 @@ from jalcbridge.api.cataloguing import handed_in
 from jalcbridge.api.record_list import Query
 from jalcbridge.desk import attaching, intake
 from jalcbridge.desk.inputs import Input, Upload
+from jalcbridge.desk.pages import ror
 from jalcbridge.desk.pages.common import Paging, desk, failed, go, run, succeeded, text, uploads
 from jalcbridge.desk.session import Session
 from jalcbridge.errors import InputError
@@ -34,6 +35,8 @@ def show() -> ResponseReturnValue:
 
 @pages.post("/files")
 def add() -> ResponseReturnValue:
+    if ror.is_dropped():
+        return ror.add()
     inputs, added, was_refused = desk().inputs, [], False
     dropped = uploads()
     # Among files that are said to be complete, one that can't be read may be an export, and must not pass for data.
