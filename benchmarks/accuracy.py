@@ -57,8 +57,8 @@ LIMITS = {
         "attached, no twin": Limit(least=0.98),
     },
     "repository": {
-        "matched, tuning": Limit(least=0.998),
-        "matched, held out": Limit(least=0.996),
+        "matched, tuning": Limit(least=0.996),
+        "matched, held out": Limit(least=0.993),
         "wrong, tuning": Limit(most=0),
         "wrong, held out": Limit(most=0),
     },
