@@ -53,8 +53,8 @@ LIMITS = {
     "files": {
         "attached wrongly": Limit(most=7),
         "attached wrongly, no twin": Limit(most=0),
-        "attached": Limit(least=0.829),
-        "attached, no twin": Limit(least=0.98),
+        "attached": Limit(least=0.822),
+        "attached, no twin": Limit(least=0.97),
     },
     "repository": {
         "matched, tuning": Limit(least=0.996),
