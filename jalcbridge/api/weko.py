@@ -71,7 +71,9 @@ def export_weko(
         opened.enter_context(closing(store))
         corrections = load_corrections(settings)
         resolver, intake = store.begin(Input(inputs, password=password), settings, corrections, progress)
-        conversion = Conversion(store, resolver, settings, corrections, progress, intake, stores_corrections=True)
+        conversion = Conversion(
+            store, resolver, settings, corrections, progress, intake, stores_corrections=not dry_run
+        )
         result, exports = ExportResult(notices=conversion.notices, intake=intake), Exports(database)
         blobs = Blobs(settings.ledger or Path(path))
         items = Items(kind, today, lambda file: blobs.path(file.checksum))

@@ -1,4 +1,4 @@
-"""Keeping ready-made XML from giving a DOI to a work for which a WEKO package has asked for one."""
+"""Keeping ready-made XML from giving a DOI to a work that has one from the repository, or has asked WEKO for one."""
 
 from collections.abc import Iterator
 
@@ -11,6 +11,7 @@ from jalcbridge.formats.jalc.model import Content
 from jalcbridge.ledger.registry import LedgerMemory
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.register.lookalikes import likeness_of_signatures
+from jalcbridge.sources.keys import ITEMS
 from jalcbridge.store.database import Database
 from jalcbridge.store.exports import Exports
 
@@ -24,13 +25,20 @@ class Requests:
 
     def __init__(self, database: Database) -> None:
         self._database, self._exports = database, Exports(database)
-        self._has_any = bool(self._exports)
+        self._items = Items(database.connection, LedgerMemory(database), cached=0)
+        has_items = database.value("SELECT 1 FROM item WHERE key GLOB ? LIMIT 1", (f"{ITEMS}*",))
+        self._has_any = bool(self._exports or has_items)
 
     def findings(self, key: str, content: Content) -> list[Finding]:
         """Return an error if the record is of such a work, by its key or its values, or a warning if it may be."""
         near = []
         for other, verdict in self._alike(key, content) if self._has_any else ():
-            if request := self._exports.request(each for (each,) in self._database.rows(_COPIES, (other,))):
+            copies = [each for (each,) in self._database.rows(_COPIES, (other,))]
+            items = filter(None, (self._items.description(each) for each in copies if each.startswith(ITEMS)))
+            if granted := next((each.repository_doi for each in items if each.repository_doi), ""):
+                if granted.lower() != content.doi.lower() and verdict is Likeness.SAME:
+                    return [finding("work-has-doi.alike", "doi", doi=granted)]
+            elif request := self._exports.request(copies):
                 if verdict is Likeness.SAME:
                     return [finding("requested-in-weko.xml", "doi", key=other, package=request.package)]
                 near.append(finding("near-duplicate", "title", key=other))
@@ -38,10 +46,10 @@ class Requests:
 
     def _alike(self, key: str, content: Content) -> Iterator[tuple[str, Likeness]]:
         yield key, Likeness.SAME
-        work, items = work_of(content, key), Items(self._database.connection, LedgerMemory(self._database))
+        work = work_of(content, key)
         signature = signature_and_marks(work)[0]
         marks = map(number_of, marks_of(traits_of(work)))
         for other in sorted({each for mark in marks for (each,) in self._database.rows(_SHARING, (mark,))}):
-            theirs = items.description(other)
+            theirs = self._items.description(other)
             if theirs and (verdict := likeness_of_signatures(signature, signature_and_marks(theirs)[0])):
                 yield other, verdict

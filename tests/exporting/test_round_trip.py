@@ -64,6 +64,16 @@ def test_a_request_blocks_handed_in_xml(key):
     assert (first, second[0]) == (("blocked", "requested-in-weko.xml"), "registered")
 
 
+def test_a_doi_that_staff_granted_in_weko_blocks_handed_in_xml_once_it_is_harvested():
+    with jalcbridge.convert([paper()], direct(ledger=None)) as conversion:
+        conversion.write_xml("a.xml")
+    export([paper()], private=True)
+    more = repository.relation("isIdenticalTo", KEY, "Local") + repository.registration(DOI)
+    item = repository.item(1, more, title="見本の論文", date="2021-06", kind="journal article")
+    jalcbridge.add([repository.saved(repository.record(1, item))], settings())
+    assert deposited("a.xml")[KEY] == ("blocked", "work-has-doi.alike")
+
+
 @pytest.mark.parametrize("how", ["restored", "lost and restored", "copied over"])
 def test_a_request_outlasts_a_return_to_an_earlier_backup(how):
     jalcbridge.add([paper()], settings())
