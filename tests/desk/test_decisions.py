@@ -138,7 +138,7 @@ def test_records_chosen_on_other_pages_are_counted(visitor):
 def test_excluding_skipped_copies_says_that_their_works_are_lost(visitor):
     visitor.post("/records/choose", action="all", cause="duplicate")
     said = words(visitor.post("/records/mark", action="exclude", ask=""))
-    assert ("through a skipped copy: 1." in said, "Ready → Skipped" in said) == (True, True)
+    assert ("through a skipped copy: 1." in said, "Ready to rehearse → Skipped" in said) == (True, True)
 
 
 def test_choosing_all_covers_the_rows_that_are_still_to_be_made(visitor):
