@@ -24,6 +24,8 @@ Holding = Literal["missing", "embargoed", "held"]
 _WIDTHS = {"paper": 56, "copy": 14, "due": 12, "grant": 24, "call-year": 11, "researcher": 24, "department": 26}
 _WIDTHS |= {"refereed": 10, "journal": 32, "published": 12, "doi": 30, "version": 10, "opens": 12, "key": 36}
 _WIDTHS |= {"item": 44, "item-doi": 30}
+COLUMNS = tuple(_WIDTHS)
+"""The names of the report's columns, in order."""
 _TOTALLED = ("copy", "due", "grant", "researcher", "department")
 _PAPERS_IN_A_CELL = 30
 _ORDER = ("missing", "embargoed", "held")

@@ -8,7 +8,7 @@ from flask import Blueprint, abort, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from jalcbridge.api.journals import ANSWERS, Journal, journals_of, preview_answer
-from jalcbridge.api.open_access import FIRST_YEAR, OpenAccessList, open_access_of, report_of
+from jalcbridge.api.open_access import COLUMNS, FIRST_YEAR, OpenAccessList, open_access_of, report_of
 from jalcbridge.api.reporting import person_name
 from jalcbridge.api.searching import search_terms, searchable
 from jalcbridge.desk.pages.common import Paging, desk, go, run
@@ -106,7 +106,7 @@ def open_access() -> ResponseReturnValue:
         papers = OpenAccessList(None, [each for each in found.papers if each.holding == view])
         rows = report_of(papers, session.settings, lang=session.lang).rows
         cells = ([" / ".join(cell) if isinstance(cell, tuple) else str(cell) for cell in row] for row in rows)
-        listed = [row for row in cells if _matches(*row)]
+        listed = [dict(zip(COLUMNS, row, strict=True)) for row in cells if _matches(*row)]
         paging = Paging.of(len(listed))
     return render_template(
         "open_access.html",
