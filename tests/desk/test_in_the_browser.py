@@ -61,7 +61,8 @@ def test_a_dropped_folder_is_read_and_each_file_shows_its_count(visitor, page):
     )
 
 
-def test_the_settings_save_is_in_view_and_hides_no_field_that_has_the_focus(page):
+def test_the_settings_save_is_in_view_and_hides_no_field_that_has_the_focus(visitor, page):
+    follow(page, "設定")
     save = page.locator(".in-view button")
     expect(save).to_be_in_viewport(ratio=1)
     page.locator("details.card > summary").last.click()
