@@ -10,6 +10,7 @@ from support.desk import key, words
 
 from jalcbridge.messages import LANGUAGES, catalogue
 from jalcbridge.model.findings import declared_findings
+from jalcbridge.model.upkeep import Concern
 
 COMMAND_LINE = re.compile(r"--[a-z]|jalcbridge (convert|deposit|fetch|ror|status|sync)|generated_pages|title_ja")
 NEVER_ON_THE_PAGE = {*catalogue("findings/export"), *catalogue("findings/xml"), "source-unchecked"}
@@ -44,3 +45,7 @@ def test_a_record_s_page_and_the_workbook_name_the_setting_by_its_label(visitor)
 def test_a_file_dropped_on_the_wrong_page_is_sent_to_the_right_one(visitor):
     assert 'Drop it on the "Downloads" page' in words(visitor.drop(f"key,url\n{key(1)},https://a.example/\n", "a.csv"))
     assert 'belongs on the "Files" page' in words(visitor.hand_back(b"presentations\nID,title\n1,a\n"))
+
+
+def test_the_inbox_has_words_for_every_concern():
+    assert [each for each in Concern if f"concern-{each}" not in catalogue("desk-upkeep")] == []
