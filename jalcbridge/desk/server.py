@@ -1,5 +1,6 @@
 """The desk on a loopback socket."""
 
+import logging
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -21,6 +22,7 @@ def serve(session: Session, port: int = 0) -> Iterator[str]:
     """Serve for the length of the block, and yield the address with its token. Port 0 takes a free one."""
     token, sockets = secrets.token_urlsafe(24), dict[int, Any]()
     app = create_app(session, token)
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # A page that loads its files at once is no trouble.
     try:
         server: Any = create_server(app, sockets, host=_HOST, port=port, ident="", max_request_body_size=MAX_UPLOAD)
     except OSError as error:
