@@ -43,7 +43,7 @@ def test_the_pages_use_only_declared_messages():
     call = r"""\b(?:t|text|succeeded|run)\(\s*["']([\w-]+)["'](?! ~)"""
     used = {name for path in sources for name in re.findall(call, path.read_text(encoding="utf-8"))}
     assert len(used) > 100
-    assert used - catalogue("desk").keys() == set()
+    assert used - catalogue("desk").keys() - catalogue("desk-weko").keys() == set()
 
 
 def test_a_title_is_text_and_only_web_addresses_are_links(visitor):
@@ -244,7 +244,7 @@ def test_the_guides_quote_only_words_that_are_on_the_pages(name, lang, quoted):
     guide = (Path(__file__).parents[2] / "docs" / name).read_text(encoding="utf-8")
     shown = [
         entry[lang]
-        for area in ("desk", "desk-ours", "desk-upkeep", "inbox", "attachments", "setting")
+        for area in ("desk", "desk-ours", "desk-upkeep", "desk-weko", "inbox", "attachments", "setting")
         for entry in catalogue(area).values()
     ]
     shown += [entry["label"][lang] for entry in declared_findings().values()]
