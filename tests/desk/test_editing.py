@@ -97,7 +97,7 @@ def test_approving_excluding_and_telling_duplicates_apart(visitor):
     visitor.correct(3, "approve")
     visitor.correct(6, "exclude")
     visitor.correct(5, "not_duplicate")
-    assert (visitor.listed(trait="held"), visitor.listed(outcome="ready")) == ([], [1, 3, 5])
+    assert (visitor.listed(trait="held"), visitor.listed(outcome="ready")) == ([], [1, 5, 3])
     visitor.correct(6, "exclude", action="revert")
     assert visitor.listed(trait="held") == [6]
 
