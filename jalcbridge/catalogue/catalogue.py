@@ -33,6 +33,7 @@ from jalcbridge.store.witness import Hidden
 
 Progress = Callable[[str, int, int | None], object]
 
+_NEW_INTAKE = "INSERT INTO intake (at, last_decision) SELECT ?, max(id) FROM decision"
 _READ_TOGETHER = 200
 _KEPT_NOTICES = 100
 
@@ -93,7 +94,7 @@ class Catalogue:
     def touch(self, keys: Iterable[str], now: str) -> int:
         """Note a change to these works that came from no source, and return its revision."""
         with self.database.transaction():
-            revision = self._db.execute("INSERT INTO intake (at) VALUES (?)", (now,)).lastrowid or 0
+            revision = self._db.execute(_NEW_INTAKE, (now,)).lastrowid or 0
             self._db.executemany("REPLACE INTO touch VALUES (?, ?)", [(key, revision) for key in self.around(keys)])
         return revision
 
@@ -194,7 +195,7 @@ class Catalogue:
     @contextmanager
     def _changing(self, now: str, progress: Progress) -> Iterator["_Change"]:
         with self.database.transaction():
-            added = self._db.execute("INSERT INTO intake (at) VALUES (?)", (now,))
+            added = self._db.execute(_NEW_INTAKE, (now,))
             yield _Change(self, self._published, added.lastrowid or 0, progress, is_kept=self._is_kept)
             scratch.clear(self._db)
 

@@ -110,6 +110,13 @@ class Items:
         rows = self._db.execute(f"{_ROWS} AND kind = 0 AND is_former AND item.data NOT NULL", (key,)).fetchall()
         return list(map(_work, rows))
 
+    def last_decision_before(self, key: str) -> int:
+        """Return the ID of the last decision made before a record first came, or parted from its copies."""
+        query = """SELECT max(id) FROM (
+            SELECT min(ifnull(last_decision, 0)) AS id FROM item JOIN intake ON intake.id = first_intake WHERE key = ?1
+            UNION ALL SELECT decision FROM parting WHERE key = ?1)"""
+        return self._db.execute(query, (key,)).fetchone()[0] or 0
+
     def sighting(self, key: str) -> Sighting | None:
         """Return what the sources last said of a work's key, and when. None means that the catalogue lacks it."""
         query = """SELECT min(presence), min(first_intake), max(last_intake) FROM item

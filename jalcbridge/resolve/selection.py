@@ -16,6 +16,7 @@ from jalcbridge.catalogue.venue_publishers import VenuePublishers
 from jalcbridge.decisions.decided import Decided, DecisionIndex
 from jalcbridge.decisions.upkeep import Upkeep
 from jalcbridge.model.attachment import Attachment
+from jalcbridge.model.decisions import Decision
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.work import PROJECT, Work
 from jalcbridge.resolve import correcting, policy
@@ -218,7 +219,16 @@ class Selector:
                 findings.append(finding("near-duplicate.with-doi", "title", key=key, doi=found[0].dois[0]))
             elif not found[1].exclude or self.assignments.registered_doi(key) or self._request((key, each)):
                 findings.append(finding("near-duplicate", "title", key=key))
+            elif self._came_after(found[1].all("exclude")[-1], group):
+                findings.append(finding("near-duplicate.excluded", "title", key=key))
         return findings
+
+    def _came_after(self, exclusion: Decision, group: Group) -> bool:
+        """Return whether staff excluded a look-alike before this work was there, and so not as a choice between them.
+
+        A migrated exclusion has no date, and counts as such a choice.
+        """
+        return bool(exclusion.at) and 0 < exclusion.id <= min(map(self._items.last_decision_before, group.keys))
 
 
 def _rank(work: Work) -> Rank:

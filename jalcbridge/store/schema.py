@@ -142,7 +142,7 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
         "CREATE INDEX attachment_by_checksum ON attachment (checksum)",
         "CREATE INDEX attachment_embargoed ON attachment (embargo) WHERE is_embargoed",
         # The catalogue
-        "CREATE TABLE intake (id INTEGER PRIMARY KEY, at TEXT NOT NULL)",
+        "CREATE TABLE intake (id INTEGER PRIMARY KEY, at TEXT NOT NULL, last_decision INTEGER)",
         """CREATE TABLE delivery (
             id INTEGER PRIMARY KEY AUTOINCREMENT,
             name TEXT NOT NULL,
