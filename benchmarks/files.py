@@ -9,6 +9,10 @@ cites it. One work in ten is also left out of the catalogue, so that its file me
 alikes. A work whose folded title has an odd CRC-32 is held out. `--padding` adds that many made-up works to the
 catalogue.
 
+The layouts follow the types: only talks get slides and posters, only papers and books get the journal, bilingual and
+manuscript layouts, and both get the meeting's abstract, which is an upright page or two. The other three have as
+many pages as the record says, or else 2 to 12.
+
 A file has a twin if another catalogued work has its title and, where the layout prints one, its venue or a part of
 that. The reference data lists many talks again as proceedings entries, and their pages are the same. Both counts are
 given.
@@ -128,7 +132,14 @@ def width_of(text, size):
     return sum(pdfmetrics.stringWidth(each, font_of(each), size) for each in text)
 
 
-def typeset(path, paragraphs, page):
+def length_of(resource, layout):
+    chance, span = random.Random(resource.key + layout), re.fullmatch(r"([0-9]{1,6})-([0-9]{1,6})", resource.pages)
+    if layout in LAYOUTS[3:]:
+        return {"abstract": chance.randint(1, 2), "slide": 15, "poster": 1}[layout]
+    return min(max(int(span[2]) - int(span[1]) + 1, 1), 30) if span else chance.randint(2, 12)
+
+
+def typeset(path, paragraphs, page, length):
     canvas, width, top = Canvas(str(path), page, invariant=True), page[0], page[1] - 40
     canvas.setSubject(path.name)  # Two records may give the same page, and are still two files.
     for text, size in paragraphs:
@@ -143,6 +154,8 @@ def typeset(path, paragraphs, page):
                 pen.setFont(font_of(run[0]), size)
                 pen.textOut(run)
             canvas.drawText(pen)
+    for _ in range(length):
+        canvas.showPage()
     canvas.save()
 
 
@@ -224,7 +237,9 @@ def measure(folder, options):
             made.append((kind, stranger(paper, kind, other, chance), chance.choice(layouts), ()))
         for kind, each, layout, keys in made:
             path = folder / "in" / f"scan{len(expected)}.pdf"
-            typeset(path, blocks(each, layout, chance), PAGES.get(layout, (595, 842)))
+            typeset(
+                path, blocks(each, layout, chance), PAGES.get(layout, (595, 842)), length_of(record.resource, layout)
+            )
             rivals = [other for other in titled[fold(each.title)] if other.key != record.key]
             is_twin = kind in ("own", "left out") and any(shares_venue(each, layout, other) for other in rivals)
             expected[path.name] = kind, layout, keys, each, is_twin
@@ -240,7 +255,7 @@ def measure(folder, options):
         for tally in (everything,) if is_twin else (everything, distinct):
             tally.update([verdict, kind, (kind, verdict), (layout, bool(keys)), (layout, verdict)])
             tally["offered"] += verdict == "waits" and not set(keys).isdisjoint(file.candidates)
-        if options.misses and (verdict == "WRONG" or (keys and verdict == "waits" and not is_twin)):
+        if options.misses and (verdict == "WRONG" or (keys and verdict == "waits")):
             print(verdict, is_twin, kind, layout, file.doubt, file.key, *keys[:1], paper.title, paper.venue, sep=" | ")
     report("All files", everything)
     report("Files with no twin", distinct)

@@ -117,7 +117,7 @@ class Shelf:
         """Attach a file if its work is sure, or else keep it waiting."""
         page = page or self._first_page(file)
         with self.store.database.reading():
-            match = self._matcher.match(file.name, TitlePage(page.lines, is_display=page.is_display))
+            match = self._matcher.match(file.name, TitlePage(page))
         if match.doubt == "no-text" and page.fault == "slow":
             match = Match(match.keys, "slow")
         if match.doubt:

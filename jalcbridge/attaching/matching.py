@@ -153,7 +153,8 @@ def _rank(each: Agreement) -> tuple[float, ...]:
         not each.doubt,
         each.has_doi,
         each.has_venue,
-        each.suits_form,
+        each.form,
+        each.day,
         len(each.venue),
         each.has_authors,
         each.closeness,
@@ -164,7 +165,8 @@ def _is_rival(other: Agreement, best: Agreement) -> bool:
     """Return whether another work agrees so well that the page does not tell the two apart."""
     if not other.has_title or (best.has_doi and not other.has_doi):
         return False
-    if best.has_venue and best.suits_form and not other.suits_form:  # The talk, and not its entry in the proceedings.
+    is_told_apart = best.form > 0 > other.form or best.day > 0 > other.day
+    if is_told_apart and (best.has_venue or not other.has_venue):
         return False
     if other.venue and other.venue != best.venue and other.venue in best.venue:
         return False

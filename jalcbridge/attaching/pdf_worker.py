@@ -63,7 +63,8 @@ def _answer(path: str, picture: int) -> dict[str, object]:
             if picture:
                 return {"picture": base64.b64encode(_picture(page, picture)).decode()}
             width, height = page.get_size()
-            return {"lines": _lines(page), "is_display": width > 1.3 * height or height > _POSTER_POINTS}
+            is_display = width > 1.3 * height or height > _POSTER_POINTS
+            return {"lines": _lines(page), "is_display": is_display, "pages": len(document)}
     except (pypdfium2.PdfiumError, OSError, ValueError, IndexError) as error:
         return {"fault": "locked" if getattr(error, "err_code", None) in _LOCKED else "damaged"}
 

@@ -33,6 +33,8 @@ class FirstPage(msgspec.Struct, frozen=True):
     """`damaged`, `locked` or `slow`."""
     is_display: bool = False
     """It has the shape of a slide or the size of a poster."""
+    pages: int = 0
+    """How many the file has, if that is known."""
 
 
 class PdfReader:

@@ -10,10 +10,11 @@ from difflib import SequenceMatcher
 from typing import NamedTuple
 from unicodedata import normalize
 
-from jalcbridge.attaching.pdfs import Line
+from jalcbridge.attaching.pdfs import FirstPage, Line
 from jalcbridge.authority.names.keys import kanji_key, sound_key
 from jalcbridge.catalogue.copies.resemblance import distinctive_length, punctuation_tells_apart, venues_agree
 from jalcbridge.model.resource import Creator, Resource
+from jalcbridge.model.work import ARTICLES
 from jalcbridge.text import fold
 
 _HEAD_LINES = 14
@@ -21,6 +22,10 @@ _TITLE_LINES = 8
 _LINES_AFTER_TITLE = 7
 _CHECKED_CREATORS = 8
 _LEAST_LETTERS = 12
+_PROSE_LETTERS = 300
+_LONGEST_ABSTRACT = 2
+"""In pages."""
+_TALK, _PRINTED = "presentations", (*ARTICLES, "books_etc")
 _CODE = re.compile(r"^\W*(?=[A-Z-]*[0-9])[A-Z0-9]{0,4}[A-Z-][A-Z0-9-]{1,8}[\s:\]).]+|^【[^】]{1,8}】\s*")
 """A talk's number in a programme, or a label in brackets."""
 _FOOTNOTE = re.compile(r"(?:[*†‡※]+[0-9]?|(?<![(0-9])[0-9]\))\s*$")
@@ -34,14 +39,17 @@ _ABOUT_ANOTHER = re.compile(
     re.IGNORECASE,
 )
 _NAMES_A_VENUE = re.compile(
-    r"\b(?:journal|proceedings|conference|symposium|workshop|congress|meeting|transactions|bulletin|letters|vol)\b"
-    r"|学会|大会|紀要|研究会|シンポジウム|講演会|論文[誌集]|年会|会誌|会議|第\s*[0-9]+\s*[回巻号]",
+    r"\b(?:journal|proc(?:eedings)?|conference|symposium|workshop|congress|meeting|transactions|bulletin|letters|vol)\b"
+    r"|学会|大会|紀要|研究会|シンポジウム|講演会|論文[誌集]|予稿|技報|年会|会誌|会議|第\s*[0-9]+\s*[回巻号]",
     re.IGNORECASE,
 )
 _NAME_AND_YEAR = re.compile(r"[A-Z][A-Za-z-]*[A-Z][A-Za-z-]* ?20[0-9]{2}")
 """A meeting known by its initials."""
 _EDITION = re.compile(r"第\s*([0-9]+)\s*回|\b([0-9]+)(?:st|nd|rd|th)\b", re.IGNORECASE)
 _VOLUME = re.compile(r"\bvol(?:ume)?\.?\s*([0-9]+)|([0-9]+)\s*巻", re.IGNORECASE)
+_PAGES = re.compile(r"\bpp?\.\s*([0-9]+)|([0-9]+)\s*[-–~〜]\s*[0-9]+\s*頁")
+_CITED_YEAR = re.compile(r"\((?:19|20)[0-9]{2}\)")
+_DAY = re.compile(r"((?:19|20)[0-9]{2}) ?[年./-] ?([0-9]{1,2}) ?[月./-] ?([0-9]{1,2})(?![0-9])")
 _YEAR = re.compile(r"(?<![0-9])(?:19|20)[0-9]{2}(?![0-9])")
 _DOI = re.compile(r"10\.[0-9]{4,9}/[!-~]+")
 _ONLY_A_DATE = re.compile(r"(?=.*[0-9]{4})[0-9\W年月日]+")
@@ -57,14 +65,16 @@ class Agreement(NamedTuple):
     closeness: float = 0
     venue: str = ""
     """The work's venue, folded, if the page has it in full."""
-    suits_form: bool = False
-    """The work is a talk, and the page a slide or a poster."""
+    form: int = 0
+    """1 if the file has the form of the work's type, -1 if it has another type's, and 0 if that can't be told."""
+    day: int = 0
+    """The same of the days that the page gives, and the day of a talk."""
 
 
 class TitlePage:
-    def __init__(self, lines: Sequence[Line], *, is_display: bool = False) -> None:
-        self._is_display = is_display
-        self._lines = [line for line in _in_columns(lines) if fold(line.text)]
+    def __init__(self, page: FirstPage) -> None:
+        self._is_display, self._pages = page.is_display, page.pages
+        self._lines = [line for line in _in_columns(page.lines) if fold(line.text)]
         self._folded = [fold(line.text) for line in self._lines]
         self._whole = "".join(self._folded)
         self._largest = max((line.size for line in self._lines if _is_long(line.text)), default=0)
@@ -113,16 +123,36 @@ class TitlePage:
         around = [*self._lines[:start][-_HEAD_LINES:], *self._lines[end : end + _LINES_AFTER_TITLE]]
         has_venue = _has_venue(work, [*around, *self._lines[-3:]])
         has_authors = _has_authors(work, self._lines[max(0, start - 3) : start] + self._lines[end : end + _HEAD_LINES])
+        has_prose = sum(map(len, self._folded[end:])) >= _PROSE_LETTERS
+        form = self._form(work, self._lines[:start][-_HEAD_LINES:], has_prose=has_prose)
+        is_unplaced_text = work.type == _TALK and has_prose and not (has_venue or self._is_display)
         if not self._is_its_title(work, start, end):
             doubt = "title"
         elif not has_authors:
             doubt = "authors"
+        elif has_doi:
+            doubt = ""
+        elif (
+            self.dois
+            or _is_elsewhere(work, around, has_venue=has_venue)
+            or _starts_elsewhere(work, self._lines[:start])
+        ):
+            doubt = "venue"
         else:
-            is_elsewhere = not has_doi and (self.dois or _is_elsewhere(work, around, has_venue=has_venue))
-            doubt = "venue" if is_elsewhere else ""
+            doubt = "form" if form < 0 or is_unplaced_text else ""
         venue = max((fold(text) for _, text in work.venue if fold(text) in self._whole), key=len, default="")
-        suits_form = self._is_display and work.type == "presentations"
-        return Agreement(True, has_venue, has_doi, has_authors, doubt, 1, venue, suits_form)
+        return Agreement(True, has_venue, has_doi, has_authors, doubt, 1, venue, form, _day(work, around))
+
+    def _form(self, work: Resource, above: Sequence[Line], *, has_prose: bool) -> int:
+        """Return `Agreement.form`. Slides and posters are a talk's, and a long or citable text is a paper's.
+
+        A short upright page may be either: a meeting's abstract is the talk's file, and also its proceedings entry.
+        """
+        as_talk = 1 if work.type == _TALK else -1 if work.type in _PRINTED else 0
+        if self._is_display:
+            return as_talk
+        is_citable = any(mark.search(line.text) for line in above for mark in (_VOLUME, _PAGES, _CITED_YEAR))
+        return -as_talk if is_citable or (has_prose and self._pages > _LONGEST_ABSTRACT) else 0
 
     def _closeness(self, titles: list[str]) -> float:
         pairs = ((fold(title)[:300], heading[:300]) for title in titles for heading in self.headings)
@@ -231,6 +261,23 @@ def _is_abbreviation(name: str, venue: str) -> bool:
     return name.isascii() and "." in name + venue and bool(venues_agree({"": name}, {"": venue}))
 
 
+def _day(work: Resource, lines: Sequence[Line]) -> int:
+    """Return `Agreement.day`. A talk may be dated by any day of its meeting."""
+    days = [f"{year}-{month:0>2}-{day:0>2}" for line in lines for year, month, day in _DAY.findall(line.text)]
+    meeting = (work.conference.start, work.conference.end) if work.conference else ()
+    own = [each for each in (work.date, *meeting) if each.count("-") == 2]
+    if not (work.type == _TALK and days and own):
+        return 0
+    return 1 if any(min(own) <= day <= max(own) for day in days) else -1
+
+
+def _starts_elsewhere(work: Resource, above: Sequence[Line]) -> bool:
+    """Return whether the lines above the title give another first page than the work's."""
+    shown = {"".join(found).lstrip("0") for line in above[-_HEAD_LINES:] for found in _PAGES.findall(line.text)}
+    first = re.match(r"0*([0-9]+)(?:-[0-9]+)?$", work.pages)
+    return bool(shown and first and first[1] not in shown)
+
+
 def _is_elsewhere(work: Resource, lines: Sequence[Line], *, has_venue: bool) -> bool:
     """Return whether the lines give another journal, meeting, volume or year than the work's."""
     text, stated = " ".join(line.text for line in lines), normalize("NFKC", " ".join(each for _, each in work.venue))
@@ -242,5 +289,5 @@ def _is_elsewhere(work: Resource, lines: Sequence[Line], *, has_venue: bool) -> 
         if numbers and known and numbers.isdisjoint(known):
             return True
     years = {int(year) for year in _YEAR.findall(text) if year not in stated}
-    slack = 0 if work.type == "presentations" else 1  # A paper is often accepted in the year before.
+    slack = 0 if work.type == _TALK else 1  # A paper is often accepted in the year before.
     return bool(years and work.date) and not any(0 <= int(work.date[:4]) - year <= slack for year in years)

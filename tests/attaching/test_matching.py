@@ -65,6 +65,45 @@ def test_works_with_one_title_are_told_apart_by_venue_or_form_or_not_at_all(sett
     }
 
 
+PROSE = ["これは見本の本文であり、これまでの研究を整理して、その結果を考察する。"] * 10
+
+
+def test_a_talk_and_its_proceedings_entry_each_get_the_files_of_their_form(settings):
+    add([works.article(5, TITLE, at="見本学会 第1回大会", date="2024-06")], settings)
+    head = "見本学会第1回大会", (TITLE, 16), TEAM
+    pdf("slides.pdf", *head[1:], pagesize=(960, 540), pages=9)
+    pdf("manuscript.pdf", *head[1:], *PROSE, pages=3)
+    pdf("offprint.pdf", "pp. 5-6", *head, *PROSE)
+    pdf("abstract.pdf", *head, *PROSE, pages=2)
+    pdf("short.pdf", *head[1:], *PROSE)
+    assert verdicts(attach("in", settings)) == {
+        "slides.pdf": TALK,
+        **dict.fromkeys(("manuscript.pdf", "offprint.pdf"), "researchmap:misc:5"),
+        **dict.fromkeys(("abstract.pdf", "short.pdf"), "file-waits.several"),
+    }
+
+
+def test_a_file_whose_form_is_not_its_only_candidates_waits_with_that_on_offer(settings):
+    pdf("abstract.pdf", "見本学会第1回大会", (TITLE, 16), TEAM, *PROSE, pages=2)
+    pdf("long.pdf", "見本学会第1回大会", (TITLE, 16), TEAM, *PROSE, pages=6)
+    pdf("short.pdf", (TITLE, 16), TEAM, *PROSE)
+    pdf("slides.pdf", ("仮想都市における交通計画の検討", 16), TEAM, pagesize=(960, 540))
+    found = [(each.attachment.doubt, each.attachment.candidates) for each in attach("in", settings)]
+    assert found == [("", ()), *(("file-waits.form", (key,)) for key in (TALK, TALK, ARTICLE))]
+
+
+def test_a_day_or_a_first_page_tells_namesakes_apart(settings):
+    title = "砂丘の移動を測る方法について"
+    parts = (works.article(n, title, starting_page=str(10 * n), ending_page=str(10 * n + 5)) for n in (6, 7))
+    add([works.talk(4, at="例示の集い", date="2024-11-02"), *parts], settings)
+    pdf("slides.pdf", (TITLE, 16), TEAM, "2024年11月2日", pagesize=(960, 540))
+    pdf("paper.pdf", f"{works.article(6)['merge']['publication_name']['ja']} pp. 70-75", (title, 16), TEAM)
+    assert verdicts(attach("in", settings)) == {
+        "slides.pdf": "researchmap:presentations:4",
+        "paper.pdf": "researchmap:misc:7",
+    }
+
+
 def test_a_key_or_doi_in_the_name_decides_unless_it_is_unclear_or_the_page_disagrees(settings):
     expected = {
         "researchmap_presentations_1.csv": TALK,

@@ -11,7 +11,7 @@ from reportlab.pdfgen.canvas import Canvas
 pdfmetrics.registerFont(UnicodeCIDFont("HeiseiMin-W3"))
 
 
-def pdf(name, *lines, **options):
+def pdf(name, *lines, pages=1, **options):
     """Write a page of lines, each a text or a pair of a text and its size, and return its path."""
     stream, top = io.BytesIO(), 500
     canvas = Canvas(stream, invariant=True, **options)
@@ -20,6 +20,8 @@ def pdf(name, *lines, **options):
         canvas.setFont("Helvetica" if text.isascii() else "HeiseiMin-W3", size)
         canvas.drawString(40, top := top - 2 * size, text)
     canvas.rect(10, 10, 100, 100, fill=1)
+    for _ in range(pages):
+        canvas.showPage()
     canvas.save()
     return saved(name, stream.getvalue())
 
