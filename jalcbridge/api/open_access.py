@@ -14,7 +14,7 @@ from jalcbridge.formats.report.table import Appendix, Cell, Column, Report, tota
 from jalcbridge.messages import LANGUAGES, Lang, say
 from jalcbridge.model.destination import PRODUCTION, Destination
 from jalcbridge.model.record import Record
-from jalcbridge.model.resource import Award, Owner, Resource
+from jalcbridge.model.resource import Award, File, Owner, Resource
 from jalcbridge.model.work import ARTICLES
 from jalcbridge.resolve.policy import FILTERS
 from jalcbridge.settings import Settings
@@ -41,7 +41,7 @@ class Paper(NamedTuple):
     versions: tuple[str, ...]
     """Those of the copies that we hold, where they are stated."""
     opens: str
-    """The day on which an embargoed copy may be shown."""
+    """The day on which an embargoed copy may be shown, if it is known."""
     researchers: tuple[Owner, ...]
 
     @property
@@ -140,11 +140,14 @@ def _may_be_refereed_paper(resource: Resource) -> bool:
 def _holding(resource: Resource) -> tuple[Holding, tuple[str, ...], str]:
     """Slides and data are no copy of the paper, and a file at researchmap is not in our hands."""
     ours = (each for each in resource.files if each.is_attached or (resource.in_repository and each.is_full_text))
-    if not (copies := [each for each in ours if each.version != "NA" or each.is_full_text]):
+    copies = [each for each in ours if each.version != "NA" or each.is_full_text]
+    if resource.repository_embargo is not None:
+        copies.append(File("", embargo=resource.repository_embargo, is_embargoed=True))
+    if not copies:
         return "missing", (), ""
     versions = distinct(each.version for each in copies)
     if all(each.is_embargoed for each in copies):
-        return "embargoed", versions, min(each.embargo for each in copies)
+        return "embargoed", versions, min(filter(None, (each.embargo for each in copies)), default="")
     return "held", versions, ""
 
 

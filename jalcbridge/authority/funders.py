@@ -5,6 +5,7 @@ from functools import cache
 from unicodedata import normalize
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from jalcbridge.authority.organisations.keys import LEGAL_FORM
 from jalcbridge.resources import mapping_rows
@@ -60,6 +61,13 @@ def funder(code: str) -> Funder:
 
 def funder_by_ror(ror: str) -> Funder | None:
     return next((entry.funder for entry in _table().values() if entry.funder.ror == ror), None)
+
+
+def with_stated_id(unlisted: Funder, stated: str) -> Funder:
+    """Return a funder that the table lacks with the ID that its source states, unless that is a listed funder's."""
+    if any(stated in (entry.funder.fundref, entry.funder.ror) for entry in _table().values()):
+        return unlisted
+    return replace(unlisted, ror=stated) if stated.startswith("0") else replace(unlisted, fundref=stated)
 
 
 def funders_named(name: str) -> list[Funder]:

@@ -30,6 +30,7 @@ class Stated(NamedTuple):
     doi: str
     is_kakenhi: bool
     start: str
+    funder_id: str
 
 
 class Award(Struct, frozen=True):
@@ -50,7 +51,8 @@ class Award(Struct, frozen=True):
 def stated(grant: Grant) -> Stated:
     programme = " ".join([*grant.programme.values(), *grant.category.values()])
     names = tuple(grant.funder.items())
-    return Stated(names, programme, grant.number, grant.cited_number, grant.doi, grant.is_kakenhi, grant.start)
+    numbers = grant.number, grant.cited_number, grant.doi
+    return Stated(names, programme, *numbers, grant.is_kakenhi, grant.start, grant.funder_id)
 
 
 def award_keys(grant: Grant) -> tuple[str, ...]:
@@ -91,6 +93,8 @@ def _award(grant: Stated) -> Award:
         funder: Funder | None = funders.funder(awards.kakenhi_funder(programme, grant.start))
     else:
         funder = _funder(named, names, programme, shape)
+    if funder and grant.funder_id and not (funder.code or named):
+        funder = funders.with_stated_id(funder, grant.funder_id)
     # A ministry's programme may be run, and numbered, by JST or AMED. Nobody else's number is rewritten.
     scheme = "KAKENHI" if is_kakenhi else shape if shape in _AGENCIES and funder and funder.code else ""
     own = awards.with_leading_zero(grant.number, grant.start) if is_kakenhi else grant.number

@@ -113,7 +113,7 @@ def _grant_difference(before: Grant, after: Grant) -> GrantChange | None:
 def _changed_grant(grant: Grant, change: GrantChange) -> Grant:
     said = {name: value for name in change.__struct_fields__ if (value := getattr(change, name)) is not None}
     said |= {"cited_number": ""} if "number" in said else {}
-    said |= {"is_kakenhi": False} if "funder" in said else {}
+    said |= {"is_kakenhi": False, "funder_id": ""} if "funder" in said else {}
     return replace(grant, **said)
 
 

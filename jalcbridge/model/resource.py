@@ -147,6 +147,8 @@ class Resource(_Value, frozen=True, kw_only=True):
     """The institution's repository has its item."""
     repository_doi: str = ""
     """The one of `other_dois` that the repository has given that item, or has asked for."""
+    repository_embargo: str | None = None
+    """When the full text that the item held back at its last harvest opens, or `""` if it does not say."""
     titles: Texts = ()
     subtitles: Texts = ()
     abstract: Texts = ()

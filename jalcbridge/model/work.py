@@ -82,6 +82,8 @@ class Grant(_Data):
     start: str = ""
     title: Text = {}
     """The award's title. Without it, the title of the project that has this grant is used."""
+    funder_id: str = ""
+    """The funder's number in the Crossref Funder Registry, or its ROR ID. It counts if the name identifies none."""
 
 
 class Link(_Data):
@@ -205,6 +207,8 @@ class Work(_Data):
     """Keys that an item says it is the work of. They are believed unless the records are plainly of other works."""
     chapter: Text = {}
     """The part of a book that the owner wrote. `titles` stays the book's, by which its copies are known."""
+    repository_embargo: str | None = None
+    """When the full text that the repository holds back opens, or `""` if the item does not say."""
 
 
 class Researcher(_Data):

@@ -97,6 +97,7 @@ class Describer:
             is_manuscript=policy.is_manuscript(work, decided, self._settings, selection.files),
             in_repository=work.in_repository,
             repository_doi=work.repository_doi,
+            repository_embargo=work.repository_embargo,
             titles=titles,
             subtitles=subtitles + _texts(work.subtitles),
             abstract=tuple(work.abstract.items()),

@@ -92,6 +92,30 @@ def test_a_call_s_year_is_never_guessed(grant, expected):
     assert [(each.scheme, each.year, each.is_covered) for each in calls] == expected
 
 
+@pytest.mark.parametrize(
+    ("access", "file", "expected"),
+    [
+        ("", repository.file(available="2190-04-01"), ("embargoed", "2190-04-01", 1)),
+        ("embargoed access", repository.file(), ("embargoed", "", 1)),
+        (
+            "embargoed access",
+            '<datacite:date dateType="Available">2190-04</datacite:date>',
+            ("embargoed", "2190-04", 1),
+        ),
+        ("", repository.file(available="2190-04-01", kind="dataset"), ("missing", "", 2)),
+        ("", repository.file(available="2190-04-01") + repository.file("b.pdf"), ("held", "", 1)),
+    ],
+)
+def test_a_copy_that_the_repository_holds_back_is_not_asked_for(catalogue, access, file, expected):
+    more = f"<dcterms:accessRights>{access}</dcterms:accessRights>{repository.relation('isVersionOf', '10.1234/1')}"
+    item = repository.item(1, more + file, title=TITLES[1], date="2026-05", kind="journal article")
+    jalcbridge.add(repository.saved(repository.record(1, item)), SETTINGS)
+    found = jalcbridge.open_access(SETTINGS)
+    (listed,) = (each for each in found.papers if each.publisher_doi == "10.1234/1")
+    assert (listed.holding, listed.opens, len(found.requests[0].papers)) == expected
+    assert "/a.pdf" not in repr(listed)
+
+
 def test_another_file_is_not_written_over(catalogue):
     Path("mine.csv").write_text("Paper,Note\n", encoding="utf-8-sig")
     assert run("report", "open-access", "-o", "mine.csv").exit_code == 2

@@ -148,3 +148,11 @@ def test_the_summary_does_not_count_a_held_record_as_ready():
         ["1", "candidates:"],
     ]
     assert "Production would refuse" in result.stdout
+
+
+@pytest.mark.parametrize(("typed", "scope"), [("\n", "ours"), ("some\nall\n", "all")])
+def test_only_the_first_init_asks_for_the_scope(monkeypatch, typed, scope):
+    monkeypatch.setattr("jalcbridge.cli.terminal.is_interactive", lambda: True)
+    for answers in (typed, ""):
+        assert run("init", *FLAGS, input=answers).exit_code == 0
+        assert f'scope = "{scope}"' in Path("jalcbridge.toml").read_text("utf-8")

@@ -108,6 +108,24 @@ def test_only_open_files_are_kept(access, attached, is_shown):
     assert ("a.pdf" in repr(work)) == is_shown
 
 
+@pytest.mark.parametrize(
+    ("name", "kind", "value", "expected"),
+    [
+        ("見本財団", "Crossref Funder", "https://doi.org/10.13039/100099999", ("100099999", "")),
+        ("見本財団", "ROR", "https://ror.org/00k4n6c32", ("", "00k4n6c32")),
+        ("見本財団", "e-Rad_funder", "100099999", ("", "")),
+        ("見本財団", "Crossref Funder", "10.13039/501100001691", ("", "")),
+        ("日本学術振興会", "Crossref Funder", "10.13039/100099999", ("501100001691", "00hhkn466")),
+    ],
+)
+def test_a_stated_funder_id_counts_only_where_the_name_identifies_nobody(name, kind, value, expected):
+    stated = (
+        f'<funderIdentifier funderIdentifierType="{kind}">{value}</funderIdentifier><funderName>{name}</funderName>'
+    )
+    (found,) = resource(item(more=f"<fundingReference>{stated}</fundingReference>")).funding
+    assert (found.funder, found.fundref, found.ror) == (name, *expected)
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp932"])
 def test_a_file_saved_again_reads_the_same(encoding):
     assert read('<?xml version="1.0" encoding="UTF-8"?>' + item(), encoding) == read(item())

@@ -95,6 +95,7 @@ def merged(copies: Sequence[Work]) -> Work:
         relations=_union(copy.relations for copy in copies),
         in_repository=any(copy.in_repository for copy in copies),
         repository_doi=_first(copy.repository_doi for copy in copies),
+        repository_embargo=next((day for copy in copies if (day := copy.repository_embargo) is not None), None),
         findings=[
             *(each for each in first.findings if not (date and each.field == "date" and each.severity == "error")),
             *(each for copy in copies[1:] for each in copy.findings if each.code == "versions-disagree"),

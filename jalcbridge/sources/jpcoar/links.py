@@ -16,6 +16,7 @@ _MANUSCRIPTS = ("AO", "SMUR", "AM")
 _VERSIONS = {each.lower(): each for each in (*_MANUSCRIPTS, "P", "VoR", "CVoR", "EVoR")}
 _ACCESS = {"c_abf2": "open access", "c_f1cf": "embargoed access"}
 _RESOLVER = re.compile(r"https?://(?:dx\.|www\.)?doi\.org/", re.IGNORECASE)
+_DATE = re.compile(r"([0-9]{4}(?:-[0-9]{2}){0,2})(?:T.*)?")
 _BYTES = re.compile(r"([0-9][0-9,]{0,18}) ?(?:B|bytes?)", re.IGNORECASE)
 
 
@@ -74,7 +75,7 @@ def add_relations(work: Work, record: Children) -> None:
 
 
 def add_files(work: Work, record: Children, today: str) -> None:
-    """Give the work the files that anyone may have today."""
+    """Give the work the files that anyone may have today. Of a full text under embargo, keep only when it opens."""
     stated = next(iter(record.all("accessRights")), None)
     access = "" if stated is None else text(stated).lower() or stated.get(RESOURCE, "").rpartition("/")[2]
     access = _ACCESS.get(access, access)
@@ -83,15 +84,18 @@ def add_files(work: Work, record: Children, today: str) -> None:
     version = next(filter(None, (_VERSIONS.get(each.lower()) for each in record.strings("version"))), "")
     is_version = bool(record.all("relation", "relationType", "isversionof") and work.dois)
     is_manuscript = version in _MANUSCRIPTS or (is_version and not version)
+    withheld: list[str] = []
     for file in record.groups("file"):
         days = [day for each in (file, record) for day in each.strings("date", "dateType", "available")]
         if not all(_has_come(day, today) for day in days) or (access == "embargoed access" and not days):
+            kinds = [each.get("objectType", "").strip().lower() for each in file.all("URI")] or [""]
+            withheld += [_latest(days)] * any(_is_text(kind, record) for kind in kinds)
             continue
         for address in file.all("URI"):
             kind, url = address.get("objectType", "").strip().lower(), text(address)
             if not url or kind == "thumbnail":
                 continue
-            is_text = kind == "fulltext" or (not kind and len(record.all("file")) == 1)
+            is_text = _is_text(kind, record)
             size = next(filter(None, map(_BYTES.fullmatch, file.strings("extent"))), None)
             link = Link(url, "manuscript" if is_text and is_manuscript else "file", file.first("mimeType"))
             link.name = address.get("label", "").strip() or unquote(
@@ -100,6 +104,18 @@ def add_files(work: Work, record: Children, today: str) -> None:
             link.size = int(size[1].replace(",", "")) if size else None
             link.version, link.is_full_text = version if is_text else "", is_text
             work.links.append(link)
+    if access == "embargoed access" and not record.all("file"):  # An item may leave out a file until it opens.
+        withheld.append(_latest(record.strings("date", "dateType", "available")))
+    if withheld:
+        work.repository_embargo = min(filter(None, withheld), default="")
+
+
+def _is_text(kind: str, record: Children) -> bool:
+    return kind == "fulltext" or (not kind and len(record.all("file")) == 1)
+
+
+def _latest(days: list[str]) -> str:
+    return max((found[1] for found in map(_DATE.fullmatch, days) if found), default="")
 
 
 def _has_come(day: str, today: str) -> bool:
@@ -107,5 +123,5 @@ def _has_come(day: str, today: str) -> bool:
 
     A month or a year counts once it is over. A date that can't be read has not come.
     """
-    found = re.fullmatch(r"([0-9]{4}(?:-[0-9]{2}){0,2})(?:T.*)?", day)
+    found = _DATE.fullmatch(day)
     return bool(found and (found[1] < today[: len(found[1])] or found[1] == today))

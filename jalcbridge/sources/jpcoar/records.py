@@ -1,9 +1,10 @@
 """One JPCOAR record as a `Work`."""
 
+import re
 from functools import cache
 from typing import TYPE_CHECKING
 
-from jalcbridge.authority.identifiers import normalize_doi
+from jalcbridge.authority.identifiers import normalize_doi, normalize_ror
 from jalcbridge.model.findings import finding
 from jalcbridge.model.work import Degree, Grant, Omitted, Work
 from jalcbridge.resources import mapping_rows
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 
 _STAND_INS = frozenset({"出版社不明", "出版者不明", "9999-01-01", "none"})
 """What JaLC's guideline has repositories write where they know no publisher, date or page."""
+_FUNDREF = re.compile(r"(?:.*10\.13039/)?([0-9]{9,12})/?")
 _OLD_TYPES = {"conference object": "conference output", "periodical": "other periodical"}
 
 
@@ -112,4 +114,11 @@ def _grant(funding: Children) -> Grant:
         grant.number, grant.doi = text(award), normalize_doi(address) or ""
         grant.cited_number = grant.number if award.get("awardNumberType") == "JGN" else ""
         grant.is_kakenhi = "//kaken.nii.ac.jp/" in address and "/KAKENHI-" in address
+    grant.funder_id = _funder_id(funding) if grant.funder else ""
     return grant
+
+
+def _funder_id(funding: Children) -> str:
+    numbers = map(_FUNDREF.fullmatch, funding.strings("funderIdentifier", "funderIdentifierType", "crossref funder"))
+    rors = map(normalize_ror, funding.strings("funderIdentifier", "funderIdentifierType", "ror"))
+    return next(filter(None, (*(found and found[1] for found in numbers), *rors)), "")
