@@ -23,11 +23,11 @@ from jalcbridge.model.decisions import Corrections
 from jalcbridge.model.destination import PRODUCTION, Destination
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.intake import IntakeResult
-from jalcbridge.model.readiness import Readiness, readiness_of
+from jalcbridge.model.readiness import NOT_FOR_PRODUCTION, Readiness, readiness_of
 from jalcbridge.model.record import Record
 from jalcbridge.model.work import Omitted, Work
 from jalcbridge.register.holds import holds_of
-from jalcbridge.register.placeholders import placeholder_settings
+from jalcbridge.register.placeholders import placeholder_settings, placeholder_values
 from jalcbridge.register.records import records_of
 from jalcbridge.resolve.ownership import Ownership
 from jalcbridge.resolve.run import Resolver
@@ -111,6 +111,10 @@ class Conversion:
         records = records_of(self._resolver, sources)
         for record in records:
             record.holds = holds_of(record, self._settings.approve, self._is_registered)
+            if record.content and self._has_real_settings:
+                refused = placeholder_values(record.content)
+                if found := [finding(NOT_FOR_PRODUCTION, field, value=value) for field, value in refused]:
+                    record.findings = [*record.findings, *found]
         return list(map(on_weko_route, records)) if self._settings.route == WEKO else records
 
     def record(self, key: str) -> Record | None:
@@ -128,6 +132,10 @@ class Conversion:
     def placeholders(self) -> list[str]:
         """The settings that are only examples, each as `name = value`. With any, production refuses every record."""
         return [] if self._settings.route == WEKO else placeholder_settings(self._settings)
+
+    @cached_property
+    def _has_real_settings(self) -> bool:
+        return self._settings.route != WEKO and not self.placeholders
 
     @property
     def ownership(self) -> Ownership:

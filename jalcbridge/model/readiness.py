@@ -6,6 +6,7 @@ from jalcbridge.model.findings import Outcome
 from jalcbridge.model.record import Record
 
 NOT_OURS = "not-ours"
+NOT_FOR_PRODUCTION = "not-for-production"
 _LACKS = {
     NOT_OURS: ("file", "item", "publisher", "choice"),
     f"{NOT_OURS}.article": ("file", "item", "journal", "choice"),
@@ -35,7 +36,9 @@ def readiness_of(record: Record, *, is_registered: bool = False) -> Readiness:
         return Readiness.NEEDS_ANSWER
     if record.outcome is not Outcome.READY:
         return Readiness.SENT
-    return Readiness.NEEDS_ANSWER if record.holds else Readiness.SENT if is_registered else Readiness.TODAY
+    if record.holds or any(each.id == NOT_FOR_PRODUCTION for each in record.findings):
+        return Readiness.NEEDS_ANSWER
+    return Readiness.SENT if is_registered else Readiness.TODAY
 
 
 def lacks(record: Record) -> tuple[str, ...]:

@@ -1,10 +1,12 @@
 """Settings that were copied from an example, or that nobody outside the campus could use."""
 
 import re
+from collections.abc import Iterator
 from ipaddress import ip_address
 from unicodedata import normalize
 from urllib.parse import urlsplit
 
+from jalcbridge.formats.jalc.model import Content
 from jalcbridge.settings import Settings
 
 _PREFIX = re.compile(r"10\.(?:([059])\1+|12345?6?)")
@@ -49,6 +51,16 @@ def is_placeholder_url(url: str) -> bool:
         last_label = host.rpartition(".")[2]
         is_short_address = bool(re.fullmatch(r"[0-9]+|0x[0-9a-f]*", last_label))  # 127.1 is 127.0.0.1.
         return last_label == host or is_short_address or bool(_HOST.search(host))
+
+
+def placeholder_values(content: Content) -> Iterator[tuple[str, str]]:
+    """Yield each field and value of a record that production refuses, whatever the settings."""
+    if is_placeholder_url(content.url):
+        yield "url", content.url
+    if is_placeholder_prefix(content.doi.partition("/")[0]):
+        yield "doi", content.doi
+    if is_placeholder_publisher(content.publisher.name):
+        yield "publisher", content.publisher.name
 
 
 def placeholder_settings(settings: Settings) -> list[str]:

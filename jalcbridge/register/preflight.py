@@ -79,12 +79,9 @@ class Preflight:
 
     def _placeholders(self, content: Content) -> Iterator[Finding]:
         """A correction or ready-made XML may hold one, whatever the settings."""
-        if not may_visit(self._lookup, content.url):
-            yield finding("placeholder", "url", value=content.url)
-        if placeholders.is_placeholder_prefix(content.doi.partition("/")[0]):
-            yield finding("placeholder", "doi", value=content.doi)
-        if placeholders.is_placeholder_publisher(content.publisher.name):
-            yield finding("placeholder", "publisher", value=content.publisher.name)
+        refused = {} if may_visit(self._lookup, content.url) else {"url": content.url}
+        for field, value in (refused | dict(placeholders.placeholder_values(content))).items():
+            yield finding("placeholder", field, value=value)
 
     def _taken(self, doi: str, *, adopt: bool) -> Finding | None:
         """The resolver is asked too, since the public API may lag behind it."""

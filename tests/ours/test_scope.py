@@ -156,3 +156,27 @@ def test_only_the_first_init_asks_for_the_scope(monkeypatch, typed, scope):
     for answers in (typed, ""):
         assert run("init", *FLAGS, input=answers).exit_code == 0
         assert f'scope = "{scope}"' in Path("jalcbridge.toml").read_text("utf-8")
+
+
+def test_an_address_of_its_own_that_production_refuses_is_not_counted_as_ready():
+    real = {"prefix": "10.24680", "site_id": "SI/KITAYAMA", "url_template": "https://doi.kitayama.ac.jp/{suffix}"}
+    settings = replace(OURS, publisher="北山大学", **real)
+    pages = {"a": "https://repo.kitayama.ac.jp/1", "b": "http://192.168.0.5/records/2"}
+    titles = {"a": "湖の水温", "b": "砂丘の移動"}
+    items = [
+        Work(
+            f"own:t:{name}",
+            "presentations",
+            {"ja": titles[name]},
+            "2024",
+            creator_names={"ja": ["見本 一郎"]},
+            landing_url=url,
+            in_repository=True,
+        )
+        for name, url in pages.items()
+    ]
+    jalcbridge.add(items, settings)
+    found = {
+        key: (readiness, "not-for-production" in works.codes(each)) for key, (readiness, each) in now(settings).items()
+    }
+    assert found == {"a": (Readiness.TODAY, False), "b": (Readiness.NEEDS_ANSWER, True)}
