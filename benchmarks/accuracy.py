@@ -51,9 +51,9 @@ LIMITS = {
         "holds with no label": Limit(most=2),
     },
     "files": {
-        "attached wrongly": Limit(most=7),
+        "attached wrongly": Limit(most=3),
         "attached wrongly, no twin": Limit(most=0),
-        "attached": Limit(least=0.822),
+        "attached": Limit(least=0.9),
         "attached, no twin": Limit(least=0.97),
     },
     "repository": {
