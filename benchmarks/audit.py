@@ -27,7 +27,7 @@ INPUTS = [
 ]
 NOT_SHOWN = re.compile(
     r"rm:|@type|display|major_achievement|accn|recordSource|keyword|sequence|niiCode|path$|firstDate|is_downloadable"
-    r"|attribute:(?!id:doi)|description$|referee|invited|is_international|department|jobTitle"
+    r"|attribute:(?!id:doi)|description$|referee|invited|is_international|department|jobTitle|field|review_section"
 )
 """Bookkeeping, KAKEN's estimates, and what JaLC's general data has no place for."""
 WRAPPERS = {"text", "name", "humanReadableValue", "value", "commonEra:year", "fiscal:year", "@id"}
@@ -36,7 +36,7 @@ WRAPPERS = {"text", "name", "humanReadableValue", "value", "commonEra:year", "fi
 def compact(value):
     """Return a source value on one line, without JSON's punctuation."""
     if isinstance(value, list):
-        return " | ".join(dict.fromkeys(filter(None, map(compact, value))))
+        return " | ".join(filter(None, map(compact, value)))
     if not isinstance(value, dict):
         return " ".join(str(value).split("\n"))
     shown = {name: compact(each) for name, each in value.items() if not NOT_SHOWN.match(name) and name != "lang"}
