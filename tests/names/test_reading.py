@@ -305,3 +305,18 @@ def test_any_text_gives_usable_people(ja, en):
     assert all(person.names and all(name.given.strip() for name in person.names.values()) for person in people)
     assert len(union(people, people)) == len(people)
     assert all(each.message("ja") and each.message("en") for each in findings)
+
+
+@pytest.mark.parametrize(
+    ("text", "people"),
+    [
+        ("DA. Sample, R. Smith, MT. Example", "Sample/DA. | Smith/R. | Example/MT."),
+        ("SAMPLE Craig A. J.", "Sample/Craig A. J."),
+        ("Yamada T, Lee IM, Suzuki H", "Yamada/T | Lee/IM | Suzuki/H"),
+        ("Smith J, Sample LI", "Smith/J | Sample/LI"),
+        ("Taro YAMADA, Xiaoming LI", "Yamada/Taro | Li/Xiaoming"),
+        ("Xiaoming LI", "Li/Xiaoming"),
+    ],
+)
+def test_initials_and_a_family_name_in_capitals_are_told_apart(text, people):
+    assert read(text) == people

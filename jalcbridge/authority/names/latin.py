@@ -11,7 +11,7 @@ from jalcbridge.authority.names.lexicon import is_family, is_foreign_given, is_g
 from jalcbridge.model.work import Name
 
 _PARTICLES = re.compile(r"v[ao]n|te[rn]|d[aeiou]|d[ao]s|de[lnr]|dell[ae]|degli|l[ae]|l[ao]s|zu|bin|binti|ibn|al|el")
-_DOTTED = re.compile(r"(?:-?[^\W\d_]\.)+(?:-?[^\W\d_])?|[^\W\d_](?:-[^\W\d_]\.?)?")
+_DOTTED = re.compile(r"[A-Z]{2}\.|(?:-?[^\W\d_]\.)+(?:-?[^\W\d_])?|[^\W\d_](?:-[^\W\d_]\.?)?")
 _AFTER_A_DOT = re.compile(
     r"(?<=\.)(?=[^\W\d_]{2})|(?:(?<=[a-z]{2})|(?<=[a-z]{2}\.))(?=[A-Z]\.)|(?<=[a-z]{2}\.)(?=[A-Z]\b)"
 )
@@ -39,7 +39,7 @@ def words_of(text: str) -> list[str]:
 
 @lru_cache(maxsize=8192)
 def is_initials(word: str) -> bool:
-    """`T`, `T.A.`, `C.-L.`, and two or three capitals that don't make a name."""
+    """`T`, `T.A.`, `TA.`, `C.-L.`, and two or three capitals that don't make a name."""
     if word.isupper() and len(word) <= 3 and word.isalpha() and len(word) > 1:
         return not (is_family(word) or (is_given(word) and not set(word).isdisjoint("AEIOUY")))
     return word[0].isupper() and _DOTTED.fullmatch(word) is not None
@@ -100,6 +100,8 @@ def marked_name(words: Sequence[str]) -> Name | None:
         return None
     if initials[-1]:
         first = initials.index(True)
+        if first > 1 and words[0].isupper() and words[first - 1].istitle() and not is_particle(words[0]):
+            return _by_capitals(words, [word.isupper() and place < first for place, word in enumerate(words)])
         family, given = " ".join(words[:first]), " ".join(words[first:])
         return Name(usual_case(family), given) if first else None
     capitals = [word.isupper() and not initial for word, initial in zip(words, initials, strict=True)]
@@ -113,6 +115,12 @@ def marked_name(words: Sequence[str]) -> Name | None:
         return _name(words[:-1], words[-1:])
     has_particle = _family_start(words) < len(words) - 1 and family_likeness(words[0]) <= 0  # not `Nguyen Van An`
     return in_order(words, Order.GIVEN_FIRST) if has_particle else None
+
+
+def may_end_in_initials(words: Sequence[str]) -> bool:
+    """Return whether two capitals that spell a family name may be initials instead, as in `Lee IM`."""
+    is_shaped = len(words) == 2 and len(words[1]) == 2 and words[1].isupper() and words[0].istitle()
+    return is_shaped and not is_initials(words[0]) and not is_initials(words[1]) and family_likeness(words[0]) >= 0
 
 
 def _by_capitals(words: Sequence[str], capitals: list[bool]) -> Name | None:

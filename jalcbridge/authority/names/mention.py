@@ -115,6 +115,8 @@ def _read_words(text: str, family_of: FamilyOf) -> Mention:
         length = len(family_of(text)) if is_kana(text) and text.isalpha() else 0
         return replace(mention, name=Name(text[:length], text[length:]))
     if name := latin.marked_name(words):
+        if len(words[-1]) == 2 and latin.may_end_in_initials(words):
+            return replace(mention, is_settled=False)
         return replace(mention, name=name)
     if known := _divided_as_elsewhere(words, family_of(text)):
         return replace(mention, name=known[0], order=known[1])
@@ -149,7 +151,7 @@ def in_list_order(mentions: Sequence[Mention]) -> list[Mention]:
         votes[mention.order] += _votes(mention)
     del votes[Order.UNKNOWN]
     orders = frozenset(order for order, count in votes.items() if count * 4 > votes.total())
-    return [mention if mention.is_settled else _settled(mention, orders) for mention in mentions]
+    return [mention if mention.is_settled else _settled(mention, orders, mentions) for mention in mentions]
 
 
 def _votes(mention: Mention) -> int:
@@ -162,8 +164,15 @@ def _votes(mention: Mention) -> int:
     )
 
 
-def _settled(mention: Mention, orders: frozenset[Order]) -> Mention:
+def _mostly_end_in_initials(mentions: Sequence[Mention]) -> bool:
+    ends = [latin.is_initials(each.text.split()[-1]) for each in mentions if each.is_settled and each.text]
+    return 2 * sum(ends) > len(ends)
+
+
+def _settled(mention: Mention, orders: frozenset[Order], mentions: Sequence[Mention]) -> Mention:
     words = latin.words_of(mention.text)
+    if len(words[-1]) == 2 and latin.may_end_in_initials(words) and (marked := latin.marked_name(words)):
+        return replace(mention, name=Name(*words) if _mostly_end_in_initials(mentions) else marked, is_settled=True)
     order = _order_among(orders, mention.order, words)
     return replace(mention, name=_divided(mention.text, words, order), is_settled=True)
 
