@@ -153,6 +153,8 @@ def test_import_instructions_and_unknown_types():
     [
         ("[見本市] : 見本学会", "見本学会"),
         ("東京 : 見本学会", "見本学会"),
+        ("[見本学会]", "見本学会"),
+        ("[東京] : [見本学会]", "見本学会"),
         ("見本市 : 見本学会 ; 1989-", "見本学会"),
         ("見本大学 : 文学部", "見本大学 : 文学部"),
         ("Sample Press : Sample Society", "Sample Press : Sample Society"),
@@ -160,6 +162,11 @@ def test_import_instructions_and_unknown_types():
 )
 def test_a_catalogues_place_and_years_are_not_part_of_the_publisher(written, publisher):
     assert work(record("misc", publisher={"ja": written})).publisher == {"ja": publisher}
+
+
+@pytest.mark.parametrize("written", ["[出版者不明]", "[s.n.]", "[S.l.] : [s.n.]"])
+def test_a_catalogues_note_that_the_publisher_is_unknown_names_none(written):
+    assert not work(record("misc", publisher={"ja": written})).publisher
 
 
 @pytest.mark.parametrize(("people", "codes"), [(5000, []), (MAX_CREATORS + 2, ["too-many-creators"])])

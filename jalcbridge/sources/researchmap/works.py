@@ -56,6 +56,7 @@ _FLAGS = {
 _NEEDED = {"titles": "title", "creator_names": "creators", "original_names": "creators"}
 _IMPRINT = r"(?:\[[^][]+\]|東京|京都|大阪|[^][:;]+(?= : [^:;]+ ; [0-9]{4}-)) : ([^:;]+?)(?: ; [0-9]{4}-[0-9]*)?"
 """Before the colon may also stand a parent body or a co-publisher, so it is dropped only where it is surely a place."""
+_NO_PUBLISHER = r"(?i).*不明|s\. ?n\.?|publisher not identified"
 _LONGEST_IMPRINT = 500
 _ASSEMBLED = frozenset(
     ("first_page", "last_page", "links", "attachment", "projects", "owner_role", "host", "e_issns")
@@ -87,7 +88,7 @@ def work_of(record_type: str, fields: Json) -> Work:
     if "contribution" in found:
         found["contribution"] = _CONTRIBUTIONS.get(word(found["contribution"]), "")
     if "publisher" in found:
-        found["publisher"] = {slot: _publisher(each) for slot, each in found["publisher"].items()}
+        found["publisher"] = {slot: name for slot, each in found["publisher"].items() if (name := _publisher(each))}
     work = Work("", record_type, findings=findings, **found)
     _check_date(work)
     check_creators(work)
@@ -180,9 +181,15 @@ def lost_value(work_field: str, cause: Literal["shape", "excel"], **params: str)
 
 
 def _publisher(written: str) -> str:
-    """Records taken from CiNii give a catalogue's whole statement: `[東京] : 見本学会 ; 1989-`."""
+    """Records taken from CiNii give a catalogue's whole statement: `[東京] : 見本学会 ; 1989-`.
+
+    Brackets mark what the cataloguer supplied, and are no part of the name.
+    """
     statement = re.fullmatch(_IMPRINT, written) if " : " in written and len(written) < _LONGEST_IMPRINT else None
-    return statement[1] if statement else written
+    name = statement[1] if statement else written
+    if name[-1:] == "]" and (supplied := re.fullmatch(r"\[([^][]+)\]", name)):
+        return "" if re.fullmatch(_NO_PUBLISHER, supplied[1]) else supplied[1]
+    return name
 
 
 def _check_date(work: Work) -> None:
