@@ -22,10 +22,10 @@ def holders(one, *others):
 @pytest.mark.parametrize(
     "spelling",
     [
-        *("高橋翔司", "髙橋　翔司", "高橋, 翔司", "渡辺翔司", "タカハシ ショウジ", "たかはししょうじ", "ﾀｶﾊｼ ｼｮｳｼﾞ"),
+        *("高橋翔司", "髙橋　翔司", "高橋, 翔司", "タカハシ ショウジ", "たかはししょうじ", "ﾀｶﾊｼ ｼｮｳｼﾞ"),
         *("Shoji Takahashi", "Takahashi Shoji", "TAKAHASHI SHOJI", "Takahashi, Shouji", "Syozi Takahasi"),
         *("Shōji Takahashi", "Shohji Takahashi", "S. Takahashi", "Takahashi S", "S.Takahashi", "Shoji K. Takahashi"),
-        *("Shoji Watanabe", "Shoji Takahashi-Suzuki", "Sho-ji Takahashi", "Shoji Suzuki Takahashi"),
+        *("Shoji Takahashi-Suzuki", "Sho-ji Takahashi", "Shoji Suzuki Takahashi"),
     ],
 )
 def test_the_owner_under_any_spelling(spelling):
@@ -223,3 +223,12 @@ def test_a_member_whose_name_came_whole_is_divided():
 def test_half_a_name_in_a_profile_does_not_replace_a_whole_one():
     profile = researcher("R1", "山田/太郎", "Yamada")
     assert line(resolved(work("Taro Yamada", by=[profile]), profile)[0]) == TARO_LINE
+
+
+@pytest.mark.parametrize(
+    ("spelling", "registered"),
+    [("渡辺翔司", "渡邊/翔司*"), ("Shoji Watanabe", "Watanabe/Shoji*"), ("S. Watanabe", "Watanabe/Shoji*")],
+)
+def test_a_work_keeps_the_family_name_that_it_was_published_under(spelling, registered):
+    people, codes = resolved(work(spelling, by=[SHOJI]), SHOJI)
+    assert (line(people), people[0].ids, codes) == (registered, SHOJI.ids, [])

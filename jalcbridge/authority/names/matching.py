@@ -40,7 +40,8 @@ def without_brackets(name: Name) -> Name:
     return Name(*(_BRACKETED.sub(" ", part).strip() for part in (name.family, name.given)))
 
 
-def _forms(name: Name) -> Iterator[Name]:
+def forms_of(name: Name) -> Iterator[Name]:
+    """Yield the name without brackets, then under each family name that stands in them."""
     bare = without_brackets(name)
     yield bare
     yield from (Name(family, bare.given) for family in _BRACKETED.findall(name.family) if family)
@@ -68,7 +69,7 @@ class Spellings:
     __slots__ = ("_exact", "_kanji", "_phonetic", "_stems", "keys")
 
     def __init__(self, names: Iterable[Name]) -> None:
-        forms = [form for name in names for form in _forms(name) if _is_whole(form)]
+        forms = [form for name in names for form in forms_of(name) if _is_whole(form)]
         texts = [text for form in forms for text in _orders(form)]
         self.keys = frozenset(map(name_key, texts)) - {""}
         self._exact = frozenset(map(letters, texts))

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from jalcbridge.authority.names.lexicon import is_family
-from jalcbridge.authority.names.matching import Match
+from jalcbridge.authority.names.matching import Match, Spellings
+from jalcbridge.authority.names.mention import mention_of
 from jalcbridge.catalogue.people.bylines import Byline
 from jalcbridge.catalogue.people.name_lists import with_every_language_known
 from jalcbridge.catalogue.people.profiles import Profile, Profiles
-from jalcbridge.model.work import Person, Work
+from jalcbridge.model.work import Name, Person, Work
 
 _FEW_OWNERS = 8
 _YEARS_AS_A_STUDENT = 10
@@ -24,9 +25,31 @@ class Owners(NamedTuple):
 
 def identify(byline: Byline, profile: Profile) -> None:
     person = byline.person
-    person.names = with_every_language_known(profile.names | person.names | profile.divided_names)
+    if profile.has_other_names and _is_under_another_name(byline, profile):
+        person.names = {language: _in_full(name, language, profile) for language, name in person.names.items()}
+    else:
+        person.names = with_every_language_known(profile.names | person.names | profile.divided_names)
     person.ids = profile.ids | person.ids
     person.researcher = profile.key
+
+
+def _is_under_another_name(byline: Byline, profile: Profile) -> bool:
+    """Return whether the work gives another family name of theirs, such as a former one. The work keeps that.
+
+    A name that was only divided the wrong way round is not another.
+    """
+    names = [each.name for each in byline.mentions]
+    return bool(names) and all(
+        name.family and profile.is_other_family(name.family) and profile.is_other_family(name.given or name.family)
+        for name in names
+    )
+
+
+def _in_full(name: Name, language: str, profile: Profile) -> Name:
+    """Return the profile's spelling of a name that the work may give with initials only."""
+    mention = mention_of(name)
+    known = (each[language] for each in profile.every_name if language in each)
+    return next((each for each in known if Spellings([each]).match(mention)), name)
 
 
 def have_other_ids(ids: dict[str, str], others: dict[str, str]) -> bool:

@@ -4,7 +4,8 @@ import sqlite3
 from collections.abc import Iterator
 from functools import cached_property, lru_cache
 
-from jalcbridge.authority.names.matching import Spellings
+from jalcbridge.authority.names.keys import is_phonetic, name_key
+from jalcbridge.authority.names.matching import Spellings, forms_of, without_brackets
 from jalcbridge.authority.names.tidy import narrowed
 from jalcbridge.catalogue.people.directory import Directory
 from jalcbridge.catalogue.people.name_lists import labelled_names
@@ -24,6 +25,29 @@ class Profile:
         self.names = self.divided_names or names
         self.spellings = Spellings(_names_of(researcher))
         self._affiliations, self._directory = researcher.affiliations, directory
+        self._researcher = researcher
+        self.has_other_names = bool(researcher.other_names) or any(
+            "(" in name.family or "（" in name.family for name in researcher.names.values()
+        )
+
+    def is_other_family(self, family: str) -> bool:
+        """Return whether a family name shares nothing with the one that the profile leads with in that script."""
+        known = self._families[is_phonetic(family)]
+        return bool(known) and known.isdisjoint(_family_keys(family))
+
+    @cached_property
+    def _families(self) -> dict[bool, set[str]]:
+        families: dict[bool, set[str]] = {True: set(), False: set()}
+        for name in map(without_brackets, map(_plain, self._researcher.names.values())):
+            if name.family:
+                families[is_phonetic(name.family)] |= _family_keys(name.family)
+        return families
+
+    @cached_property
+    def every_name(self) -> list[dict[str, Name]]:
+        """Each divided name that they have gone by, under its language."""
+        forms = (form for name in _names_of(self._researcher) for form in forms_of(name) if form.family)
+        return [labelled_names({"": form}) for form in forms]
 
     @cached_property
     def institutions(self) -> frozenset[str]:
@@ -84,5 +108,12 @@ def id_label(identifier: tuple[str, str]) -> str:
 
 
 def _names_of(researcher: Researcher) -> Iterator[Name]:
-    for name in (*researcher.names.values(), *researcher.other_names):
-        yield Name(narrowed(plain(name.family)), narrowed(plain(name.given)))
+    return map(_plain, (*researcher.names.values(), *researcher.other_names))
+
+
+def _plain(name: Name) -> Name:
+    return Name(narrowed(plain(name.family)), narrowed(plain(name.given)))
+
+
+def _family_keys(family: str) -> set[str]:
+    return {name_key(family), *map(name_key, family.replace("-", " ").split())}
