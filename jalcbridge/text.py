@@ -86,8 +86,10 @@ def _scripted(script: re.Match[str]) -> str:
 
 
 def has_notation(text: str) -> bool:
-    """Return whether `plain` text still holds TeX or MathML, which then has no plain form."""
-    return _MAY_HAVE_NOTATION.search(text) is not None and (has_tex(text) or _MATHML_LAYOUT.search(text) is not None)
+    """Return whether `plain` text still holds TeX, MathML or a catalogue's marks, which then have no plain form."""
+    if not _MAY_HAVE_NOTATION.search(text):
+        return False
+    return has_tex(text) or bool(_MATHML_LAYOUT.search(text) or re.search(r"[_^]<[^<>]{1,40}>", text))
 
 
 def _without_tags(text: str) -> str:

@@ -142,7 +142,9 @@ class AffiliationResolver:
         doubts: list[Finding] = []
         held = self._held(person, date, doubts) if person.researcher else []
         if stated and (stated[0].affiliation.ror or doubts or not held):
-            return [next((place for place in held if place.key == stated[0].key), stated[0])]
+            place = next((place for place in held if place.key == stated[0].key), stated[0])
+            posts = self._career(person.researcher).employed.posts if person.researcher else ()
+            return [self._in_english(place, (each.affiliation for each, _ in posts))]
         findings += doubts
         return held
 

@@ -216,3 +216,30 @@ def test_a_book_that_a_co_author_lists_whole_stays_one_book():
 def test_a_project_that_names_only_a_co_investigator_is_held(by, is_held):
     record = one(project(1, investigators=named(by), research_project_owner_role="coinvestigator"))
     assert ("leader-not-named" in held(record)) == is_held
+
+
+def test_a_catalogues_mark_that_has_no_plain_form_is_reported():
+    assert "title-has-notation" in codes(one(talk(1, "見本のNa^<-+->の輸送")))
+    assert "title-has-notation" not in codes(one(talk(1, "見本のCa^<2+>の輸送")))
+
+
+@pytest.mark.parametrize("dates", [("2024-03", "2024-03-01"), ("2024-03-01", "2024-03")])
+def test_a_monthly_issue_is_not_dated_on_its_first_day(dates):
+    fields = {"paper_title": {"ja": "架空の湖の水温を測る"}, "publication_name": {"ja": "見本学会誌"}}
+    fields |= {"authors": named(["見本 一郎"])}
+    copies = [line("misc", number, FIRST, publication_date=date, **fields) for number, date in enumerate(dates, 1)]
+    (ready,) = [each for each in converted(profile(), *copies).values() if each.content]
+    assert ready.resource.date == "2024-03"
+
+
+def test_a_leaders_career_lends_the_projects_institution_its_english_name():
+    names = {"ja": "神戸大学", "en": "Kobe University"}
+    post = line("research_experience", 2, FIRST, affiliation=names, from_date="2020-04", to_date="9999")
+    fields = {
+        "research_project_title": {"ja": "架空の課題"},
+        "institution_name": {"ja": "神戸大学"},
+        "from_date": "2020",
+    }
+    led = line("research_projects", 1, FIRST, research_project_owner_role="principal_investigator", **fields)
+    (place,) = converted(profile(), post, led)["1"].content.creators[0].affiliations
+    assert {each.lang: each.name for each in place.names} == names

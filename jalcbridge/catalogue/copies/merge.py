@@ -10,6 +10,7 @@ from jalcbridge.catalogue.tidy import distinct_dois
 from jalcbridge.model.work import BOOK_PART, Text, Work
 
 _T = TypeVar("_T")
+_IN_JOURNALS = ("published_papers", "misc")
 _WEIGHED = Work.__struct_fields__.index("subtype")
 
 
@@ -48,6 +49,8 @@ def merged(copies: Sequence[Work]) -> Work:
     for copy in copies:
         if copy.date.startswith(date):
             date = copy.date
+    if date[7:] == "-01" and first.type in _IN_JOURNALS and any(copy.date == date[:7] for copy in copies):
+        date = date[:7]  # Databases date a monthly issue on its first day.
     named = next((copy for copy in copies if names_someone(copy)), first)
     event = next((copy for copy in copies if copy.event_start or copy.event_end), first)
     owners = sorted({owner for copy in copies for owner in copy.owners})
