@@ -26,7 +26,11 @@ class Owners(NamedTuple):
 def identify(byline: Byline, profile: Profile) -> None:
     person = byline.person
     if profile.has_other_names and _is_under_another_name(byline, profile):
-        person.names = {language: _in_full(name, language, profile) for language, name in person.names.items()}
+        names = {language: _as_known(name, language, profile) or name for language, name in person.names.items()}
+        for language in sorted(profile.names.keys() - names.keys()):
+            if spelt := _as_known(next(iter(names.values())), language, profile):
+                names[language] = spelt
+        person.names = with_every_language_known(names)
     else:
         person.names = with_every_language_known(profile.names | person.names | profile.divided_names)
     person.ids = profile.ids | person.ids
@@ -45,11 +49,11 @@ def _is_under_another_name(byline: Byline, profile: Profile) -> bool:
     )
 
 
-def _in_full(name: Name, language: str, profile: Profile) -> Name:
-    """Return the profile's spelling of a name that the work may give with initials only."""
+def _as_known(name: Name, language: str, profile: Profile) -> Name | None:
+    """Return the profile's spelling, in a language, of a name that may be in initials or in another script."""
     mention = mention_of(name)
     known = (each[language] for each in profile.every_name if language in each)
-    return next((each for each in known if Spellings([each]).match(mention)), name)
+    return next((each for each in known if Spellings([each]).match(mention)), None)
 
 
 def have_other_ids(ids: dict[str, str], others: dict[str, str]) -> bool:

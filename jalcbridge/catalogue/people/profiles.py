@@ -4,7 +4,7 @@ import sqlite3
 from collections.abc import Iterator
 from functools import cached_property, lru_cache
 
-from jalcbridge.authority.names.keys import is_phonetic, name_key
+from jalcbridge.authority.names.keys import is_kana, is_phonetic, name_key
 from jalcbridge.authority.names.matching import Spellings, forms_of, without_brackets
 from jalcbridge.authority.names.tidy import narrowed
 from jalcbridge.catalogue.people.directory import Directory
@@ -45,9 +45,9 @@ class Profile:
 
     @cached_property
     def every_name(self) -> list[dict[str, Name]]:
-        """Each divided name that they have gone by, under its language."""
+        """Each divided name that they have gone by, under its language. Readings are left out."""
         forms = (form for name in _names_of(self._researcher) for form in forms_of(name) if form.family)
-        return [labelled_names({"": form}) for form in forms]
+        return [labelled_names({"": form}) for form in forms if not is_kana(form.family + form.given)]
 
     @cached_property
     def institutions(self) -> frozenset[str]:
