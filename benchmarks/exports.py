@@ -24,6 +24,7 @@ from speed import JALCBRIDGE, SHARED, convert, cost, made
 import jalcbridge
 from jalcbridge.formats.jpcoar.folder import file_name
 from jalcbridge.settings import approvable_codes
+from jalcbridge.store import witness
 
 DATA = SHARED / "data"
 SOURCES = [DATA / "researchmap" / name for name in ("export", "api", "csv")]
@@ -130,6 +131,7 @@ def weko(git_dir, python):
     clean = stored.ledger.read_bytes()
     for number, (item_type, judged_by, has_files) in enumerate(cases):
         stored.ledger.write_bytes(clean)
+        witness.path_of(stored.ledger).unlink(missing_ok=True)  # It would tell of the last case's packages.
         inputs, given = (None, stored) if has_files else (SOURCES, settings())
         result = jalcbridge.export_weko(inputs, given, f"{number}.zip", item_type=item_type, index=1)
         faults, cells = Counter(), 0

@@ -178,12 +178,14 @@ def _prepare(staged: Path, target: Path, stored: dict[str, Any]) -> None:
     """Mark the staged store as restored, and give it what was hidden, moved, withdrawn or exported since."""
     hidden = _present(target, lambda now: [*witness.to_hide(now), *witness.hidden(now, with_edits=True)]) or []
     packages = _present(target, lambda now: Exports(now).packages()) or []
+    deposited = _present(target, witness.last_deposit) or ""
     with suppress(LedgerError):
         if seen := witness.read(target):
             hidden, packages = hidden + seen.private, packages + seen.packages
+            deposited = max(deposited, seen.last_deposit)
     with closing(Database(staged)) as database:
         Exports(database).catch_up(packages)
-        witness.note_restored(database, hidden)
+        witness.note_restored(database, hidden, deposited)
         carry_over(database, _present(target, sent_decisions) or [])
         with suppress(SettingsError):  # Without whole settings, the next run that opens the catalogue does it.
             settings = Configuration(staged, stored, {"ledger": staged, "corrections": None}).settings()

@@ -15,7 +15,7 @@ from jalcbridge.api.intake import Input, OpenStore
 from jalcbridge.catalogue.faults import attempt
 from jalcbridge.dates import japan_date, utc_time
 from jalcbridge.decisions.loading import load_corrections
-from jalcbridge.errors import OutputError
+from jalcbridge.errors import LedgerError, OutputError
 from jalcbridge.files import as_output_error, atomic_write, check_writable, working_space
 from jalcbridge.formats.weko.item import Item, Items
 from jalcbridge.formats.weko.package import MOST_ITEMS, Package
@@ -23,7 +23,8 @@ from jalcbridge.formats.weko.reading import read_item_type
 from jalcbridge.model.destination import PRODUCTION
 from jalcbridge.model.findings import Finding, Outcome, finding
 from jalcbridge.model.record import Record
-from jalcbridge.settings import Settings, index_number
+from jalcbridge.register.reconciling import may_lack_real_dois
+from jalcbridge.settings import DIRECT, Settings, index_number
 from jalcbridge.sources.options import Password
 from jalcbridge.store import opening
 from jalcbridge.store.blobs import Blobs
@@ -62,11 +63,13 @@ def export_weko(
         raise OutputError("export.is-a-folder", path=path)
     if not dry_run:
         check_writable(Path(path))
-    settings = resolving_settings(settings)
+    deposits_directly, settings = settings.route == DIRECT, resolving_settings(settings)
     with working_space(), ExitStack() as opened:
         database = opened.enter_context(
             opening.copied(settings.ledger) if dry_run else opening.writing(settings.ledger, wait)
         )
+        if not private and may_lack_real_dois(database, deposits_directly=deposits_directly):
+            raise LedgerError("export.unreconciled")
         store = OpenStore(database, PRODUCTION.name, clock, is_kept=settings.ledger is not None)
         opened.enter_context(closing(store))
         corrections = load_corrections(settings)
@@ -93,7 +96,10 @@ def check_item_type(path: Path) -> str:
 
 
 class _Packages:
-    """Fills one package at a time. Its works are noted as exported only once it is whole on the disk."""
+    """Fills one package at a time. Its works are noted as exported when it is whole, and before it has its name.
+
+    So a kill may leave a note with no package, but never a package that asks for DOIs which the store knows nothing of.
+    """
 
     def __init__(
         self,
@@ -128,11 +134,17 @@ class _Packages:
     def _save(self) -> None:
         result = self._result
         path = self._part(len(result.paths) + 1)
-        with atomic_write(path) as file:
-            self._package.write(file)
-            file.flush()
-            self._set_aside(path)
-        self._exports.record(self._works, path.name, utc_time(self._clock()))
+        noted = None
+        try:
+            with atomic_write(path) as file:
+                self._package.write(file)
+                file.flush()
+                self._set_aside(path)
+                noted = self._exports.record(self._works, path.name, utc_time(self._clock()))
+        except BaseException:
+            if noted and not path.exists():
+                self._exports.void(noted, ())
+            raise
         if not result.paths:  # The later parts of an earlier export would pass for parts of this one.
             for part in map(self._part, count(2)):
                 if not (self._exports.has_package(part.name) and self._set_aside(part)):

@@ -18,7 +18,7 @@ from jalcbridge.formats.jalc.writer import content_xml
 from jalcbridge.ledger.journal import Filing
 from jalcbridge.ledger.ledger import Ledger
 from jalcbridge.ledger.recovering import Recovery
-from jalcbridge.model.destination import Destination
+from jalcbridge.model.destination import PRODUCTION, Destination
 from jalcbridge.model.entry import Entry, digest_of
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.work import Work
@@ -30,8 +30,8 @@ from jalcbridge.register.verify import DELAY
 from jalcbridge.resolve.dois import LandingUrls
 from jalcbridge.settings import Settings
 from jalcbridge.sources.keys import type_of
-from jalcbridge.store.database import UNDECODABLE, temporary_database
-from jalcbridge.store.witness import RESTORED
+from jalcbridge.store.database import UNDECODABLE, Database, temporary_database
+from jalcbridge.store.witness import RESTORED, last_deposit, own_last_deposit
 
 _SUFFIX_OF_A_KEY = re.compile(r"[^/]+/[a-z]+\.[a-z0-9_-]+\..+", re.IGNORECASE)
 _MOST_OTHERS_READ = 500
@@ -52,6 +52,31 @@ class _Round(Struct, frozen=True):
     done_at: float = 0
 
 
+def _round_of(database: Database, destination: str) -> _Round | None:
+    """Return the destination's round, unless the store has been restored since."""
+    try:
+        stored = database.setting(f"reconciled {destination}")
+        found = json.decode(stored, type=_Round) if stored else None
+    except UNDECODABLE as error:
+        raise database.damaged(error) from error
+    return found if found and found.restore == (database.setting(RESTORED) or 0) else None
+
+
+def may_lack_real_dois(database: Database, *, deposits_directly: bool) -> bool:
+    """Return whether a restore may have taken real DOIs out of the ledger, and JaLC has not been asked for them.
+
+    The witness shows such a loss. It may be lost too, so an institution that still deposits is taken to have had one.
+    """
+    if not database.setting(RESTORED):
+        return False
+    own = own_last_deposit(database)
+    if not (last_deposit(database) > own or (own and deposits_directly)):
+        return False
+    names = {PRODUCTION.name, *Ledger(database).destinations()}
+    rounds = (_round_of(database, name) for name in names if Destination.parse(name).is_production)
+    return not any(each and each.done_at for each in rounds)
+
+
 class Reconciliation:
     """`is_due` asks only the ledger. `run` is safe to kill: it is due until it has ended."""
 
@@ -61,13 +86,7 @@ class Reconciliation:
         self._recovery = Recovery(self._database, self._name, utc_time(now))
         self._counts: Counter[str] = Counter()
         self._restore = self._database.setting(RESTORED) or 0
-        try:
-            stored = self._database.setting(f"reconciled {self._name}")
-            self._round = json.decode(stored, type=_Round) if stored else None
-        except UNDECODABLE as error:
-            raise self._database.damaged(error) from error
-        if self._round and self._round.restore != self._restore:
-            self._round = None
+        self._round = _round_of(self._database, self._name)
 
     @property
     def follows_a_loss(self) -> bool:

@@ -215,6 +215,8 @@ class Selector:
                 silent = self.groups.group(key).silent
                 if doi := next(filter(None, map(self.assignments.registered_doi, silent)), ""):
                     findings.append(finding("near-duplicate.registered", "title", doi=doi))
+                elif request := self._request(silent):
+                    findings.append(finding("near-duplicate.requested", "title", package=request.package))
             elif found[0].dois:
                 findings.append(finding("near-duplicate.with-doi", "title", key=key, doi=found[0].dois[0]))
             elif not found[1].exclude or self.assignments.registered_doi(key) or self._request((key, each)):

@@ -73,8 +73,10 @@ class Exports:
         query = "SELECT DISTINCT key FROM exported CROSS JOIN item USING (key) WHERE presence = 1 AND NOT is_former"
         return [key for (key,) in self._database.rows(query)]
 
-    def record(self, works: Sequence[PackedWork], name: str, now: str) -> None:
-        self._put(StoredPackage(token_hex(4), name, now, json.encode(works).decode()))
+    def record(self, works: Sequence[PackedWork], name: str, now: str) -> StoredPackage:
+        package = StoredPackage(token_hex(4), name, now, json.encode(works).decode())
+        self._put(package)
+        return package
 
     def void(self, package: StoredPackage, kept: Sequence[PackedWork]) -> None:
         """Stop counting the package's works as exported, but for those `kept`."""

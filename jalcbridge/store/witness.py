@@ -19,6 +19,8 @@ RESTORED_AT = "restored_at"
 """The setting with the catalogue's revision at the last restore."""
 TO_HIDE = "to_hide"
 """The setting with the `Hidden`s that the catalogue has yet to take in."""
+LOST_DEPOSIT = "lost_deposit"
+"""The setting with the latest `last_deposit` of the states that restores have replaced."""
 
 DECISIONS = ("decision",)
 _LEDGER = ("destination", "doi", "source_key", "mark", "version", "batch", "reply", "attempt")
@@ -59,6 +61,7 @@ class Witness(Struct, frozen=True):
     """The store had decisions, real DOIs or WEKO packages."""
     private: list[Hidden] = []
     packages: list[StoredPackage] = []
+    last_deposit: str = ""
 
 
 def path_of(ledger: Path) -> Path:
@@ -81,18 +84,29 @@ def read(ledger: Path) -> Witness | None:
 def write(database: Database, ledger: Path) -> None:
     """Bring the file up to date. If that fails, the next run does it."""
     with suppress(LedgerError, OutputError):
-        names = database.rows("SELECT name FROM destination WHERE id IN (SELECT destination FROM batch)")
-        is_real = any(Destination.parse(name).is_production for (name,) in names)
         private = [each for each in to_hide(database) if not each.data] + hidden(database)
         packages = Exports(database).packages()
-        is_irreplaceable = is_real or count_decisions(database) > 0 or bool(packages)
-        now = Witness(1, *_progress(database), is_irreplaceable, private, packages)
+        is_irreplaceable = bool(own_last_deposit(database)) or count_decisions(database) > 0 or bool(packages)
+        now = Witness(1, *_progress(database), is_irreplaceable, private, packages, last_deposit(database))
         before = None
         with suppress(LedgerError):
             before = read(ledger) or Witness()
         if now != before:
             with atomic_write(path_of(ledger)) as file:
                 file.write(json.encode(now))
+
+
+def own_last_deposit(database: Database) -> str:
+    """Return a text that sorts by the time of the store's last request that was no rehearsal, or `""` for none."""
+    query = """SELECT name, max(sent_at), max(batch.id) FROM batch
+        JOIN destination ON destination.id = destination GROUP BY name"""
+    found = database.rows(query)
+    return max((f"{at} {id:012}" for name, at, id in found if Destination.parse(name).is_production), default="")
+
+
+def last_deposit(database: Database) -> str:
+    """Return `own_last_deposit`, or that of a later state which a restore replaced."""
+    return max(own_last_deposit(database), str(database.setting(LOST_DEPOSIT) or ""))
 
 
 def count_decisions(database: Database) -> int:
@@ -130,11 +144,13 @@ def note_if_behind(database: Database, ledger: Path) -> None:
         Exports(database).catch_up(seen.packages)
         batch, intake = _progress(database)
         if batch < seen.batch or intake < seen.intake:
-            note_restored(database, seen.private)
+            note_restored(database, seen.private, seen.last_deposit)
 
 
-def note_restored(database: Database, since_hidden: list[Hidden]) -> None:
+def note_restored(database: Database, since_hidden: list[Hidden], lost_deposit: str = "") -> None:
     with database.transaction():
+        if lost_deposit > last_deposit(database):
+            database.set(LOST_DEPOSIT, lost_deposit)
         database.set(RESTORED, (database.setting(RESTORED) or 0) + 1)
         database.set(RESTORED_AT, _progress(database)[1])
         if since_hidden:
