@@ -24,9 +24,9 @@ def is_deposit(opening: bytes) -> bool:
 
 
 def files_to_validate(argument: str) -> list[str]:
-    """Return the XML files of a folder. Anything else, and a folder with none, is returned as it is."""
+    """Return the XML files of a folder, at any depth. Anything else, and a folder with none, is returned as it is."""
     try:
-        found = sorted(str(path) for path in Path(argument).iterdir() if path.suffix.lower() == ".xml")
+        found = sorted(str(path) for path in Path(argument).rglob("*.[xX][mM][lL]") if not path.is_dir())
     except OSError:
         return [argument]
     return found or [argument]

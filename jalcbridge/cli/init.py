@@ -26,7 +26,7 @@ def command(configuration: Configuration) -> None:
     Configuration(configuration.path, configuration.stored, answers).settings()
     configuration.save(answers)
     terminal.tell("init.saved", path=configuration.path)
-    terminal.tell("night.init-hint")
+    terminal.tell("route.init-hint" if route == WEKO else "night.init-hint")
     terminal.tell("summary.next", step=terminal.text("route.next-init" if route == WEKO else "init.next"))
 
 

@@ -127,6 +127,13 @@ def test_the_official_schema_adds_its_faults(shared):
     assert errors(broken, xsd=shared / "specs/jpcoar/2.0/jpcoar_scm.xsd") == ["official"]
 
 
+def test_validate_looks_into_the_folders_of_a_folder():
+    Path("all/inner").mkdir(parents=True)
+    Path("all/inner/broken.XML").write_text('<jpcoar xmlns="https://github.com/JPCOAR/schema/blob/master/2.0/"/>')
+    said = run("validate", "all")
+    assert said.exit_code == 1 and "broken.XML" in said.output
+
+
 def test_every_broken_rule_example_gets_a_fault(shared):
     examples = (shared / "specs/jpcoar/rule-examples").glob("*/*.xml")
     clean = {path.stem for path in examples if not list(jalcbridge.validate(path))}

@@ -136,7 +136,7 @@ def ok(*args):
     said = run(*args)
     assert said.exit_code == 0, said.output
     assert not re.search(
-        r"10\.000000000|unpublished\.invalid|(?i:prefix|site id|login|rehears)", said.stdout + said.stderr
+        r"10\.000000000|unpublished\.invalid|(?i:prefix|site id|login|rehears|site_folder)", said.stdout + said.stderr
     )
     return said.stdout + said.stderr
 
