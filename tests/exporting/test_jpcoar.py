@@ -155,3 +155,10 @@ def test_a_name_that_was_exported_whole_is_read_back_whole():
     text = re.sub(r"<jpcoar:(family|given)Name.*", "", path.read_text(encoding="utf-8"))
     path.write_text(text.replace("Kono, Ichiro", "Ichiro Kono"), encoding="utf-8")
     assert [name.family for _, name in export(path, "again")[0].resource.creators[0].names] == [""]
+
+
+@pytest.mark.parametrize("names", [["MD. SAMPLE ABC"], ["Sample AB", "Example CD", "Lee IM"]])
+def test_capitals_that_were_exported_are_read_back(names):
+    (first,) = export([talk(presenters={"en": [{"name": name} for name in names]})])
+    (again,) = export("out", "again")
+    assert [each.names for each in again.resource.creators] == [each.names for each in first.resource.creators]

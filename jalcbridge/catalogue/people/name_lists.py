@@ -112,6 +112,14 @@ def language_of_name(text: str, slot: str) -> str:
     return language_of(text, slot)
 
 
+def _recased(name: Name) -> Name:
+    """Return the name in usual case, but for what a list of names keeps too: an undivided one, and `IM` in `Lee IM`."""
+    if not name.family and " " in name.given:
+        return name
+    has_initials = len(name.given) == 2 and name.family.istitle()
+    return replace(name, family=usual_case(name.family), given=name.given if has_initials else usual_case(name.given))
+
+
 def labelled_names(names: dict[str, Name], *, is_group: bool = False) -> dict[str, Name]:
     """Plain, one a real language, and without the reading in kana. The name in a language's own slot wins."""
     labelled: dict[str, Name] = {}
@@ -120,7 +128,7 @@ def labelled_names(names: dict[str, Name], *, is_group: bool = False) -> dict[st
         if not is_group:
             name = without_brackets(name)
             if is_phonetic(name.family + name.given):
-                name = replace(name, family=usual_case(name.family), given=usual_case(name.given))
+                name = _recased(name)
         if not name.given:
             name = Name("", name.family)
         if name.given and (slot.lower() != _READING or len(names) == 1):
