@@ -11,8 +11,8 @@ settings.load_profile("seeded")
 
 
 def pytest_collection_modifyitems(items):
-    """Run the crash trials last. Wine spins on the sockets of a killed process, which slows every later test."""
-    items.sort(key=lambda item: item.path.name == "test_crashes.py")
+    """Run the kills last. Wine spins on the sockets of a killed process, which slows every later test."""
+    items.sort(key=lambda item: item.path.name in ("test_crashes.py", "test_kills.py"))
 
 
 @pytest.fixture(scope="session")
