@@ -1,5 +1,6 @@
 """A way to skip most look-ups of keys that a table does not have."""
 
+import mmap
 import sqlite3
 
 _SLOTS = 1 << 22
@@ -13,7 +14,8 @@ class BloomFilter:
     """
 
     def __init__(self, connection: sqlite3.Connection, query: str) -> None:
-        self._db, self._query, self._slots = connection, query, bytearray(_SLOTS)
+        self._db, self._query = connection, query
+        self._slots = mmap.mmap(-1, _SLOTS)  # Unlike a bytearray, it takes memory only where it is used.
         self._asks_until_read = _FEW
         if connection.execute(f"SELECT count(*) FROM ({query} LIMIT {_FEW})").fetchone()[0] < _FEW:
             self._read()
