@@ -24,6 +24,7 @@ from jalcbridge.text import fold
 
 NEIGHBOURS = 30
 """Records that share a blocking key are sorted by date, and each is compared with so many that follow it."""
+_FILED_LOOSELY = frozenset({"works", "others"})
 _CACHED = 48
 """Enough for those, and no more: one work may have thousands of authors."""
 
@@ -162,7 +163,8 @@ class Pairing:
         theirs = theirs or self._traits(other)
         if ours and theirs and self._comparer.likeness(ours, theirs) is Likeness.SAME:
             return Likeness.SAME, Tie.NONE
-        if not (ours and theirs) or (ours_before and not is_there):  # An edit of the only copy is the work's own.
+        is_only = not is_there and not any(self._is_public(each) for each in self._copies(other) if each != key)
+        if not (ours and theirs) or (ours_before and is_only):  # An edit of the only copy is the work's own.
             return Likeness.SAME, Tie.KEPT
         if ours_before and self._has_chosen_another(ours_before, ours, theirs):
             return self._comparer.likeness(ours, theirs), Tie.NONE
@@ -227,8 +229,15 @@ class Pairing:
             self._note(key, other, *self._beside_former(first, second))
         elif continuity.may_have_moved(first, second, self._people):
             self._note(key, other, verdict, Tie.TWIN)
+        elif not verdict and self._is_filed_otherwise(first, second):
+            self._note(key, other, Likeness.NEAR)
         elif (verdict := verdict or self._comparer.doubt(first, second)) or known:
             self._note(key, other, verdict)
+
+    def _is_filed_otherwise(self, first: Traits, second: Traits) -> bool:
+        """Return whether two co-authors may have entered one work under two types. A talk and its paper are two."""
+        is_open = not _FILED_LOOSELY.isdisjoint((first.work.type, second.work.type))
+        return is_open and continuity.differ_only_in_type(first, second, self._people)
 
     def _is_entered_again(self, first: Traits, second: Traits) -> bool:
         """Return whether one is no longer there, and the other differs from it only in how a name is written.

@@ -75,11 +75,15 @@ def after_parting(first: Traits, second: Traits, people: People) -> Likeness:
 
 def may_have_moved(first: Traits, second: Traits, people: People) -> bool:
     """Return whether two records of different types may be one entry that was deleted and entered again."""
+    ours, theirs = owners_of(first.work), owners_of(second.work)
+    return not (ours and theirs and ours.isdisjoint(theirs)) and differ_only_in_type(first, second, people)
+
+
+def differ_only_in_type(first: Traits, second: Traits, people: People) -> bool:
     one, other = first.work, second.work
     if one.type == other.type or not (one.date and other.date) or set(first.titles).isdisjoint(second.titles):
         return False
-    ours, theirs = owners_of(one), owners_of(other)
-    return not (ours and theirs and ours.isdisjoint(theirs)) and not differences(first, second, people)
+    return not differences(first, second, people)
 
 
 def owners_of(work: Work) -> set[str]:
