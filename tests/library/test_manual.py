@@ -99,6 +99,7 @@ def test_the_commands_run(page, installation, monkeypatch):
     monkeypatch.setattr("jalcbridge.cli.terminal.is_interactive", lambda: True)
     for words in commands(page):
         words = [installation if word == "production" else word for word in words]
+        words += ["cron"] * (words[-1] == "--schedule")  # A temporary folder's path is too long for Task Scheduler.
         result = run(*words, *["--help"] * (words[0] in SERVERS), input="\n" * 4 if words == ["init"] else "y\n")
         assert result.exit_code == 0, (words, result.output)
 
