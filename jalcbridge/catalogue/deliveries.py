@@ -97,9 +97,12 @@ class Deliveries:
             if delivery in each.deliveries:
                 each.deliveries.remove(delivery)
                 writer.confirm(each)
-        if all(each.is_former for each in lost):
-            return []
         standing = _latest(kept)
+        if mark := self._hiding(standing, kept):
+            writer.forget([each for each in kept if each is not mark])
+            standing = [mark]
+        elif all(each.is_former for each in lost):
+            return []
         for each in standing:
             if each.is_former:
                 writer.restore(each)
@@ -109,6 +112,18 @@ class Deliveries:
         )
         is_left = any(each.presence != Presence.UNSEEN for each in standing)
         return ["restored" if is_left else "removed", *(["incomplete"] if is_incomplete else [])]
+
+    def _hiding(self, standing: list[Version], kept: list[Version]) -> Version | None:
+        """Return the private version, if no file that is left has shown the record since and staff did not insist."""
+        marks = [each for each in kept if each.presence == Presence.PRIVATE]
+        if not marks or any(each.is_stand_in for each in standing):
+            return None
+        is_confirmed = "SELECT is_confirmed FROM item WHERE id = ?"
+        is_shown = any(
+            self.order.is_shown_after(each, marks[-1], kept) or self._db.execute(is_confirmed, (each.id,)).fetchone()[0]
+            for each in standing
+        )
+        return None if is_shown else marks[-1]
 
 
 def _latest(versions: list[Version]) -> list[Version]:

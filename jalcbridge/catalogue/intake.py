@@ -98,6 +98,10 @@ class Intake:
             public = self._withdraw_unless_outdated(withdrawals, public)
         for _, versions in groupby(sorted(public, key=attrgetter("slot")), attrgetter("slot")):
             self._take_slot(list(versions))
+        if private := [each for each in withdrawals if each.presence == Presence.PRIVATE]:
+            self._forget_before(self._order.steps(private)[-1][-1], public)
+        if any(each.presence == Presence.VANISHED for each in self._held):
+            self._trim_deleted(incoming)
         if self._is_insisted(key) and not self._refused:
             self._db.execute("UPDATE item SET is_confirmed = 1 WHERE key = ? AND NOT is_former", (key,))
         self._tell(key)
@@ -157,18 +161,54 @@ class Intake:
         elif any(self._order.compare(mark, each) < 0 for each in standing) and not self._is_insisted(mark.key):
             self._changes.append((ItemChange.OLDER, delivery))
         elif mark.presence == Presence.PRIVATE or not any(each.data for each in standing):
-            mark.owner = mark.owner or next((each.owner for each in standing), "")
-            seen = max((each.last_intake for each in standing), default=self._number)
-            mark.first_intake, mark.last_intake = min((each.first_intake for each in standing), default=seen), seen
-            mark.id, mark.edited = 0 if self._held else self._place, self._number if standing else 0
-            self._writer.forget(self._held)
-            self._writer.add(mark)
-            self._held = [mark]
+            self._keep_only(mark)
             gone = ItemChange.PRIVATE if mark.presence == Presence.PRIVATE else ItemChange.GONE
             self._changes.append((gone if standing else ItemChange.NEW, delivery))
         else:
             vanish(self._writer, standing, delivery, mark.modified)
+            self._held = self._writer.versions(mark.key)
             self._changes.append((ItemChange.GONE, delivery))
+
+    def _keep_only(self, mark: Version) -> None:
+        standing = self._standing
+        mark.owner = mark.owner or next((each.owner for each in standing), "")
+        seen = max((each.last_intake for each in standing), default=self._number)
+        mark.first_intake, mark.last_intake = min((each.first_intake for each in standing), default=seen), seen
+        mark.id, mark.edited = 0 if self._held else self._place, self._number if standing else 0
+        self._writer.forget(self._held)
+        self._writer.add(mark)
+        self._held = [mark]
+
+    def _forget_before(self, mark: Version, newer: list[Version]) -> None:
+        """A private version hides all that came before it, even where a deletion or a public one has followed it."""
+        held, standing, given = self._held, self._standing, {each.deliveries[-1] for each in newer}
+        if any(each.presence == Presence.PRIVATE for each in standing):
+            return
+        later = [
+            each
+            for each in held
+            if (each.presence == Presence.PUBLIC and given.intersection(each.deliveries))
+            or self._order.is_shown_after(each, mark, held)
+        ]
+        if all(each.is_former for each in later):
+            if any(each.data for each in standing):
+                self._changes.append((ItemChange.PRIVATE, mark.deliveries[-1]))
+            self._keep_only(mark)
+            for deletion in (each for each in standing if each.presence == Presence.VANISHED):
+                self._confirm(mark, deletion)
+            return
+        marks = [each for each in held if each.presence == Presence.PRIVATE]
+        self._writer.forget([each for each in held if each not in later and each not in marks])
+        self._held = [*later, *marks]
+        if all(self._order.compare(mark, each) > 0 for each in marks):  # It stands if the later files are taken back.
+            self._add(replace(mark, owner=mark.owner or standing[0].owner, is_former=True))
+
+    def _trim_deleted(self, incoming: list[Version]) -> None:
+        """A version from just before a deletion is not taken, but what it no longer shows is forgotten."""
+        for gone in (each for each in self._standing if each.presence == Presence.VANISHED):
+            for new in (each for each in incoming if each.slot == gone.slot and trimmed(gone, each)):
+                if not self._order.is_shown_after(gone, new, self._held):
+                    self._writer.hide([each for each in self._held if each.slot == gone.slot], new)
 
     def _renew(self, hiding: Version, standing: list[Version]) -> bool:
         """Let a version that hides something count as new, if only its having been handed in before makes it old."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import cmp_to_key
+from operator import attrgetter
 from typing import NamedTuple
 
 from msgspec.structs import replace
@@ -70,6 +71,13 @@ class Order:
         if new.kind != Kind.PROFILE or not old.deliveries or (old.modified and new.modified > old.modified):
             return False
         return self._age(old, hides=True).compare(self._age(new, hides=False)) > 0 and bool(trimmed(new, old))
+
+    def is_shown_after(self, version: Version, other: Version, held: Sequence[Version]) -> bool:
+        """Return whether a file showed a held version after the other. A deletion only repeats the one before it."""
+        if version.presence == Presence.VANISHED:
+            public = (each for each in held if each.presence == Presence.PUBLIC and each.slot == version.slot)
+            version = max((each for each in public if each.id < version.id), key=attrgetter("id"), default=version)
+        return version.presence == Presence.PUBLIC and self.compare(other, version) < 0
 
     def _age(self, version: Version, *, hides: bool) -> Age:
         if not hides:

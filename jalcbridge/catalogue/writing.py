@@ -77,7 +77,11 @@ class Writer:
         """Take what the newer version may have hidden out of the former ones, and delete the oldest of them."""
         for former in formers[:-_FORMER_VERSIONS]:
             self.delete(former)
-        for former in formers[-_FORMER_VERSIONS:]:
+        self.hide(formers[-_FORMER_VERSIONS:], newer)
+
+    def hide(self, formers: list[Version], newer: Version) -> None:
+        """Take what the newer version may have hidden out of versions that are no longer offered."""
+        for former in formers:
             if data := trimmed(former, newer):
                 former.data = data
                 self._db.execute("UPDATE item SET data = ?, raw = NULL, is_trimmed = 1 WHERE id = ?", (data, former.id))
