@@ -7,11 +7,12 @@ from functools import cached_property
 from itertools import chain
 from os import PathLike
 from pathlib import Path
-from typing import Any, Self, TypeAlias
+from typing import Any, TypeAlias
 
 from jalcbridge.api.deciding import Decider
 from jalcbridge.api.exportable import on_weko_route
 from jalcbridge.api.intake import Input, OpenStore
+from jalcbridge.closable import Closable
 from jalcbridge.decisions.loading import Loaded, load_corrections
 from jalcbridge.errors import OutputError
 from jalcbridge.files import atomic_write, working_space
@@ -39,7 +40,7 @@ Progress: TypeAlias = Callable[[str, int, int | None], None]
 """Told the stage, how many records are done, and how many there are if that is known."""
 
 
-class Conversion:
+class Conversion(Closable):
     """The records of one run. They are kept in a temporary file, so close it, or use it in a `with` block.
 
     One thread at a time may use it.
@@ -77,12 +78,6 @@ class Conversion:
         """How many records there are."""
         with self._database.reading():
             return len(self._catalogue.selection)
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
 
     def close(self) -> None:
         self._close()

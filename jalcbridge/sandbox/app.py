@@ -5,13 +5,13 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from threading import RLock
-from typing import Self
 from wsgiref.types import StartResponse, WSGIEnvironment
 
 import msgspec
 from werkzeug.exceptions import BadRequest, HTTPException, MethodNotAllowed, NotFound
 from werkzeug.wrappers import Request, Response
 
+from jalcbridge.closable import Closable
 from jalcbridge.errors import SettingsError
 from jalcbridge.model.destination import DEPOSIT_PATH, INQUIRY_PATH
 from jalcbridge.register.jalc.credentials import Credentials
@@ -25,7 +25,7 @@ MAX_REQUEST_BYTES = 64 * 2**20
 _SERVICES: dict[str, Service] = {DEPOSIT_PATH: "deposit", INQUIRY_PATH: "inquiry"}
 
 
-class Sandbox:
+class Sandbox(Closable):
     """A stand-in for JaLC. Reach it with `SandboxTransport`, or over a socket with `serve`.
 
     It remembers in the SQLite file `path`, or else until it is closed. It takes any login and any site ID, unless given
@@ -98,12 +98,6 @@ class Sandbox:
     def close(self) -> None:
         with self._turn:
             self._store.close()
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         with Request(environ) as request:

@@ -3,11 +3,12 @@
 import logging
 import time
 from collections.abc import Callable
-from typing import Any, Self, TypeVar
+from typing import Any, TypeVar
 from urllib.parse import quote, quote_plus, urlsplit
 
 import httpx
 
+from jalcbridge.closable import Closable
 from jalcbridge.errors import JalcBridgeError, RequestError, ServiceError, SettingsError
 from jalcbridge.model.destination import is_loopback
 from jalcbridge.network import Route, cause_of, http_client, retry_after
@@ -117,16 +118,10 @@ class Service:
         return True
 
 
-class ServiceClient:
+class ServiceClient(Closable):
     """Closes its connection at the end of a `with` block."""
 
     _service: Service
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
 
     def close(self) -> None:
         self._service.close()

@@ -8,6 +8,7 @@ from typing import Any, Self
 import httpx
 
 from jalcbridge import stopping
+from jalcbridge.closable import Closable
 from jalcbridge.errors import InputError, SettingsError
 from jalcbridge.model.destination import DEPOSIT_PATH, INQUIRY_PATH, Destination
 from jalcbridge.network import http_client
@@ -45,7 +46,7 @@ class _Calls:
         return f"{type(self).__name__}({self.destination.name!r})"
 
 
-class JalcClient(_Calls):
+class JalcClient(_Calls, Closable):
     """`destination` is `sandbox`, `production` or a base URL. Only the sandbox needs no credentials.
 
     `timeout` is the seconds that one call may take, from connecting to the last byte of the reply.
@@ -84,12 +85,6 @@ class JalcClient(_Calls):
 
     def close(self) -> None:
         self._http.close()
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
 
 
 class AsyncJalcClient(_Calls):

@@ -3,12 +3,13 @@
 import time
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import NamedTuple, Self, TypeVar
+from typing import NamedTuple, TypeVar
 
 import httpx
 import msgspec
 
 from jalcbridge import stopping
+from jalcbridge.closable import Closable
 from jalcbridge.errors import ServiceError
 from jalcbridge.model.destination import Destination, is_loopback
 from jalcbridge.network import cause_of, http_client, retry_after
@@ -37,7 +38,7 @@ class BadRequestError(ServiceError):
     """The service answered HTTP 400: it is up, but does not take the request as it is written."""
 
 
-class Lookup:
+class Lookup(Closable):
     """Paces its requests, and tries each three times. A host that fails three in a row is not asked again: a run over
     many records would otherwise wait out the same outage for each of them.
 
@@ -142,12 +143,6 @@ class Lookup:
 
     def close(self) -> None:
         self._http.close()
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
 
 
 def _body(response: httpx.Response) -> bytes:
