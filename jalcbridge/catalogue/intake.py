@@ -4,6 +4,7 @@ import sqlite3
 from collections.abc import Collection, Iterator
 from itertools import groupby
 from operator import attrgetter, itemgetter
+from typing import Any
 
 from msgspec.structs import replace
 
@@ -22,6 +23,8 @@ from jalcbridge.model.intake import ItemChange
 from jalcbridge.model.work import Work
 
 _PAGE = 500
+_INCOMING = f"""SELECT ?1 + incoming.place, key, kind, found_in, presence, owner, modified, handed.id, origin, data, raw
+    FROM incoming JOIN handed ON handed.place = delivery WHERE kind != {Kind.PASSING}"""
 _WITHDRAWN = (Presence.PRIVATE, Presence.VANISHED)
 _WEIGHTS = [
     ItemChange.UNCHANGED,
@@ -81,14 +84,12 @@ class Intake:
 
     def _known(self, base: int) -> Iterator[tuple[str, list[Version]]]:
         last = ""
-        query = f"""SELECT ?1 + incoming.place, key, kind, found_in, presence, owner, modified, handed.id, origin, data,
-            raw FROM incoming JOIN handed ON handed.place = delivery WHERE kind != {Kind.PASSING}
-            AND key BETWEEN ?2 AND ?3 AND key IN known ORDER BY key, incoming.place"""
+        query = f"{_INCOMING} AND key BETWEEN ?2 AND ?3 AND key IN known ORDER BY key, incoming.place"
         next_keys = f"SELECT min(key), max(key) FROM (SELECT key FROM known WHERE key > ? ORDER BY key LIMIT {_PAGE})"
         while (span := self._db.execute(next_keys, (last,)).fetchone())[0] is not None:
             last = span[1]
             for key, rows in groupby(self._db.execute(query, (base, *span)).fetchall(), itemgetter(1)):
-                yield key, [Version(*row[:7], [row[7]], *row[8:]) for row in rows]  # type: ignore[call-arg]
+                yield key, list(map(_incoming, rows))
 
     def _take(self, key: str, incoming: list[Version]) -> None:
         self._held, self._changes, self._remarks, self._refused = self._writer.versions(key), [], [], []
@@ -325,7 +326,19 @@ class Intake:
         if is_refused_before or any(each.first_intake == self._number for each in self._held):
             return True
         copies = self._db.execute("SELECT other FROM pair WHERE key = ? AND likeness = 3", (version.key,)).fetchall()
-        return not any(self._items.work(other) for (other,) in copies)
+        return not any(self._stays(other, work) for (other,) in copies)
+
+    def _stays(self, key: str, work: Work) -> bool:
+        """Return whether a copy is public and still this work, even once its own versions in the input are taken."""
+        if not (copy := self._items.work(key)):
+            return False
+        standing = [each for each in self._writer.versions(key) if not each.is_former]
+        rows = self._db.execute(f"{_INCOMING} AND key = ?2", (0, key)).fetchall()
+        coming = [new for new in map(_incoming, rows) if all(self._order.compare(new, old) >= 0 for old in standing)]
+        if any(each.presence in _WITHDRAWN for each in coming):
+            return False
+        works = [copy, *(each.work for each in coming if each.kind == Kind.WORK and each.data)]
+        return not any(replaces_everything(tidy(work), tidy(each), self._people) for each in works)
 
     def _one_of(self, step: list[Version], old: Version | None) -> Version:
         for each in step:
@@ -362,6 +375,10 @@ class Intake:
         old.modified = max(old.modified, new.modified)
         old.last_intake = self._number if old.presence == Presence.PUBLIC else old.last_intake
         self._writer.confirm(old)
+
+
+def _incoming(row: Any) -> Version:
+    return Version(*row[:7], [row[7]], *row[8:])  # type: ignore[call-arg]
 
 
 def _count_unstated(version: Version) -> int:
