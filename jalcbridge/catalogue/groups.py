@@ -86,11 +86,12 @@ class Groups:
         if not (theirs := self._comparer.traits(other)) or not (self._items.work(key) or self._items.work(other)):
             return
         pair = traits_of(corrected), traits_of(self._rules.corrected(theirs.work))
-        if verdict := self._comparer.likeness(*pair) or self._comparer.doubt(*pair):
+        verdict, tie = self._comparer.doubt(*pair, self._comparer.likeness(*pair))
+        if verdict or tie:
             self._paired.add(key)
             self._paired.add(other)
-            rows = [(key, other, int(verdict)), (other, key, int(verdict))]
-            self._db.executemany("REPLACE INTO corrected_pair VALUES (?, ?, ?)", rows)
+            rows = [(key, other, int(verdict), int(tie)), (other, key, int(verdict), int(tie))]
+            self._db.executemany("REPLACE INTO corrected_pair VALUES (?, ?, ?, ?)", rows)
 
     def first_of(self, key: str) -> str:
         """Return the key that stands for the work of which `key` is a public copy, or else `key`."""
@@ -121,8 +122,10 @@ class Groups:
         return Absence.NOT_PUBLIC if Presence.PRIVATE in said else Absence.VANISHED
 
     def _pairs(self, key: str) -> dict[str, _Pair]:
-        query = """SELECT other, max(likeness), max(tie) FROM (SELECT other, likeness, tie FROM pair WHERE key = ?1
-            UNION ALL SELECT other, likeness, 0 FROM corrected_pair WHERE key = ?1) GROUP BY other"""
+        """A correction can only make two records twins, and any tie from their history outweighs that."""
+        query = """SELECT other, max(likeness), ifnull(min(nullif(tie, 0)), 0) FROM (
+            SELECT other, likeness, tie FROM pair WHERE key = ?1
+            UNION ALL SELECT other, likeness, tie FROM corrected_pair WHERE key = ?1) GROUP BY other"""
         return {other: _Pair(*rest) for other, *rest in self._db.execute(query, (key,)).fetchall()}
 
     def _copies(self, key: str) -> dict[str, dict[str, _Pair]]:

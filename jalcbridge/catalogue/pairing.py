@@ -24,7 +24,6 @@ from jalcbridge.text import fold
 
 NEIGHBOURS = 30
 """Records that share a blocking key are sorted by date, and each is compared with so many that follow it."""
-_FILED_LOOSELY = frozenset({"works", "others"})
 _CACHED = 48
 """Enough for those, and no more: one work may have thousands of authors."""
 
@@ -70,9 +69,11 @@ class Comparer:
             second = traits_of(replace(second.work, type=first.work.type))
         return likeness(first, second, self.people)
 
-    def doubt(self, first: Traits, second: Traits) -> Likeness:
-        """Return whether staff are to be asked about two records that `likeness` finds different."""
-        return Likeness.NEAR if may_be_one(first, second, self.people) else Likeness.DIFFERENT
+    def doubt(self, first: Traits, second: Traits, verdict: Likeness) -> tuple[Likeness, Tie]:
+        """Return the verdict of `likeness` on two records, with any doubt about which staff are to be asked."""
+        if verdict is not Likeness.SAME and continuity.may_have_moved(first, second, self.people):
+            return verdict, Tie.TWIN
+        return Likeness.NEAR if not verdict and may_be_one(first, second, self.people) else verdict, Tie.NONE
 
     def in_order(self, keys: Iterable[str]) -> list[str]:
         """Return keys by date and first creator, so that in a crowd such as all prefaces, copies stand together."""
@@ -227,17 +228,8 @@ class Pairing:
             self._note(key, other, Likeness.SAME, Tie.KEPT)
         elif self._has_history and self._matches_former(first, second):
             self._note(key, other, *self._beside_former(first, second))
-        elif continuity.may_have_moved(first, second, self._people):
-            self._note(key, other, verdict, Tie.TWIN)
-        elif not verdict and self._is_filed_otherwise(first, second):
-            self._note(key, other, Likeness.NEAR)
-        elif (verdict := verdict or self._comparer.doubt(first, second)) or known:
-            self._note(key, other, verdict)
-
-    def _is_filed_otherwise(self, first: Traits, second: Traits) -> bool:
-        """Return whether two co-authors may have entered one work under two types. A talk and its paper are two."""
-        is_open = not _FILED_LOOSELY.isdisjoint((first.work.type, second.work.type))
-        return is_open and continuity.differ_only_in_type(first, second, self._people)
+        elif any(doubted := self._comparer.doubt(first, second, verdict)) or known:
+            self._note(key, other, *doubted)
 
     def _is_entered_again(self, first: Traits, second: Traits) -> bool:
         """Return whether one is no longer there, and the other differs from it only in how a name is written.

@@ -22,7 +22,7 @@ _FOR_READING = {
     "selection": """place INTEGER PRIMARY KEY, key TEXT, change TEXT, delivery INTEGER, remarks BLOB, fault BLOB,
         is_extra INTEGER DEFAULT 0""",
     "formed": "key TEXT PRIMARY KEY, name TEXT, members BLOB",
-    "corrected_pair": "key TEXT, other TEXT, likeness INTEGER, PRIMARY KEY (key, other)",
+    "corrected_pair": "key TEXT, other TEXT, likeness INTEGER, tie INTEGER, PRIMARY KEY (key, other)",
     "corrected_mark": "mark INTEGER, key TEXT, PRIMARY KEY (mark, key)",
 }
 

@@ -254,6 +254,44 @@ def test_decisions_stay_with_the_work_when_their_copy_becomes_another(office):
     assert [each.key for each in jalcbridge.undo_decisions(office.settings(), [1]).effects] == [COPY]
 
 
+@pytest.mark.parametrize(
+    "copy",
+    [OTHER, {"title": "砂丘の移動を十年測る", "people": ["戊井 五郎"], "date": "2001-01-02"}, {"public": False}],
+    ids=["the same other work", "a third work", "private"],
+)
+@pytest.mark.parametrize("owners", ["AB", "BA"])
+def test_a_copy_does_not_become_another_work_if_no_copy_stays_behind(office, copy, owners):
+    numbers = {"A": 301, "B": 302}
+    one, other = ({"number": numbers[owner], "owner": owner} for owner in owners)
+    office.deposit(office.save("first.jsonl", [talk(**one), talk(**other)]))
+    for key in (KEY, COPY):
+        jalcbridge.decide(key, {"publisher": "見本学会"}, office.settings())
+    later = office.save("later.jsonl", [talk(**one, **OTHER), talk(**other, **copy)])
+    for _ in range(2):
+        assert {"another-work", "another-work-waits"} & codes(office.deposit(later)[key_of(one["number"])])
+        assert office.titles() == {DOI: TITLE}
+
+
+@pytest.mark.parametrize("is_corrected", [False, True])
+def test_one_work_under_two_types_is_held_even_if_only_a_correction_shows_it(office, is_corrected):
+    office.deposit(office.save("first.jsonl", [profile("A"), talk()]))
+    key = key_of(302, "works")
+    add(office, profile("B"), talk(302, "B", kind="works", date="2013-02-03" if is_corrected else DATE))
+    if is_corrected:
+        jalcbridge.decide(key, {"date": DATE}, office.settings())
+    assert "near-duplicate" in codes(office.deposit(None, office.settings(types=["presentations", "works"]))[key])
+    assert list(office.registered()) == [DOI]
+
+
+@pytest.mark.parametrize("complete", [False, True])
+def test_an_entry_that_moves_to_another_type_with_staff_s_correction_is_held(office, complete):
+    office.deposit(office.save("first.jsonl", [profile("A"), talk(date="2013-02-03")]))
+    jalcbridge.decide(KEY, {"date": DATE}, office.settings())
+    moved = office.save("moved.jsonl", [profile("A"), talk(305, kind="misc")])
+    assert "near-duplicate" in codes(office.deposit(moved, complete=complete)[key_of(305, "misc")])
+    assert list(office.registered()) == [DOI]
+
+
 def test_a_preview_says_which_work_a_copy_stands_for_and_stores_nothing(office):
     add(office, *everything())
     preview = jalcbridge.decide(COPY, {"exclude": "yes"}, office.settings(), dry_run=True)

@@ -6,6 +6,7 @@ These rules only ever hold a record. They never merge two, nor keep two joined a
 import re
 from difflib import SequenceMatcher
 
+from jalcbridge.catalogue.copies.continuity import differ_only_in_type
 from jalcbridge.catalogue.copies.likeness import People, dois_agree, people_in_common
 from jalcbridge.catalogue.copies.resemblance import (
     dates_agree,
@@ -19,12 +20,24 @@ from jalcbridge.model.work import Work
 from jalcbridge.text import fold
 
 _ARTICLES = frozenset({"published_papers", "misc"})
+_FILED_LOOSELY = frozenset({"works", "others"})
 _TALK = "presentations"
 _YEAR = re.compile(r"(?:19|20)[0-9]{2}")
 _LONGEST_COMPARED = 300
 
 
 def may_be_one(first: Traits, second: Traits, people: People) -> bool:
+    """Return whether two records may be one work after all."""
+    return _is_filed_otherwise(first, second, people) or _is_typed_otherwise(first, second, people)
+
+
+def _is_filed_otherwise(first: Traits, second: Traits, people: People) -> bool:
+    """Return whether two co-authors may have entered one work under two types. A talk and its paper are two."""
+    is_open = first.work.type in _FILED_LOOSELY or second.work.type in _FILED_LOOSELY
+    return is_open and differ_only_in_type(first, second, people)
+
+
+def _is_typed_otherwise(first: Traits, second: Traits, people: People) -> bool:
     """Return whether two articles or two talks by the same people may be one, typed in two ways."""
     one, other = first.work, second.work
     are_articles = {one.type, other.type} <= _ARTICLES
