@@ -194,7 +194,7 @@ def _coar_types() -> dict[tuple[str, str], str]:
     return {(row["type"], subtype): row["coar_type"] for row in rows for subtype in row["subtypes"].split() or [""]}
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=256)
 def _only_named(language: str, name: Name, is_group: bool, role: str) -> Creator:
     """Return a creator of whom only one name is known, as most are. Records share it, so formats find it quickly."""
     return Creator(((language, name),), is_group, role=role)

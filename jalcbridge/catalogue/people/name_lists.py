@@ -18,7 +18,7 @@ from jalcbridge.authority.names.tidy import narrowed
 from jalcbridge.model.work import Name, Person
 from jalcbridge.text import language_of, plain
 
-_CACHED = 2048
+_CACHED = 256
 _LONGEST_CACHED = 60
 _FOOTNOTE_MARK = re.compile(r"(?i)<sup>[^<>]{0,20}</sup>|\$\^[^$]{1,20}\$|\^<[^<>]{1,20}>")
 _READING = "ja-kana"

@@ -100,7 +100,7 @@ def _cause(error: ValidationError) -> dict[str, str]:
     return {"cause": said("en"), "cause_ja": said("ja")}
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=256)
 def _creator(creator: Creator) -> jalc.Creator:
     written = [(language, name) for language, name in creator.names if len(language) == 2]
     ids = dict(creator.ids)

@@ -23,7 +23,7 @@ def write_validated(file: BinaryIO, batches: Iterable[Sequence[Content]], *, sit
     with closing(Repeats()) as repeats:
         for batch in filter(None, batches):
             body = b"".join([numbered(content_xml(content), at) + b"\n" for at, content in enumerate(batch, count + 1)])
-            if not is_clean(document := head + body + CLOSING, is_from_model=True):
+            if not _fits_schema(document := head + body + CLOSING):
                 raise InvalidXmlError("XML", next(validate(document)))
             if repeat := repeats.first_repeat([content.doi.lower() for content in batch], count + 1):
                 place, first = repeat
@@ -36,13 +36,27 @@ def write_validated(file: BinaryIO, batches: Iterable[Sequence[Content]], *, sit
     return count
 
 
-def is_clean(document: bytes, *, is_from_model: bool = False) -> bool:
-    """Return whether a whole batch passes the schema and the rules. Only a fault's line needs a closer look.
-
-    A `Content` can't be built against the rules, so XML that `is_from_model` is checked against the schema alone.
-    """
+def is_clean(document: bytes) -> bool:
+    """Return whether a whole batch passes the schema and the rules. Only a fault's line needs a closer look."""
     try:
         root = etree.fromstring(document, new_parser())
     except etree.XMLSyntaxError:
         return False
-    return compiled().validate(root) and (is_from_model or not rule_problems(root))
+    return compiled().validate(root) and not rule_problems(root)
+
+
+class _NoTree:
+    """A parser's target that keeps nothing."""
+
+    def close(self) -> None:
+        return None
+
+
+def _fits_schema(document: bytes) -> bool:
+    """Return whether XML that we wrote passes the schema. It is checked as it is parsed, which spares the tree."""
+    parser = etree.XMLParser(resolve_entities=False, schema=compiled(), target=_NoTree())
+    try:
+        etree.fromstring(document, parser)
+    except etree.XMLSyntaxError:
+        return False
+    return not parser.error_log
