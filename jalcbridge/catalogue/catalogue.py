@@ -34,7 +34,7 @@ from jalcbridge.store.witness import Hidden
 Progress = Callable[[str, int, int | None], object]
 
 _NEW_INTAKE = "INSERT INTO intake (at, last_decision) SELECT ?, max(id) FROM decision"
-_READ_TOGETHER = 200
+_READ_TOGETHER = 50
 _KEPT_NOTICES = 100
 
 

@@ -35,7 +35,7 @@ DERIVED_TABLES = (
     "person_alias",
     "person_label",
 )
-_PAGE = 200
+_PAGE = 64
 
 
 def number_of(text: str) -> int:
@@ -109,16 +109,15 @@ class Index:
     def _index(self, page: list[Any]) -> None:
         """Each step does the whole page before the next starts, which keeps its code in the CPU's cache."""
         rows = [row for row in page if row[2]]
-        works = [_tidied(decode_work(row[2])) for row in rows]
-        tidied = [
-            (row[0], work.date, data if (data := encode(work)) != row[2] else None)
-            for row, work in zip(rows, works, strict=True)
-        ]
+        works, tidied = [], []
+        for row in rows:
+            works.append(work := _tidied(stored := decode_work(row[2])))
+            tidied.append((row[0], work.date, None if work == stored else encode(work)))
         self._db.executemany("REPLACE INTO tidied VALUES (?, ?, ?)", tidied)
         described = [(row[0], work) for row, work in zip(rows, works, strict=True)]
         for item, key, _, presence, _ in page if len(rows) < len(page) else ():
-            if presence == Presence.PRIVATE and (work := self._published.description(key)):
-                described.append((item, work))  # JaLC goes on showing it, and it must not get a second DOI.
+            if presence == Presence.PRIVATE and (sent := self._published.description(key)):
+                described.append((item, sent))  # JaLC goes on showing it, and it must not get a second DOI.
         marks = [(number_of(mark), item) for item, work in described for mark in marks_of(traits_of(work))]
         self._db.executemany("INSERT INTO new_blocking VALUES (?, ?)", marks)
         standing = [(row[0], work) for row, work in zip(rows, works, strict=True) if not (row[3] or row[4])]

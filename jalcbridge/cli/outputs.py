@@ -7,8 +7,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import msgspec
-
 from jalcbridge.cli import terminal
 from jalcbridge.configuration import FILE_NAME
 from jalcbridge.errors import OutputError
@@ -93,6 +91,8 @@ def report_writer(path: Path | None) -> Iterator[Callable[["Record"], object]]:
     if path is None:
         yield lambda record: None
         return
+    from jalcbridge.model.record import report_line
+
     lang = terminal.language()
     with file_for(path) as target, atomic_write(target) as file:
-        yield lambda record: file.write(msgspec.json.encode(record.as_dict(lang)) + b"\n")
+        yield lambda record: file.write(report_line(record, lang))

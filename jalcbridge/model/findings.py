@@ -10,7 +10,7 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
-from msgspec import Struct
+from msgspec import Raw, Struct, json
 
 from jalcbridge.messages import LOCALE_DIR, Lang, Message, catalogue
 
@@ -34,7 +34,7 @@ def declared_findings() -> dict[str, dict[str, Any]]:
     return {name: entry for area in areas for name, entry in catalogue(f"findings/{area}").items()}
 
 
-class Finding(Struct, Message, frozen=True, omit_defaults=True):
+class Finding(Struct, Message, frozen=True, omit_defaults=True, cache_hash=True):
     """One thing to know about a record. An `error` blocks it; a `warning` or `info` does not."""
 
     id: str
@@ -51,25 +51,26 @@ class Finding(Struct, Message, frozen=True, omit_defaults=True):
 
     @property
     def severity(self) -> Severity:
-        severity: Severity = self.wording["severity"]
+        severity: Severity = declared_findings()[self.id]["severity"]
         return severity
 
     @property
     def needs_approval(self) -> bool:
         """Whether production holds the record back until staff approve it."""
-        return bool(self.wording.get("hold"))
+        return bool(declared_findings()[self.id].get("hold"))
 
     def label(self, lang: Lang = "en") -> str:
         """The cause in a few words, the same for every record."""
         return str(self.wording["label"][lang])
 
     def as_dict(self, lang: Lang = "en") -> dict[str, str]:
-        return dict(_described(self, lang))
+        return {"code": self.code, "severity": self.severity, "field": self.field, "message": self.message(lang)}
 
 
-@lru_cache(maxsize=1024)
-def _described(found: Finding, lang: Lang) -> dict[str, str]:
-    return {"code": found.code, "severity": found.severity, "field": found.field, "message": found.message(lang)}
+@lru_cache(maxsize=4096)
+def finding_json(found: Finding, lang: Lang) -> Raw:
+    """Return `as_dict` as JSON. Most records repeat the findings of others."""
+    return Raw(json.encode(found.as_dict(lang)))
 
 
 def finding(finding_id: str, field: str = "", /, **params: object) -> Finding:

@@ -1,12 +1,13 @@
 """What became of one source record."""
 
+from collections.abc import Sequence
 from typing import Literal
 
-from msgspec import Struct
+from msgspec import Struct, json
 
 from jalcbridge.formats.jalc.model import Content
 from jalcbridge.messages import Lang
-from jalcbridge.model.findings import Finding, Outcome
+from jalcbridge.model.findings import Finding, Outcome, finding_json
 from jalcbridge.model.resource import Resource
 from jalcbridge.model.work import Work
 
@@ -45,15 +46,24 @@ class Record(Struct, gc=False):
 
     def as_dict(self, lang: Lang = "en") -> dict[str, object]:
         """One line of the report."""
-        line: dict[str, object] = {
-            "key": self.key,
-            "outcome": self.outcome.value,
-            "doi": self.doi,
-            "findings": [finding.as_dict(lang) for finding in self.findings],
-        }
-        if self.change:
-            line["change"] = self.change
-        if self.work:
-            line["title"] = next(iter(self.work.titles.values()), None)
-            line["origin"] = self.work.origin
-        return line
+        return _line(self, [finding.as_dict(lang) for finding in self.findings])
+
+
+def report_line(record: Record, lang: Lang) -> bytes:
+    """Return `as_dict` as a line of JSON."""
+    return json.encode(_line(record, [finding_json(each, lang) for each in record.findings])) + b"\n"
+
+
+def _line(record: Record, findings: Sequence[object]) -> dict[str, object]:
+    line: dict[str, object] = {
+        "key": record.key,
+        "outcome": str(record.outcome),
+        "doi": record.doi,
+        "findings": findings,
+    }
+    if record.change:
+        line["change"] = record.change
+    if record.work:
+        line["title"] = next(iter(record.work.titles.values()), None)
+        line["origin"] = record.work.origin
+    return line

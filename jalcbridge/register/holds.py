@@ -17,8 +17,9 @@ def holds_of(
     """
     if record.outcome is not Outcome.READY:
         return ()
-    warnings = [each for each in (*record.findings, *also) if each.needs_approval]
-    unanswered = tuple(each for each in warnings if not _is_answered(each, record, approve))
+    unanswered = tuple([each for each in (*record.findings, *also) if each.needs_approval])
+    if approve or record.answered:
+        unanswered = tuple(each for each in unanswered if not _is_answered(each, record, approve))
     return () if unanswered and record.doi and is_registered(record.doi) else unanswered
 
 

@@ -23,11 +23,11 @@ _LONGEST_PUBLISHER = 1000
 class Ownership:
     def __init__(self, settings: Settings, decisions: DecisionIndex, organisations: Organisations) -> None:
         self._settings, self._organisations = settings, organisations
-        self._journals = VenueTable((each, True) for each in settings.journals)
+        self._journals = VenueTable((each, True) for each in settings.journals) or None
         said = (each for each in decisions.general if each.what == "journal" and not each.undone_at)
         standing = decisions.for_all("journal")
-        self._answers: VenueTable[JournalAnswer] = VenueTable(
-            (each.key, each.value) for each in said if standing.get(each.key) is each
+        self._answers: VenueTable[JournalAnswer] | None = (
+            VenueTable((each.key, each.value) for each in said if standing.get(each.key) is each) or None
         )
         self.is_us = lru_cache(maxsize=4096)(self._names_us)
 

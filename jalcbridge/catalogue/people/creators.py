@@ -38,7 +38,7 @@ class CreatorResolver:
         people = [byline.person for byline in bylines]
         if work.owner_role == "principal":
             _put_principal_first(people, work, owners)
-        if whole := [person.names for person in people if _is_undivided(person)]:
+        if whole := _undivided(people):
             findings += _not_divided(whole)
         return people, findings
 
@@ -120,11 +120,15 @@ def _put_principal_first(people: list[Person], work: Work, owners: Sequence[Prof
         people.sort(key=lambda person: not person.is_principal)
 
 
-def _is_undivided(person: Person) -> bool:
-    for name in person.names.values():
-        if not name.family:
-            return not person.is_group
-    return False
+def _undivided(people: list[Person]) -> list[dict[str, Name]]:
+    """Return the names of each person who has one with no family part."""
+    found = []
+    for person in people:
+        for name in person.names.values():
+            if not (name.family or person.is_group):
+                found.append(person.names)
+                break
+    return found
 
 
 def _not_divided(people: list[dict[str, Name]]) -> list[Finding]:

@@ -139,11 +139,12 @@ def find_coauthors(
         (byline, key)
         for byline in bylines
         if not byline.person.researcher and not byline.person.is_group
-        for key in {bearer(mention.key) for mention in byline.mentions}
-        if key
+        for mention in byline.mentions
+        if (key := bearer(mention.key))
     ]
     if not found:
         return []
+    found = list({(id(byline), key): (byline, key) for byline, key in found}.values())
     times = Counter([key for _, key in found] + [each.person.researcher for each in bylines] + [o.key for o in owners])
     per_byline = Counter(id(byline) for byline, _ in found)
     strangers = []

@@ -43,15 +43,13 @@ def content_of(resource: Resource) -> tuple[jalc.Content | None, list[Finding]]:
         content = jalc.Content(
             doi=resource.doi,
             url=resource.url,
-            titles=tuple(
-                [jalc.Title(title=title, subtitle=subtitles.get(lang), lang=lang or None) for lang, title in titles]
-            ),
+            titles=[{"title": title, "subtitle": subtitles.get(lang), "lang": lang or None} for lang, title in titles],
             creators=tuple(map(_creator, resource.creators)),
             publication_date=_date(resource.date),
             publisher=_publisher(*publisher),
             edition=_edition(resource) if resource.is_manuscript or resource.files else None,
             relations=_relations(resource.relations, findings) if resource.relations else (),
-            alternate_identifier=jalc.AlternateIdentifier(value=resource.key, type=resource.key.partition(":")[0]),
+            alternate_identifier={"value": resource.key, "type": resource.key.partition(":")[0]},
             content_language=resource.language or None,
             funds=funds,
         )
@@ -62,7 +60,7 @@ def content_of(resource: Resource) -> tuple[jalc.Content | None, list[Finding]]:
 
 def _in_order(texts: Texts, first: str) -> Texts:
     """Return the texts with the work's own language first, else Japanese."""
-    if len(texts) < 2:
+    if len(texts) < 2 or (len(texts) == 2 and texts[0][0] == first):
         return texts
     return tuple(sorted(texts, key=lambda entry: (entry[0] != first, entry[0] != "ja", entry[0])))
 
@@ -85,7 +83,7 @@ def _faults(resource: Resource, publisher: str) -> list[Finding]:
 def _refusal(error: ValidationError) -> Finding:
     fault = error.errors()[0]
     field = str(fault["loc"][0]) if error.title == "Content" and fault["loc"] else error.title
-    is_creator = error.title in ("Creator", "CreatorName", "ResearcherId")
+    is_creator = error.title in ("Creator", "ResearcherId")
     staff_field = "creators" if is_creator else _STAFF_FIELDS.get(field, field)
     return finding("value-refused", staff_field, value=str(fault["input"])[:80], **_cause(error))
 
@@ -103,29 +101,28 @@ def _cause(error: ValidationError) -> dict[str, str]:
 @lru_cache(maxsize=256)
 def _creator(creator: Creator) -> jalc.Creator:
     written = [(language, name) for language, name in creator.names if len(language) == 2]
-    ids = dict(creator.ids)
     return jalc.Creator(
-        names=tuple(
-            [
-                jalc.CreatorName(
-                    first_name=name.given or name.family,
-                    last_name=(name.given and name.family) or None,
-                    suffix=None if name.given.endswith(creator.suffix) else creator.suffix,
-                    lang=language or None,
-                )
-                for language, name in written or [("", creator.names[0][1])]
-            ]
-        ),
+        names=[
+            {
+                "first_name": name.given or name.family,
+                "last_name": (name.given and name.family) or None,
+                "suffix": None if name.given.endswith(creator.suffix) else creator.suffix,
+                "lang": language or None,
+            }
+            for language, name in written or [("", creator.names[0][1])]
+        ],
         type="institute" if creator.is_group else "person",
         affiliations=tuple(map(_affiliation, creator.affiliations)),
-        researcher_ids=tuple(
-            [
-                jalc.ResearcherId(value=base + quote(ids[scheme]), type=kind)
-                for scheme, (kind, base) in ID_FORMS.items()
-                if scheme in ids
-            ]
-        ),
+        researcher_ids=_researcher_ids(dict(creator.ids)) if creator.ids else (),
     )
+
+
+def _researcher_ids(ids: dict[str, str]) -> list[jalc.ResearcherId]:
+    return [
+        jalc.ResearcherId(value=base + quote(ids[scheme]), type=kind)
+        for scheme, (kind, base) in ID_FORMS.items()
+        if scheme in ids
+    ]
 
 
 @lru_cache(maxsize=4096)

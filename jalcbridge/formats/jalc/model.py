@@ -5,6 +5,7 @@ Whatever can be built is valid: a wrong value raises pydantic's `ValidationError
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from operator import attrgetter
 from typing import Annotated, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
@@ -18,6 +19,7 @@ from jalcbridge.model.relations import RELATIONS, relation_type_problem
 Language = Annotated[str, one_of(LANGUAGE_CODES, "a two-letter ISO 639-1 code, such as ja or en")]
 _AsciiIdentifier = Annotated[str, half_width(limits.MAX_IDENTIFIER)]
 _AffiliationSequence = Annotated[int, Field(ge=1, le=99_999)]
+_sequence, _lang = attrgetter("sequence"), attrgetter("lang")
 
 
 class _Element(BaseModel):
@@ -60,7 +62,7 @@ _Numbered = TypeVar("_Numbered", "Creator", "CreatorAffiliation")
 
 def _one_a_language(forms: _Translated) -> _Translated:
     if len(forms) > 1:
-        for _, problem in rules.language_problems([form.lang for form in forms]):
+        for _, problem in rules.language_problems([*map(_lang, forms)]):
             _refuse(problem)
     return forms
 
@@ -133,7 +135,7 @@ class ResearcherId(_Identifier):
 
 
 def _affiliations(items: tuple[CreatorAffiliation, ...]) -> tuple[CreatorAffiliation, ...]:
-    if not any(item.sequence for item in items):
+    if not any(map(_sequence, items)):
         return items
     _one_a_language_in_each_institution(
         (item.sequence or place, name) for place, item in enumerate(items, 1) for name in item.names
@@ -158,7 +160,7 @@ class Creator(_Element):
 
 
 def _creators(items: tuple[Creator, ...]) -> tuple[Creator, ...]:
-    if not any(item.sequence for item in items):
+    if not any(map(_sequence, items)):
         return items
     sequences = {item.sequence or place for place, item in enumerate(items, 1)}
     if len(sequences) < len(items) or 1 not in sequences:

@@ -54,7 +54,7 @@ class _NoTree:
 
 def _fits_schema(document: bytes) -> bool:
     """Return whether XML that we wrote passes the schema. It is checked as it is parsed, which spares the tree."""
-    parser = etree.XMLParser(resolve_entities=False, schema=compiled(), target=_NoTree())
+    parser = etree.XMLParser(resolve_entities=False, schema=compiled(), target=_NoTree())  # type: ignore[arg-type]
     try:
         etree.fromstring(document, parser)
     except etree.XMLSyntaxError:
