@@ -341,8 +341,9 @@ class Intake:
         return not any(replaces_everything(tidy(work), tidy(each), self._people) for each in works)
 
     def _one_of(self, step: list[Version], old: Version | None) -> Version:
+        known = [*step, *filter(None, [old]), *(each for each in self._standing if each.presence in _WITHDRAWN)]
         for each in step:
-            each.owner = each.owner or next((other.owner for other in (*step, old) if other and other.owner), "")
+            each.owner = each.owner or next((other.owner for other in known if other.owner), "")
         if len(step) > 1:
             fullest = min(step, key=_count_unstated)
             step = [filled(each, fullest) for each in step]

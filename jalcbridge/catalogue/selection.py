@@ -78,13 +78,13 @@ class Selection:
     def add(self, keys: Iterable[str], *, is_extra: bool = False, change: ItemChange | None = None) -> None:
         """Choose further records, after the others. A key that is chosen already, or is no record's, is passed over.
 
-        An extra one is there only since the input may have changed it. It may be the standing record of a refused key.
+        An extra one is there only since the input may have changed it. A refused key brings its standing record.
         """
         rest = iter(keys)
         while not self._is_everything and (rows := [(key, is_extra, change) for key in islice(rest, _ADDED_TOGETHER)]):
             self._db.executemany(
                 f"""INSERT INTO selection (key, is_extra, change) SELECT ?1, ?2, ?3
-                WHERE NOT EXISTS (SELECT 1 FROM selection WHERE key = ?1 AND NOT (?2 AND fault NOT NULL))
+                WHERE NOT EXISTS (SELECT 1 FROM selection WHERE key = ?1 AND fault IS NULL)
                 AND EXISTS (SELECT 1 FROM item WHERE key = ?1 AND {_IS_RECORD} AND NOT is_former)""",
                 rows,
             )

@@ -349,6 +349,22 @@ def test_8_a_refused_work_is_told_of_until_it_is_settled(office, answer):
     assert "another-work-waits" not in codes(office.deposit(None)[key_of(301)])
 
 
+def test_8_a_new_copy_gets_its_doi_although_the_first_copy_s_key_is_refused(office):
+    jalcbridge.add(office.save("first.jsonl", [talk()]), office.settings())
+    later = office.save("later.jsonl", [talk(**OTHER), talk(302, "B")])
+    with jalcbridge.convert(later, office.settings()) as conversion:
+        assert sorted(each.outcome for each in conversion.records()) == ["blocked", "ready", "skipped"]
+    office.deposit(later)
+    assert office.titles() == {DOI: TITLE}
+
+
+def test_a_table_that_shows_a_private_record_again_leaves_it_its_owner(office):
+    alone = {"title": "砂丘の移動を十年測る", "date": "2024-05-06"}
+    jalcbridge.add(office.save("first.jsonl", [*of_a(), profile("B"), talk(304, "B", public=False)]), office.settings())
+    with jalcbridge.convert(office.save("again.csv", [talk(), talk(304, **alone)]), office.settings()) as conversion:
+        assert conversion.record(key_of(304)).work.presumed_owner == "researchmap:researchers:R02"
+
+
 ANYWHERE = pytest.mark.parametrize("to", ["production", QUEUE], ids=["production", "no holds"])
 
 
