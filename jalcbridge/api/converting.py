@@ -87,20 +87,28 @@ class Conversion(Closable):
         return chain.from_iterable(self._pages())
 
     def _pages(self) -> Iterator[list[Record]]:
-        """Each step does a page of records before the next step starts, which keeps its code in the CPU's cache."""
+        """Each step does a page of records before the next step starts, which keeps its code in the CPU's cache.
+
+        Nothing here holds on to a page, so the next one is made in the same memory.
+        """
         done, pages = 0, self._catalogue.selection.pages()
-        while True:
+
+        def next_page() -> list[Record] | None:
+            nonlocal done
+            if done and self._progress:
+                self._progress("converting", done, self.count)
             with working_space(), self._database.reading():
                 if (page := next(pages, None)) is None:
-                    return
+                    return None
                 records = self._records([each.source for each in page])
             for record, (_, remarks, change) in zip(records, page, strict=True):
                 record.change = change
                 if remarks:
                     record.findings = [*record.findings, *remarks]
-            yield records
-            if self._progress:
-                self._progress("converting", done := done + len(page), self.count)
+            done += len(page)
+            return records
+
+        return iter(next_page, None)
 
     def _records(self, sources: list[Work | Omitted]) -> list[Record]:
         records = records_of(self._resolver, sources)
@@ -153,15 +161,13 @@ class Conversion(Closable):
         """
         require_direct(self._settings)
 
-        def batches() -> Iterator[list[Content]]:
-            for page in self._pages():
-                if each:
-                    for record in page:
-                        each(record)
-                if ready := [record.content for record in page if record.content]:
-                    yield ready
+        def ready(page: list[Record]) -> list[Content]:
+            if each:
+                for record in page:
+                    each(record)
+            return [record.content for record in page if record.content]
 
-        rest = batches()
+        rest = filter(None, map(ready, self._pages()))
         if not (first := next(rest, None)):
             return 0
         try:

@@ -123,6 +123,7 @@ class Catalogue:
             with self.database.reading():
                 staging.add(batch)
             progress("reading", done := done + len(batch), None)
+            batch.clear()  # The next is then read into the same memory.
         with self.database.reading():
             staging.finish()
         return staging

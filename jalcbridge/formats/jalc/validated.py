@@ -21,19 +21,24 @@ def write_validated(file: BinaryIO, batches: Iterable[Sequence[Content]], *, sit
     head, count = opening(site_id), 0
     file.write(head)
     with closing(Repeats()) as repeats:
-        for batch in filter(None, batches):
-            body = b"".join([numbered(content_xml(content), at) + b"\n" for at, content in enumerate(batch, count + 1)])
+        for dois, records in map(_written, filter(None, batches)):
+            body = b"\n".join([*map(numbered, records, range(count + 1, count + 1 + len(dois))), b""])
             if not _fits_schema(document := head + body + CLOSING):
                 raise InvalidXmlError("XML", next(validate(document)))
-            if repeat := repeats.first_repeat([content.doi.lower() for content in batch], count + 1):
+            if repeat := repeats.first_repeat(list(map(str.lower, dois)), count + 1):
                 place, first = repeat
-                doi = batch[place - count - 1].doi
+                doi = dois[place - count - 1]
                 params = parameters(value=doi, first=first)
                 raise InvalidXmlError("XML", Fault("repeated-doi", place, "doi", params, doi=doi))
-            count += len(batch)
+            count += len(dois)
             file.write(body)
     file.write(CLOSING)
     return count
+
+
+def _written(batch: Sequence[Content]) -> tuple[list[str], list[str]]:
+    """Return each record's DOI and XML."""
+    return [content.doi for content in batch], list(map(content_xml, batch))
 
 
 def is_clean(document: bytes) -> bool:
