@@ -5,10 +5,21 @@ import zipfile
 from pathlib import Path
 
 from reportlab.pdfbase import pdfmetrics
-from reportlab.pdfbase.cidfonts import UnicodeCIDFont
+from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.pdfgen.canvas import Canvas
 
-pdfmetrics.registerFont(UnicodeCIDFont("HeiseiMin-W3"))
+_FONT = TTFont("Embedded", "Vera.ttf")
+pdfmetrics.registerFont(_FONT)
+
+
+def _font_for(text):
+    """Return a font that draws the text on any machine, with an M for each letter that it lacks.
+
+    PDFium passes over some text that it can't draw, so a font that is only named would need a Japanese one installed.
+    """
+    for table in (_FONT.face.charToGlyph, _FONT.face.charWidths):
+        table.update({ord(letter): table[ord("M")] for letter in text if ord(letter) not in table})
+    return "Helvetica" if text.isascii() else _FONT.fontName
 
 
 def pdf(name, *lines, pages=1, **options):
@@ -17,7 +28,7 @@ def pdf(name, *lines, pages=1, **options):
     canvas = Canvas(stream, invariant=True, **options)
     for line in lines:
         text, size = (line, 10) if isinstance(line, str) else line
-        canvas.setFont("Helvetica" if text.isascii() else "HeiseiMin-W3", size)
+        canvas.setFont(_font_for(text), size)
         canvas.drawString(40, top := top - 2 * size, text)
     canvas.rect(10, 10, 100, 100, fill=1)
     for _ in range(pages):
