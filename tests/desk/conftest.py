@@ -1,6 +1,9 @@
 from contextlib import closing
+from functools import partial
 
 import pytest
+from flask import Flask
+from jinja2 import FileSystemBytecodeCache
 from support.browser import CHROMIUM, launched
 from support.desk import EXPORT, FOUR, Visitor
 from support.public_services import Services
@@ -9,6 +12,15 @@ from jalcbridge.configuration import Configuration
 from jalcbridge.desk.server import serve
 from jalcbridge.desk.session import Session
 from jalcbridge.register.jalc.credentials import Credentials
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _templates_compiled_once(tmp_path_factory):
+    """Each test has an application of its own, and compiling its templates would be much of its cost."""
+    cache = FileSystemBytecodeCache(str(tmp_path_factory.mktemp("templates")))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Flask, "jinja_environment", partial(Flask.jinja_environment, bytecode_cache=cache))
+        yield
 
 
 @pytest.fixture
