@@ -166,7 +166,8 @@ class Items:
         return bool(self._db.execute("SELECT 1 FROM own_doi LIMIT 1").fetchone())
 
     def projects_of(self, keys: Iterable[str]) -> list[str]:
-        return self._linked("SELECT project FROM output WHERE output = ?", filter(self._outputs.may_hold, keys))
+        linked = list(filter(self._outputs.may_hold, keys))
+        return self._linked("SELECT project FROM output WHERE output = ?", linked) if linked else []
 
     def outputs_of(self, keys: Iterable[str]) -> list[str]:
         return self._linked("SELECT output FROM output WHERE project = ?", keys)

@@ -1,6 +1,5 @@
 """A selected work as a `Resource`, apart from its relations to the other works of the run."""
 
-from collections.abc import Iterable
 from functools import cache, lru_cache
 from typing import NamedTuple
 
@@ -76,7 +75,7 @@ class Describer:
         people, notes = self.affiliations.resolve(people, work.date, work.host, projects)
         editor = correcting.ListEditor(decided)
         people, doubts = editor.creators(people, [*doubts, *notes], self._decisions, self._identified)
-        grants = editor.grants(_grants(work, projects))
+        grants = editor.grants(_grants(work, projects) if work.grants or projects else [])
         findings = [*work.findings, *doubts, *editor.findings]
         if assignment.holder and not assignment.registered:
             findings.append(finding("doi-taken", "doi", doi=assignment.doi, key=assignment.holder))
@@ -119,8 +118,8 @@ class Describer:
             funding=funding,
             licence=work.licence and plain(work.licence),
             rights=_texts(work.rights),
-            links=tuple([Page(link.url, link.role) for link in work.links if link.role not in _FILES]),
-            files=tuple([_file(link) for link in work.links if link.role in _FILES]),
+            links=_pages(work.links) if work.links else (),
+            files=tuple([_file(link) for link in work.links if link.role in _FILES]) if work.links else (),
             findings=(*findings, *remarks),
         )
         resolved = replace(work, creators=people, grants=[grant for grant, _ in grants], findings=findings)
@@ -130,19 +129,21 @@ class Describer:
         return self.affiliations.resolve([Person(affiliations=places)], "")[0][0].affiliations
 
     def _creators(self, selection: Selection, people: list[Person]) -> tuple[Creator, ...]:
-        roles = {
-            owners[0].key: copy.contribution
-            for copy in selection.copies
-            if copy.contribution and len(owners := self._directory.owners(copy)) == 1
-        }
+        roles: dict[str, str] = {}
+        stated: dict[Name | None, Name] = {}
+        for copy in selection.copies:
+            if copy.contribution and len(owners := self._directory.owners(copy)) == 1:
+                roles[owners[0].key] = copy.contribution
+        for each in selection.work.creators:
+            stated |= _reading(each.names)
         usual = "inventor" if selection.work.type == "industrial_property_rights" else ""
-        stated = {name: kana for each in selection.work.creators for name, kana in _reading(each.names).items()}
         creators = []
         for person in people:
             names, key = person.names, person.researcher
             is_known = key or stated or person.ids or person.affiliations or person.role or person.is_principal
             if len(names) == 1 and not (is_known or person.suffix):
-                creators.append(_only_named(*names, *names.values(), person.is_group, usual))
+                ((language, name),) = names.items()
+                creators.append(_only_named(language, name.family, name.given, person.is_group, usual))
                 continue
             reading = (self._readings(key) | stated if key else stated).get(names.get("ja")) if key or stated else None
             if _READING in names and len(names) > 1:
@@ -158,13 +159,14 @@ class Describer:
         return _reading(researcher.names) if (researcher := self._directory.get(key)) else {}
 
     def _owners(self, work: Work) -> tuple[Owner, ...]:
-        departments = self.affiliations.departments
-        known = [
-            Owner(each.key, tuple(each.names.items()), departments(each.key, work.date))
-            for each in self._directory.owners(work)
-        ]
-        unknown: Iterable[str] = work.owners if len(known) < len(work.owners) else ()
-        return (*known, *[Owner(key) for key in unknown if not self._directory.get(key)])
+        owners = []
+        for each in self._directory.owners(work):
+            owners.append(
+                Owner(each.key, tuple(each.names.items()), self.affiliations.departments(each.key, work.date))
+            )
+        if len(owners) < len(work.owners):
+            owners += [Owner(key) for key in work.owners if not self._directory.get(key)]
+        return tuple(owners)
 
     def _degree(self, work: Work) -> Degree | None:
         if not (degree := work.degree):
@@ -195,9 +197,9 @@ def _coar_types() -> dict[tuple[str, str], str]:
 
 
 @lru_cache(maxsize=256)
-def _only_named(language: str, name: Name, is_group: bool, role: str) -> Creator:
+def _only_named(language: str, family: str, given: str, is_group: bool, role: str) -> Creator:
     """Return a creator of whom only one name is known, as most are. Records share it, so formats find it quickly."""
-    return Creator(((language, name),), is_group, role=role)
+    return Creator(((language, Name(family, given)),), is_group, role=role)
 
 
 def _reading(names: dict[str, Name]) -> dict[Name | None, Name]:
@@ -218,6 +220,10 @@ def _conference(work: Work) -> Conference:
     if not (work.event_place or work.event_start or work.event_end):
         return _UNKNOWN_CONFERENCE
     return Conference(_texts(work.event_place), _date(work.event_start), _date(work.event_end))
+
+
+def _pages(links: list[Link]) -> tuple[Page, ...]:
+    return tuple([Page(link.url, link.role) for link in links if link.role not in _FILES])
 
 
 def _file(link: Link) -> File:

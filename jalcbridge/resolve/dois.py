@@ -30,10 +30,15 @@ class LandingUrls:
         ]
 
     def url(self, key: str, doi: str) -> str:
-        *_, kind, number = ["", *key.split(":", 2)]
-        values = {"doi": doi, "suffix": doi.partition("/")[2], "type": kind, "id": number}
-        return self._start + "".join([_quoted(values[name]) + after for name, after in self._parts])
+        url = self._start
+        for name, after in self._parts:
+            value = _value(name, key, doi)
+            url += (value if _NEEDS_NO_QUOTING(value) else quote(value)) + after
+        return url
 
 
-def _quoted(text: str) -> str:
-    return text if _NEEDS_NO_QUOTING(text) else quote(text)
+def _value(placeholder: str, key: str, doi: str) -> str:
+    if placeholder in ("suffix", "doi"):
+        return doi if placeholder == "doi" else doi.partition("/")[2]
+    *_, kind, number = ["", *key.split(":", 2)]
+    return kind if placeholder == "type" else number

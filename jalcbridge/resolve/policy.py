@@ -1,6 +1,8 @@
 """Who gets a DOI: the reasons to skip a work, and the warnings that production waits for staff to approve."""
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
+from itertools import repeat
 
 from jalcbridge.decisions.decided import Decided
 from jalcbridge.model.attachment import MANUSCRIPTS, Attachment
@@ -67,21 +69,27 @@ def cautions(
     settings: Settings,
     is_here: Callable[[Affiliation, str], bool],
     has_file: bool,
-    is_ours: Callable[[], bool],
+    is_ours: bool,
 ) -> list[Finding]:
     """Return the warnings for a work whose creators and their affiliations are resolved."""
     findings = []
     institution = settings.institution or settings.publisher
     is_project = work.type == PROJECT
-    places = [
-        place for person in work.creators if person.is_principal or not is_project for place in person.affiliations
-    ]
+    places: list[Affiliation] = []
+    for person in work.creators:
+        if person.is_principal or not is_project:
+            places += person.affiliations
     if is_project and work.host and not places:
         places = [work.host]
-    if not any(is_here(place, institution) for place in places) and not is_ours():
-        variant = "other-institution.project" if is_project else "other-institution"
-        findings.append(Finding(variant, "creators", (("institution", institution),)))
+    if not (is_ours or any(map(is_here, places, repeat(institution)))):
+        findings.append(_elsewhere(institution, is_project))
     offers = has_file or work.links or decided.adds_relation
     if settings.generated_pages and not (decided.url or work.landing_url or offers):
         findings.append(_NOTHING_TO_OFFER)
     return findings
+
+
+@lru_cache(maxsize=8)
+def _elsewhere(institution: str, is_project: bool) -> Finding:
+    variant = "other-institution.project" if is_project else "other-institution"
+    return finding(variant, "creators", institution=institution)

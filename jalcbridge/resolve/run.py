@@ -242,35 +242,21 @@ class Resolver:
         if isinstance(described, Finding):
             return Resolution(key, keys, reasons or [described], selection.work, None, *staff)
         work, resource, _ = self._related(selection, described)
-        resource = self._moved(selection, self._lifted(selection, resource))
+        resource = self._moved(selection, self._lifted(selection, resource) if self._floors else resource)
         if selection.files:
             resource = self._with_files(selection, resource)
         if reasons:
             return Resolution(key, keys, reasons, selection.work, resource, *staff)
-        has_file = bool(selection.files)
-        ownership, decided = self.ownership, selection.decided
+        ownership, decided, files = self.ownership, selection.decided, selection.files
+        is_ours, is_here = ownership.is_ours(work, decided, files), self._describer.affiliations.is_here
         cautions = policy.class_warnings(resource, is_answered=ownership.answer(work) in _SETTLING)
-        cautions += policy.cautions(
-            work,
-            decided,
-            self._settings,
-            self._describer.affiliations.is_here,
-            has_file,
-            lambda: ownership.is_ours(work, decided, selection.files),
-        )
-        if resource.is_publisher_assumed and self._is_anothers(selection, cautions):
+        cautions += policy.cautions(work, decided, self._settings, is_here, bool(files), is_ours)
+        if resource.is_publisher_assumed and not is_ours and _is_anothers(selection, cautions):
             cautions.append(assumption(work))
-        cautions += doubts_of(work, selection.decided, self.today)
+        cautions += doubts_of(work, decided, self.today)
         if resource.other_dois and not resource.is_manuscript:
             cautions.append(finding("second-doi", "doi", ours=resource.doi, theirs=resource.other_dois[0]))
         return Resolution(key, keys, [], work, resource, *staff, cautions, self._selector.lookalikes(selection))
-
-    def _is_anothers(self, selection: Selection, cautions: list[Finding]) -> bool:
-        """Return whether nothing makes the institution a work's publisher. A project that is based here is ours."""
-        work, decided = selection.work, selection.decided
-        if work.type == PROJECT and not any(each.code == "other-institution" for each in cautions):
-            return False
-        return decided.get("publisher") is None and not self.ownership.is_ours(work, decided, selection.files)
 
     def _with_files(self, selection: Selection, resource: Resource) -> Resource:
         blobs = None if self.withholds_files(selection.group) else self._blobs
@@ -353,6 +339,13 @@ class Resolver:
         target = _Target(doi, bool(work.dois), page)
         self._db.execute("INSERT OR IGNORE INTO targets VALUES (?, ?, ?, ?)", (work.key, *target))
         return target
+
+
+def _is_anothers(selection: Selection, cautions: list[Finding]) -> bool:
+    """Return whether a work that is not ours is left with no publisher. A project that is based here has one."""
+    if selection.work.type == PROJECT and not any(each.code == "other-institution" for each in cautions):
+        return False
+    return selection.decided.get("publisher") is None
 
 
 def _own_url(decided: Decided, stated: str) -> tuple[int, str]:

@@ -71,7 +71,7 @@ def date_problem(year: int, month: int | None, day: int | None) -> str:
 
 def language_problems(languages: Sequence[str | None]) -> list[tuple[int, str]]:
     """Where one thing is given several times, the place of each that has no language or repeats one."""
-    if len(languages) < 2:
+    if len(languages) < 2 or (len(set(languages)) == len(languages) and None not in languages):
         return []
     problems, seen = [], set()
     for place, language in enumerate(languages):
