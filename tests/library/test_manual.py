@@ -123,7 +123,36 @@ def test_every_setting_is_explained():
     assert jalcbridge.Settings(**tomllib.loads(blocks(page, "toml")[0])).prefix == "10.99999"
 
 
+def prose(page):
+    return re.sub(r"^```.*?^```", "", page.read_text(encoding="utf-8"), flags=re.MULTILINE | re.DOTALL)
+
+
+def anchors(page):
+    """Return the anchors that GitHub gives the page's headings."""
+    found = []
+    for heading in re.findall(r"^#+ (.+)", prose(page), re.MULTILINE):
+        anchor = re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
+        found.append(next(each for each in (anchor, *(f"{anchor}-{n}" for n in range(1, 99))) if each not in found))
+    return found
+
+
+def broken_links(page):
+    def leads_somewhere(link):
+        name, _, anchor = link.partition("#")
+        target = page.parent / name if name else page
+        return target.exists() and (not anchor or anchor in anchors(target))
+
+    return [link for link in re.findall(r"\]\((?!https?:)([^)]+)\)", prose(page)) if not leads_somewhere(link)]
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    assert broken_links(page) == []
+
+
+def test_a_missing_page_or_heading_is_noticed(tmp_path):
+    (tmp_path / "b.md").write_text("# JaLC's `queue`\n## 設定\n## 設定\n```sh\n# comment\n```\n", encoding="utf-8")
+    good = ["b.md", "#top", "b.md#jalcs-queue", "b.md#設定-1"]
+    bad = ["c.md", "#設定", "b.md#comment", "b.md#設定-2"]
+    (tmp_path / "a.md").write_text("# Top\n" + " ".join(f"[x]({link})" for link in good + bad), encoding="utf-8")
+    assert broken_links(tmp_path / "a.md") == bad
