@@ -28,7 +28,7 @@ from jalcbridge.settings import WEKO, Settings
 @click.option("-y", "--yes", is_flag=True, help="deposit.yes")
 @click.option("--dry-run", is_flag=True, help="night.option-dry-run")
 @click.option("--as-production", is_flag=True, help="deposit.as-production")
-@click.option("--max-new", metavar="N", help="deposit.max-new")
+@click.option("--max-new", metavar="N", help="night.option-max-new")
 @click.option("--log", type=options.FILE, metavar="FILE.log", help="night.option-log")
 @click.option(
     "--schedule",
