@@ -16,7 +16,7 @@ def explained(error: BaseException) -> JalcBridgeError:
         return error
     if isinstance(error, OSError) and error.strerror:
         return JalcBridgeError("cli.system-error", cause=error.strerror)
-    _log.error("Unexpected %s in the desk", type(error).__name__)
+    _log.error("Unexpected %s in the review page", type(error).__name__)
     return JalcBridgeError("desk.unexpected", kind=type(error).__name__)
 
 

@@ -113,7 +113,7 @@ def test_a_name_is_fixed_once_for_all_records_and_can_be_fixed_again(visitor):
     assert visitor.listed(q="音川") == [1, 2, 3, 6]
     visitor.post("/fixes/name", label="乙川 二葉", action="revert")
     assert visitor.listed(q="音川") == []
-    assert "no record on the desk" in words(visitor.post("/fixes/name", label="誰か", given_ja="別人"))
+    assert "no record in the catalogue" in words(visitor.post("/fixes/name", label="誰か", given_ja="別人"))
 
 
 def test_an_institution_is_fixed_once_and_a_long_list_catches_up(visitor):

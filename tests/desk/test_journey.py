@@ -95,7 +95,7 @@ def test_the_whole_journey(page, session, services):
 
     press(page, "English")
     press(page, "Quit")
-    see(page, "The desk is closed")
+    see(page, "The review page is closed")
     assert session.finished.wait(30)
 
 
