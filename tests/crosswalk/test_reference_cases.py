@@ -77,7 +77,7 @@ def test_names(case):
     assert [families(contents[number])[1] for number in range(7, 11)] == ["Suzuki", "Smith", "van der Berg", "Suzuki"]
     assert families(contents[11]) == ["Yamada", "Suzuki", "Smith"]
     assert [contents[number].creators[0].type for number in (5, 6)] == ["person", "institute"]
-    assert [name.lang for name in contents[14].creators[0].names] == ["ja"]
+    assert [name.last_name for name in contents[14].creators[0].names] == ["鈴木", "Suzuki"]
 
 
 def test_affiliations(case):

@@ -320,3 +320,38 @@ def test_any_text_gives_usable_people(ja, en):
 )
 def test_initials_and_a_family_name_in_capitals_are_told_apart(text, people):
     assert read(text) == people
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Nanigashi, Mihonguchi", "Mihonguchi/Nanigashi"),
+        ("Nanigashi Mihonguchi", "Mihonguchi/Nanigashi"),
+        ("Mihonguchi, Nanigashi", "Mihonguchi/Nanigashi"),
+        ("Mihonkawa, Mihonguchi", "Mihonkawa/Mihonguchi"),
+        ("Sample, Mihonguchi", "Sample/Mihonguchi"),
+    ],
+)
+def test_a_rare_family_name_is_known_by_its_ending(text, expected):
+    assert read(text) == expected
+
+
+@pytest.mark.parametrize("given", ["Taro", "Nanigashi"])
+def test_a_stray_comma_does_not_teach_the_catalogue_a_wrong_order(given):
+    people, _ = resolved(work(f"{given} Yamaguchi"), work(f"{given}, Yamaguchi"))
+    assert line(people) == f"Yamaguchi/{given}"
+
+
+@pytest.mark.parametrize(
+    ("text", "count", "codes"),
+    [
+        ("標本坊 Anna Maria", 1, ["name-not-divided"]),
+        ("Anna Maria 標本坊", 1, ["name-not-divided"]),
+        ("佐々木 Anna Maria", 1, []),
+        ("標本坊 Taro Yamada", 2, []),
+        ("山田学 John Sample", 2, []),
+    ],
+)
+def test_kanji_beside_latin_words_are_cut_only_where_they_are_surely_two_people(text, count, codes):
+    people, found = resolved(work(text))
+    assert (len(people), found) == (count, codes)

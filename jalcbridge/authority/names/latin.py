@@ -7,7 +7,7 @@ from functools import lru_cache
 from itertools import groupby
 
 from jalcbridge.authority.names.keys import is_alphabetic, sounds_japanese
-from jalcbridge.authority.names.lexicon import is_family, is_foreign_given, is_given
+from jalcbridge.authority.names.lexicon import ends_like_family, is_family, is_foreign_given, is_given
 from jalcbridge.model.work import Name
 
 _PARTICLES = re.compile(r"v[ao]n|te[rn]|d[aeiou]|d[ao]s|de[lnr]|dell[ae]|degli|l[ae]|l[ao]s|zu|bin|binti|ibn|al|el")
@@ -141,9 +141,21 @@ def family_likeness(word: str) -> int:
 def likely_order(words: Sequence[str]) -> tuple[Order, bool]:
     """The order that the words themselves suggest, and whether both ends say so."""
     first, last = family_likeness(words[0]), family_likeness(words[-1])
+    if first == last == 0 and all(map(sounds_japanese, words)):
+        first, last = ends_like_family(words[0]), ends_like_family(words[-1])
     if first == last:
         return Order.UNKNOWN, False
     return Order.FAMILY_FIRST if first > last else Order.GIVEN_FIRST, abs(first - last) == 2
+
+
+def has_stray_comma(before: str, after: str) -> bool:
+    """Whether `before, after` has its given name first, in spite of the comma."""
+    if (last := family_likeness(after)) < 0 or (first := family_likeness(before)) > 0:
+        return False
+    if first < 0 < last:
+        return True
+    # Chinese and Korean given names are spelt as short family names are.
+    return ends_like_family(after) and sounds_japanese(before) and not (is_family(before) or ends_like_family(before))
 
 
 def may_be_east_asian(words: Sequence[str]) -> bool:

@@ -9,8 +9,14 @@ from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
-from jalcbridge.authority.names.keys import kanji_key, plain_sounds, sound_key
+from jalcbridge.authority.names.keys import kanji_key, plain_sounds, romanised, sound_key, sounds_japanese
 from jalcbridge.resources import mapping_rows
+
+_FAMILY_ENDS = (
+    *("guti", "kuti", "kawa", "gawa", "mura", "yama", "zaki", "sima", "zima", "hara", "wara"),
+    *("bayasi", "hasi", "basi", "sawa", "zawa", "numa", "tani"),
+)
+"""The sounds of 口, 川, 村 and the like, which end many family names and next to no given ones."""
 
 
 def _dataset(name: str) -> bytes:
@@ -55,8 +61,10 @@ def _continental_families() -> frozenset[str]:
 def _given_spellings() -> dict[str, bytes]:
     """The ways to write each Japanese given name, between commas, by its sound."""
     rows = [row.split(b",", 2) for row in _given_rows()]
+    # The table's own romaji drops a doubled vowel, which would make Kiichiro unknown.
+    kana = b"\n".join([row[0] for row in rows]).decode().replace("を", "お")
     spellings: dict[str, bytes] = {}
-    for row, sound in zip(rows, _sounds([row[1].decode() for row in rows]), strict=True):
+    for row, sound in zip(rows, _sounds([romanised(kana)]), strict=True):
         spellings[sound] = spellings.get(sound, b",") + row[-1] + b","
     return spellings
 
@@ -119,6 +127,11 @@ def is_long_given(kanji: str) -> bool:
 def is_family(word: str) -> bool:
     """Whether a word in letters or kana is a common Japanese, Chinese or Korean family name."""
     return sound_key(word) in _family_sounds()
+
+
+def ends_like_family(word: str) -> bool:
+    """Whether a word in letters or kana is made as Japanese family names are, be it a common one or not."""
+    return len(key := sound_key(word)) > 5 and key.endswith(_FAMILY_ENDS) and sounds_japanese(word)
 
 
 def is_foreign_given(word: str) -> bool:

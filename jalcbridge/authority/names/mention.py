@@ -22,6 +22,7 @@ from jalcbridge.authority.names.keys import (
 )
 from jalcbridge.authority.names.latin import Order
 from jalcbridge.authority.names.lexicon import is_foreign_given, is_kanji_family
+from jalcbridge.authority.names.runs import may_be_one_or_two
 from jalcbridge.model.work import Name
 
 FamilyOf: TypeAlias = Callable[[str], str]
@@ -70,9 +71,9 @@ def read_name(text: str, family_of: FamilyOf) -> Mention:
 
 
 def _inverted(text: str) -> Name:
-    """`Family, Given`, unless both words are known to be the other way round."""
+    """`Family, Given`, unless the words show it to be the other way round."""
     family, given, *suffixes = (part.strip() for part in text.split(","))
-    if is_phonetic(text) and latin.likely_order([family, given]) == (Order.GIVEN_FIRST, True):
+    if is_phonetic(text) and latin.has_stray_comma(family, given):
         family, given = given, family
     given = " ".join([*latin.words_of(given), *suffixes]) if is_alphabetic(given) else given
     return Name(latin.usual_case(family), latin.usual_case(given))
@@ -85,7 +86,8 @@ def _read_kanji(text: str, family_of: FamilyOf) -> Name:
     if len(words) > 1:
         if is_kanji_family(kanji_key(words[-1])) and _starts_with_given(words, family_of):
             return Name(words[-1], " ".join(words[:-1]))
-        return Name("", text) if is_alphabetic(words[0]) else Name(words[0], " ".join(words[1:]))
+        is_in_doubt = is_alphabetic(words[0]) or (len(words) > 2 and may_be_one_or_two(words[:1], words[1:]))
+        return Name("", text) if is_in_doubt else Name(words[0], " ".join(words[1:]))
     whole = words[0]
     bare = whole if whole.isalpha() else _VARIATION_SELECTORS.sub("", whole)
     length = (len(family_of(bare)) if bare.isalpha() else 0) or family_length(bare)

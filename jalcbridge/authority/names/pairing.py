@@ -1,5 +1,6 @@
 """Whether two lists of names, as a rule a Japanese and an English one, are the same people in the same order."""
 
+from collections import Counter
 from collections.abc import Sequence
 from itertools import combinations
 
@@ -39,10 +40,24 @@ def paired_places(ones: Sequence[Mention], others: Sequence[Mention], known: Seq
     agreed = {place: fit(ones[place], others[place]) for place in range(len(ones)) if place not in places}
     places.update(place for place, level in agreed.items() if level is Agreement.BOTH)
     unsure = [place for place in agreed if place not in places]
-    conflicts = sum(level is Agreement.CONFLICT for level in agreed.values())
-    if conflicts * _AGREEMENTS_A_CONFLICT > len(places):
+    levels = list(agreed.values())
+    if levels.count(Agreement.CONFLICT) * _AGREEMENTS_A_CONFLICT > len(places) + levels.count(Agreement.ONE):
         return None
     return _unrivalled(ones, others, {place: agreed[place] for place in unsure}, places)
+
+
+def paired_anywhere(ones: Sequence[Mention], others: Sequence[Mention]) -> dict[int, int]:
+    """For lists that differ: the place in `others` of each name that surely is one of them, and can be no other."""
+    if max(len(ones), len(others)) > _MOST_TO_COMPARE:
+        return {}
+    fits = {(here, there): fit(one, other) for here, one in enumerate(ones) for there, other in enumerate(others)}
+    possible = [pair for pair, level in fits.items() if level >= Agreement.ONE]
+    lefts, rights = Counter(here for here, _ in possible), Counter(there for _, there in possible)
+    return {
+        here: there
+        for here, there in possible
+        if fits[here, there] is Agreement.BOTH and lefts[here] == rights[there] == 1
+    }
 
 
 def _unrivalled(

@@ -106,9 +106,20 @@ def names_in_run(text: str) -> list[str]:
     runs = [list(run) for _, run in groupby(text.split(), is_alphabetic)]
     if len(runs) > 1 and not all(map(_holds_a_name, runs)):
         return [text]
+    if len(runs) == 2 and (may_be_one_or_two(*runs) or may_be_one_or_two(*reversed(runs))):
+        return [text]
     divided = (_latin_names(run) if is_alphabetic(run[0]) else _japanese_names(run) for run in runs)
     return [" ".join(name) for names in divided for name in names]
 
 
 def _holds_a_name(words: list[str]) -> bool:
     return len(words_of(" ".join(words))) > 1 or (not is_alphabetic(words[0]) and wholeness(words[0]) > 1)
+
+
+def may_be_one_or_two(kanji: Sequence[str], latin: Sequence[str]) -> bool:
+    """Whether a word in kanji may be a rare family name with the Latin words as its given names, or someone else."""
+    if len(kanji) > 1 or len(latin) > 2 or len(kanji[0]) != 3 or not all(map(is_alphabetic, latin)):
+        return False
+    if wholeness(kanji[0]) < 2 or is_alphabetic(kanji[0]) or common_family_length(kanji_key(kanji[0])):
+        return False
+    return not any(is_initials(word) or is_family(word) or word.isupper() for word in latin)

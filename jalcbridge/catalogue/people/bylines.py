@@ -10,7 +10,7 @@ from jalcbridge.authority.names.latin import is_initials, words_of
 from jalcbridge.authority.names.lexicon import is_family
 from jalcbridge.authority.names.matching import Spellings
 from jalcbridge.authority.names.mention import Mention, mention_of
-from jalcbridge.authority.names.pairing import paired_places
+from jalcbridge.authority.names.pairing import paired_anywhere, paired_places
 from jalcbridge.authority.names.readings import reading_of
 from jalcbridge.catalogue.people.name_lists import NameList, labelled_names, language_of_name, with_every_language_known
 from jalcbridge.model.work import Name, Person
@@ -45,8 +45,9 @@ def bylines_of(lists: Sequence[NameList], language: str, owners: Sequence[Spelli
         if other is not main:
             places = paired_places(main.mentions, other.mentions, _owners_places(main, other, owners))
             all_paired &= len(places or ()) == len(bylines)
-            for place in places or ():
-                mention = other.mentions[place]
+            pairs = paired_anywhere(main.mentions, other.mentions) if places is None else {at: at for at in places}
+            for place, there in pairs.items():
+                mention = other.mentions[there]
                 add_name(bylines[place], mention, language_of_name(mention.text, other.slot))
     return bylines, all_paired
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 
 from jalcbridge.authority.names.keys import is_alphabetic, kanji_key, letters
-from jalcbridge.authority.names.latin import words_of
+from jalcbridge.authority.names.latin import has_stray_comma, words_of
 from jalcbridge.model.work import Name, Work
 from jalcbridge.store.bloom_filter import BloomFilter
 
@@ -105,7 +105,7 @@ def division_key(text: str) -> str:
 
 def _divided_in(text: str) -> Iterator[Name]:
     if text.isascii():
-        if found := _MARKED.fullmatch(text):
+        if (found := _MARKED.fullmatch(text)) and not (found[1] and has_stray_comma(found[1], found[2])):
             yield Name(found[1] or found[3], found[2] or found[4])
         return
     for piece in _SEPARATOR.split(text):
