@@ -47,6 +47,25 @@ def test_the_principal_comes_first_and_nobody_twice():
 
 
 @pytest.mark.parametrize(
+    ("japanese", "english", "expected"),
+    [
+        ("京都大学", "Kyoto University, Graduate School of Samples, Professor", "Kyoto University"),
+        ("京都大学", "Kyoto University School of Samples, Dept.of Models (2), Lecturer", "Kyoto University"),
+        ("京都大学", "Institute of Samples, Kyoto University, Researcher", "Kyoto University"),
+        ("京都大学", "Kobe University, Professor", None),
+        ("京都大学", "Grad. School of Samples, Prof.", None),
+        ("架空大学", "Kaku University, Department of Samples, Associate Professor", "Kaku University"),
+        ("架空大学", "Institute of Samples, Kaku University, Professor", None),
+        ("架空大学", "Institute of Samples, Professor", None),
+        ("架空大学", "Kyoto University, Professor", None),
+    ],
+)
+def test_a_members_institution_keeps_the_english_that_names_it(japanese, english, expected):
+    [person] = read_project(members=[member("仮名 花子", place=(japanese, english))]).creators
+    assert person.affiliations[0].names == {"ja": japanese} | ({"en": expected} if expected else {})
+
+
+@pytest.mark.parametrize(
     ("written", "expected"),
     [
         (("SAMPLE John",), {"en": Name("SAMPLE", "John")}),

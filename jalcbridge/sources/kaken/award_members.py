@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 
 from jalcbridge.model.work import Affiliation, Name, Person, Post, Researcher
 from jalcbridge.sources.kaken.elements import language, text, text_at
-from jalcbridge.sources.kaken.people import Member, institution, name_of, researcher_number, split_name
+from jalcbridge.sources.kaken.institutions import institution
+from jalcbridge.sources.kaken.people import Member, name_of, researcher_number, split_name
 from jalcbridge.sources.kaken.projects import fiscal_year_end, fiscal_year_start, institution_code
 
 if TYPE_CHECKING:
@@ -31,7 +32,7 @@ def profiles_of(award: "Element", people: list[Person]) -> Iterator[Researcher |
     }
     for key, year, name, code in sorted(posts):
         if name:
-            yield Post(key, institution([("ja", name)], code), fiscal_year_start(year), fiscal_year_end(year))
+            yield Post(key, institution({"ja": name}, code), fiscal_year_start(year), fiscal_year_end(year))
 
 
 def _paired(summaries: list["Element"], tag: str) -> list[list[tuple[str, "Element"]]]:
@@ -62,14 +63,20 @@ def members_of(summaries: list["Element"]) -> list[Member]:
             continue
         same = [(slot, each) for slot, each in pair if _number(each) in ("", _number(first))]
         names = [(slot, _name(name)) for slot, each in same for name in each.findall("personalName")]
-        places = first.findall("affiliation/institution") or first.findall("institution")
+        places = _places(first)
+        english = [text(place) for slot, each in same[1:] if slot == "en" for place in _places(each)]
+        other = {"en": english[0]} if len(english) == len(places) == 1 else {}
         institutions = {
-            text(place): institution([(first_slot, text(place))], institution_code(place.get("niiCode", "")))
+            text(place): institution(other | {first_slot: text(place)}, institution_code(place.get("niiCode", "")))
             for place in places
             if text(place)
         }
         members.append(Member(first.get("role", ""), _number(first), names, list(institutions.values())))
     return members
+
+
+def _places(member: "Element") -> list["Element"]:
+    return member.findall("affiliation/institution") or member.findall("institution")
 
 
 def _number(member: "Element") -> str:

@@ -6,6 +6,8 @@ from functools import lru_cache
 from typing import NamedTuple
 from unicodedata import normalize
 
+from msgspec.structs import replace
+
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.work import Affiliation, Name, Person, Text
 
@@ -23,7 +25,6 @@ _JAPANESE = re.compile("[\u3040-\u30ff\u3400-\u9fff\uf900-\ufaff\uff66-\uff9f\U0
 _FORMER_NAME = re.compile(r"[(（][^()（）]*[)）]")
 _OLD_NAME_WIDTH = 12
 """Old reports kept only this many characters of a name in Latin letters."""
-_ENDS_AN_INSTITUTION = r"(?:大学|学校|学園|センター|機構|[院館会社省庁所局団部)）])$"
 
 
 class Member(NamedTuple):
@@ -82,36 +83,26 @@ def best_names(names: Iterable[tuple[str, Name]]) -> dict[str, Name]:
     return {language: name for language, (_, name) in ranked.items()}
 
 
-def institution(names: Slotted, code: str = "", department: str = "") -> Affiliation:
-    """Return a person's institution.
-
-    The English name often runs on into the department and job, so the Japanese wins.
-    """
-    found = first_of_each(names)
-    return Affiliation(names={"ja": _rejoined(found["ja"], department)} if "ja" in found else found, kaken_code=code)
-
-
-def _rejoined(name: str, department: str) -> str:
-    """KAKEN parts an institution from its department at the first ・, even where that is inside the name."""
-    pieces = [name, *department.split("・")]
-    count = next((at for at, piece in enumerate(pieces, 1) if re.search(_ENDS_AN_INSTITUTION, piece)), 1)
-    return "・".join(pieces[:count])
-
-
 def creators_of(members: list[Member], hosts: list[Affiliation]) -> list[Person]:
     """Return the members, each once, the principal investigator first."""
     lead = next((role for role in _LEADING_ROLES if any(member.role == role for member in members)), None)
-    known = {host.names.get("ja"): host for host in hosts if "ja" in host.names}
+    known = {host.names["ja"]: host for host in hosts if "ja" in host.names}
     people: dict[object, Person] = {}
     for member in sorted(members, key=lambda member: member.role != lead):
         if not (names := best_names(member.names)):
             continue
         person = Person(names=names, is_principal=member.role == lead)
-        person.affiliations = [known.get(each.names.get("ja", ""), each) for each in member.institutions if each.names]
+        person.affiliations = [_as_host(each, known) for each in member.institutions if each.names]
         if member.number:
             person.ids, person.researcher = {"erad": member.number}, researcher_key(member.number)
         people.setdefault(member.number or tuple(names.values()), person)
     return list(people.values())
+
+
+def _as_host(place: Affiliation, hosts: dict[str, Affiliation]) -> Affiliation:
+    """Return a member's institution with the code and the names that it has as the project's own."""
+    host = hosts.get(place.names.get("ja", ""))
+    return replace(host, names=place.names | host.names) if host else place
 
 
 def cut_names(members: list[Member]) -> list[Finding]:

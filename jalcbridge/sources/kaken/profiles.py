@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from jalcbridge.model.work import Affiliation, Name, Post, Researcher
+from jalcbridge.sources.kaken.institutions import institution
 from jalcbridge.sources.kaken.people import (
     best_names,
     first_of_each,
-    institution,
     name_of,
     researcher_key,
     researcher_number,
@@ -68,4 +68,4 @@ def _names(entry: Json, prefix: str) -> list[tuple[str, Name]]:
 def _affiliation(entry: Json) -> Affiliation:
     place = one(entry.get("affiliation:institution"))
     code = institution_code(string(place.get("id:institution:kakenhi"))) or string(place.get("id:institution:mext"))
-    return institution(texts(place), code)
+    return institution(first_of_each(texts(place)), code)

@@ -8,7 +8,8 @@ from jalcbridge.authority.identifiers import normalize_doi
 from jalcbridge.model.findings import finding
 from jalcbridge.model.work import PROJECT, Affiliation, Grant, Item, Link, Omitted, Researcher, Text, Work
 from jalcbridge.sources.kaken.documents import values_in
-from jalcbridge.sources.kaken.people import Member, first_of_each, institution, researcher_number, split_name
+from jalcbridge.sources.kaken.institutions import institution
+from jalcbridge.sources.kaken.people import Member, first_of_each, researcher_number, split_name
 from jalcbridge.sources.kaken.products import author_strings, dois_of, in_both_languages, product_item, stated
 from jalcbridge.sources.kaken.profiles import posts_of, profile_of
 from jalcbridge.sources.kaken.projects import (
@@ -135,7 +136,8 @@ def _member(entry: Json) -> Member:
     names = [(slot, split_name(text)) for slot, text in texts(entry.get("person:name"))]
     number = researcher_number(string(entry.get("id:person:erad")))
     department = first_of_each(texts(entry.get("department:name"))).get("ja", "")
-    return Member(_role(entry), number, names, [institution(texts(entry.get("institution:name")), "", department)])
+    place = institution(first_of_each(texts(entry.get("institution:name"))), "", department)
+    return Member(_role(entry), number, names, [place])
 
 
 def _hosts(entry: Json) -> list[Affiliation]:
