@@ -6,7 +6,8 @@ from jalcbridge.decisions.decided import Decided
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.work import BOOK_PART, PROJECT, Work
 from jalcbridge.notation.garbling import garbled_part
-from jalcbridge.resolve.titles import is_retitled
+from jalcbridge.resolve.title_extras import doubtful_part, trimmed
+from jalcbridge.resolve.titles import is_divisible, is_retitled
 from jalcbridge.text import has_notation
 
 _NO_TITLE = frozenset({"タイトル無し", "タイトルなし", "題目未定", "未定", "no title", "tba", "tbd", "n/a", "-"})
@@ -14,16 +15,21 @@ _LOST_CHARACTER = re.compile(r"[ぁ-龥](?<![かるたいす])\?+[ぁ-龥]|[ぁ-
 """Not after a word that may end a question."""
 _ODD = re.compile(r"[?\\$<\ufffdÂÃâãÎÏ縺繧繝]")
 """A quick test, which every text that earns one of these warnings passes."""
+_BRACKET = re.compile("[()（）「」]")
+_LONE_BRACKET = re.compile(r"(?:^|[ :：、])[0-9a-z]{1,2}[)）]|\[[^][()]+\)|\([^][()]+\]")
+"""That of `1) …`, or of the interval `[0,1)`."""
 
 
 def doubts_of(work: Work, decided: Decided, today: str) -> list[Finding]:
     """Return the warnings for a work whose creators are resolved and corrected."""
     findings: list[Finding] = []
-    for title in (work.chapter if work.chapter and not is_retitled(decided) else work.titles).values():
+    for language, title in (work.chapter if work.chapter and not is_retitled(decided) else work.titles).items():
         if len(title) < 10 and title.lower() in _NO_TITLE:
             findings.append(finding("title-placeholder", "title", title=title))
         if _ODD.search(title):
             findings += _of_title(title)
+        if (beside := _beside(title, work)) and is_divisible(language, decided):
+            findings += beside
     names = [part for person in work.creators for name in person.names.values() for part in (name.family, name.given)]
     if _ODD.search("".join([*names, *work.publisher.values()])):
         findings += _of_names(work)
@@ -36,6 +42,21 @@ def doubts_of(work: Work, decided: Decided, today: str) -> list[Finding]:
     if work.owner_role == "member" and work.type == PROJECT and _names_only_its_owners(work):
         findings.append(finding("leader-not-named", "creators"))
     return findings
+
+
+def _beside(title: str, work: Work) -> list[Finding]:
+    """Return the findings about what stands in a title's field and is no title, or is missing from it."""
+    bare, extras = trimmed(title)
+    findings = [finding("title-trimmed", "title", part=each[:200]) for each in extras] if extras else []
+    if part := doubtful_part(bare, work):
+        findings.append(finding("title-has-extras", "title", part=part[:200]))
+    elif _BRACKET.search(bare) and _is_unclosed(bare):
+        findings.append(finding("title-garbled.bracket", "title"))
+    return findings
+
+
+def _is_unclosed(title: str) -> bool:
+    return sum(map(title.count, "(（「")) != sum(map(title.count, ")）」")) and not _LONE_BRACKET.search(title)
 
 
 def _of_title(title: str) -> list[Finding]:

@@ -6,6 +6,7 @@ from jalcbridge.catalogue.titles import is_balanced
 from jalcbridge.decisions.decided import Decided
 from jalcbridge.model.resource import Texts
 from jalcbridge.model.work import Work
+from jalcbridge.resolve.title_extras import trimmed
 
 _DASHES = "―—─–－‐-～〜~ー"
 _ENCLOSED = re.compile(r"(.{2,}?)\s?(?<![0-9０-９])([―—─–－‐\-～〜~])\2?\s?((?:(?!\2).){2,}?)\s?\2\2?")
@@ -16,11 +17,15 @@ _LONGEST = 500
 
 
 def titles_of(work: Work, decided: Decided) -> tuple[Texts, Texts]:
-    """Return the titles and the subtitles that they held.
+    """Return the titles and the subtitles that they held, without a programme number or the like.
 
     A title stays whole if staff gave it, or removed its subtitle. A subtitle of theirs replaces the one that it held.
     """
     titles = work.chapter if work.chapter and is_chapter(work, decided) else work.titles
+    for language, title in titles.items():
+        bare, extras = trimmed(title)
+        if extras and is_divisible(language, decided):
+            titles = titles | {language: bare}
     japanese = titles.get("ja")
     if not japanese or not (japanese[-1] in _DASHES or " : " in japanese):
         return tuple(titles.items()), ()
@@ -28,15 +33,15 @@ def titles_of(work: Work, decided: Decided) -> tuple[Texts, Texts]:
     if parts["ja"] and " : " in japanese and (english := titles.get("en", "")).count(" : ") == 1:
         main, _, rest = english.partition(" : ")
         parts["en"] = main, rest
-    divided = {
-        language: pair
-        for language, pair in parts.items()
-        if pair and decided.get(f"title_{language}") is None and decided.get(f"subtitle_{language}") != ""
-    }
+    divided = {language: pair for language, pair in parts.items() if pair and is_divisible(language, decided)}
     mains = titles | {language: pair[0] for language, pair in divided.items()}
     return tuple(mains.items()), tuple(
         (language, pair[1]) for language, pair in divided.items() if language not in work.subtitles
     )
+
+
+def is_divisible(language: str, decided: Decided) -> bool:
+    return decided.get(f"title_{language}") is None and decided.get(f"subtitle_{language}") != ""
 
 
 def is_chapter(work: Work, decided: Decided) -> bool:

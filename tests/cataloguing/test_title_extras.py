@@ -1,0 +1,83 @@
+"""Titles that a source runs together with a session, venue, number or author."""
+
+import pytest
+from support.works import converted, profile, settings, talk
+
+import jalcbridge
+
+TITLE = "架空の湖における見本の観測"
+ENGLISH = "A survey of sample lakes"
+
+
+def read(written, ledger="none.sqlite", **more):
+    record = converted(profile(), talk(1, written, **more), ledger=ledger)["1"]
+    found = [each for each in record.findings if each.field == "title"]
+    assert not any(each.needs_approval for each in found)
+    [title] = record.content.titles
+    return title.title, title.subtitle, [(each.code, dict(each.params).get("part")) for each in found]
+
+
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [("11)", ""), ("", " (特集 見本の湖(冬))"), ("", "(<小特集>見本の湖)"), ("", "（「見本の湖」特集）")],
+)
+def test_a_sure_number_or_feature_is_taken_off(before, after):
+    assert read(before + TITLE + after) == (TITLE, None, [("title-trimmed", (before + after).strip())])
+
+
+def test_a_subtitle_is_found_behind_a_feature():
+    assert read(f"{TITLE} ―冬の例― (特集 湖)")[:2] == (TITLE, "冬の例")
+
+
+@pytest.mark.parametrize(
+    ("form", "part"),
+    [
+        (TITLE + "{}", "(ポスター(湖),見本フォーラム2024)"),
+        (TITLE + "{}", "(湖の技術および一般)"),
+        (TITLE + " {}", "(みずうみとかわのシステム)"),
+        ("巻頭言{}", "(特集 見本の湖)"),
+        (TITLE + ",{}", "見本研究所リポート"),
+        (TITLE + "．{}", "シンポジウム「湖を測る」"),
+        (TITLE + "{}", "企画シンポジウム「湖を測る」"),
+        (TITLE + "？{}", "指定討論"),
+        (TITLE + ", {}", "見本の集い"),
+        ("{} " + TITLE, "1P-023"),
+        ("{} " + TITLE, "24pAB-7"),
+        ("{} " + ENGLISH, "OS3-2"),
+        (ENGLISH + ", {}", "Proceedings of the 3rd Sample Meeting"),
+        (ENGLISH + ".{}", "(123)"),
+        ("{}," + ENGLISH, "Yamada"),
+        ("{}:" + ENGLISH, "John Sample"),
+        ("{} " + ENGLISH, "SAMPLE investigators."),
+        ("Lakes98 - {}", "5th International Conference on Lakes, Sampleton, 1998."),
+    ],
+)
+def test_what_may_belong_to_the_title_stays_with_a_warning(form, part):
+    written = form.format(part)
+    assert read(written, at="見本の集い", by=["Taro Yamada"]) == (written, None, [("title-has-extras", part)])
+
+
+@pytest.mark.parametrize(
+    "written",
+    [
+        *(f"{TITLE}(第2報)", f"{TITLE} (その後の十年について)", f"{TITLE}(特集 湖)と川の観測(2)", "2024年の湖の観測"),
+        *("1) 湖の観測と 2) 川の観測について", "ワークショップ「湖を測る」", "見本の集い", "見本の集いの報告"),
+        *("3D Imaging of lakes", "Silicene on Ag(111)", "SampleDB:A database of lakes", "Lakes on [0,1) and beyond"),
+    ],
+)
+def test_a_title_that_only_looks_so_is_left_in_peace(written):
+    assert read(written, at="見本の集い") == (written, None, [])
+
+
+@pytest.mark.parametrize("written", [f"{TITLE}(冬と", f"{TITLE}(3)冬の例)"])
+def test_a_lone_bracket_is_warned_of(written):
+    assert read(written) == (written, None, [("title-garbled", None)])
+
+
+@pytest.mark.parametrize("given", [{"subtitle_ja": "none"}, {"title_ja": f"5){TITLE}(見本研究会)"}])
+def test_staff_can_keep_the_title_whole(given):
+    written, key = f"5){TITLE}(見本研究会)", "researchmap:presentations:1"
+    stored = settings(ledger="jalcbridge.sqlite")
+    jalcbridge.add([profile(), talk(1, written)], stored)
+    jalcbridge.decide(key, given, stored)
+    assert read(written, ledger=stored.ledger) == (written, None, [])
