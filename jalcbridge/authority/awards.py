@@ -32,6 +32,7 @@ _CATEGORY = re.compile(
     rf"|grant.in.aid\sfor\s(?:jsps|young|early|challenging|research activity|specially)|{_MEXT_CATEGORIES}",
     re.IGNORECASE,
 )
+_FOR_ONE_PERSON = re.compile("(?:若手|奨励)研究(?![者助奨支])|研究活動スタート支援|特別研究員奨励費")
 _JSPS_TOOK_OVER = "1999-04"
 _HEISEI_0 = 1988
 
@@ -76,6 +77,11 @@ def is_kakenhi_programme(text: str) -> bool:
 def is_kakenhi_category(text: str) -> bool:
     """Other funders borrow these names, so one counts only where no other funder is named."""
     return _CATEGORY.search(normalize("NFKC", text)) is not None
+
+
+def is_for_one_person(category: str) -> bool:
+    """Return whether a category of KAKENHI has no co-investigators."""
+    return _FOR_ONE_PERSON.search(category) is not None
 
 
 def kakenhi_funder(category: str, start: str) -> str:

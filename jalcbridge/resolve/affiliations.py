@@ -107,6 +107,16 @@ class AffiliationResolver:
             resolved.append(replace(person, affiliations=list(distinct.values())))
         return resolved, list(dict.fromkeys(findings))
 
+    def left_out(self, host: Affiliation, people: list[Person]) -> list[Finding]:
+        """Return the finding for a project's institution that none of its people has, since none is its leader."""
+        if any(person.is_principal for person in people):
+            return []
+        place = self._place(_written(host))
+        given = (self._place(_written(each)).key for person in people for each in person.affiliations)
+        if not place.key or place.key in given:
+            return []
+        return [finding("host-left-out", "creators", institution=next(iter(place.affiliation.names.values()))[:200])]
+
     def institution(self, affiliation: Affiliation) -> Institution:
         """Return an affiliation that `resolve` gave, with its GRID ID."""
         return self._institution(_written(affiliation))
@@ -195,7 +205,10 @@ class AffiliationResolver:
         handovers = {post.end for post in records if post.start != post.end}.intersection(starts)
         dated = [(post, held) for post in records if (held := tenure(post.start, post.end, handovers))]
         first_days = [held.possible.first for _, held in dated]
-        dated = [(post, as_study(held, first_days) if post.is_study else held) for post, held in dated]
+        dated = [
+            (post, as_study(held, first_days, has_start=bool(post.start)) if post.is_study else held)
+            for post, held in dated
+        ]
         posts = [(self._place(_written(post.affiliation)), held) for post, held in dated]
         departments = [
             (Department(tuple(names.items()), self.identified(post.affiliation)), held.sure)

@@ -77,6 +77,8 @@ class Describer:
         people, doubts = editor.creators(people, [*doubts, *notes], self._decisions, self._identified)
         grants = editor.grants(_grants(work, projects) if work.grants or projects else [])
         findings = [*work.findings, *doubts, *editor.findings]
+        if work.host:
+            findings += self.affiliations.left_out(work.host, people)
         if assignment.holder and not assignment.registered:
             findings.append(finding("doi-taken", "doi", doi=assignment.doi, key=assignment.holder))
         funding, remarks = funding_of(grants, self._organisations) if grants else ((), ())

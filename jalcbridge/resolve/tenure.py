@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 _FOREVER = date.max.toordinal()
+_SHORTEST_STUDY = 366
 _LONGEST_STUDY = 6 * 365
 
 
@@ -46,8 +47,13 @@ def tenure(start: str, end: str, handovers: Collection[str]) -> Tenure | None:
     return Tenure(sure, Days(begins.first, ends.last))
 
 
-def as_study(held: Tenure, starts: Iterable[int]) -> Tenure:
-    """Return a time as a student. With no end, it lasts until the next of `starts`, and for six years at most."""
+def as_study(held: Tenure, starts: Iterable[int], *, has_start: bool) -> Tenure:
+    """Return a time as a student. With no end, it lasts until the next of `starts`, and for six years at most.
+
+    With no start, it may have covered the year before its end.
+    """
+    if not has_start:
+        return Tenure(held.sure, Days(held.possible.first - _SHORTEST_STUDY, held.possible.last))
     if held.possible.last != _FOREVER:
         return held
     first = held.possible.first

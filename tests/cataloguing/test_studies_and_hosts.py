@@ -62,6 +62,9 @@ FELLOW = period("research_experience", 4, "日本学術振興会", "2012-04", "2
         ([period("education", 2, "九州大学", "2010-04", "2015-03", display="closed"), POST], "2013", []),
         ([period("education", 2, "九州大学", "2001-04", ""), POST], "2003", ["九州大学"]),
         ([period("education", 2, "九州大学", "2001-04", ""), POST], "2012", []),
+        ([period("education", 2, "九州大学", "", "1998")], "1997-06", ["affiliation-uncertain"]),
+        ([period("education", year, "九州大学", "", str(year)) for year in (1996, 1998)], "1997-06", ["九州大学"]),
+        ([period("education", year, "九州大学", "", str(year)) for year in (1992, 1998)], "1995", []),
         ([period("education", 5, "神戸大学", "2008-04", ""), STUDY], "2012", ["九州大学"]),
     ],
 )
@@ -86,6 +89,25 @@ def test_a_leader_is_where_the_project_was_based():
     assert places(POST, project("神戸大学")) == places(POST, project("神戸大学", start="2018-04")) == ["神戸大学"]
     assert places(POST, project("架空の研究所と別の研究所", start="2018-04")) == ["大阪大学"]
     assert places(POST, project("神戸大学", "coinvestigator", "2018-04")) == ["大阪大学"]
+
+
+@pytest.mark.parametrize(
+    ("names", "more", "expected"),
+    [
+        (["見本 太郎"], {"research_project_owner_role": "principal_investigator"}, ["神戸大学"]),
+        (["見本 太郎"], {"category": {"ja": "若手研究(B)"}}, ["神戸大学"]),
+        (["見本 太郎"], {"category": {"ja": "基盤研究(B)"}}, []),
+        (["見本 太郎"], {"research_project_owner_role": "coinvestigator"}, []),
+        (["見本 太郎 ほか"], {"research_project_owner_role": "principal_investigator"}, []),
+        (["見本 太郎", "仮名 花子"], {"research_project_owner_role": "principal_investigator"}, []),
+    ],
+)
+def test_with_no_profile_a_projects_institution_goes_to_a_sure_leader_or_is_said_to_be_left_out(names, more, expected):
+    fields = {"research_project_title": {"ja": "砂丘の研究"}, "institution_name": {"ja": "神戸大学"}, **more}
+    item = record("research_projects", "1", investigators=works.named(names), from_date="2008-04", **fields)
+    [found] = works.converted(item).values()
+    assert [dict(each.names)["ja"] for person in found.resource.creators for each in person.affiliations] == expected
+    assert ("host-left-out" in works.codes(found)) == (not expected)
 
 
 @pytest.mark.parametrize(("employer", "english"), [("大阪大学", "Osaka University"), ("神戸大学", None)])

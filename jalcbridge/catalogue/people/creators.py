@@ -3,6 +3,7 @@
 import sqlite3
 from collections.abc import Iterable, Sequence
 
+from jalcbridge.authority.awards import is_for_one_person
 from jalcbridge.catalogue.people.bylines import Byline, byline_of, bylines_of, without_repeats
 from jalcbridge.catalogue.people.directory import Directory
 from jalcbridge.catalogue.people.identities import find_coauthors, find_owners, identify
@@ -10,10 +11,11 @@ from jalcbridge.catalogue.people.name_divisions import NameDivisions
 from jalcbridge.catalogue.people.name_lists import NameReader
 from jalcbridge.catalogue.people.profiles import Profile, Profiles
 from jalcbridge.model.findings import Finding, finding
-from jalcbridge.model.work import Name, Person, Work
+from jalcbridge.model.work import PROJECT, Name, Person, Work
 
 _FIELD = "creators"
 _MOST_QUOTED = 5
+_NOT_ALL_NAMED = ("creators-incomplete", "owner-not-named")
 
 
 class CreatorResolver:
@@ -38,6 +40,8 @@ class CreatorResolver:
         people = [byline.person for byline in bylines]
         if work.owner_role == "principal":
             _put_principal_first(people, work, owners)
+        if work.type == PROJECT and len(people) == 1 and _is_led_by_its_only_name(work, owners, findings):
+            people[0].is_principal = True
         if whole := _undivided(people):
             findings += _not_divided(whole)
         return people, findings
@@ -118,6 +122,15 @@ def _put_principal_first(people: list[Person], work: Work, owners: Sequence[Prof
         for person in people:
             person.is_principal = person.researcher == owners[0].key
         people.sort(key=lambda person: not person.is_principal)
+
+
+def _is_led_by_its_only_name(work: Work, owners: Sequence[Profile], findings: list[Finding]) -> bool:
+    """Return whether a project's one creator leads it: its unknown owner says so, or its grant is for one person."""
+    if work.creators or work.owner_role == "member" or any(each.code in _NOT_ALL_NAMED for each in findings):
+        return False
+    if work.owner_role == "principal":
+        return not owners
+    return any(is_for_one_person(each.category.get("ja", "")) for each in work.grants)
 
 
 def _undivided(people: list[Person]) -> list[dict[str, Name]]:
