@@ -8,6 +8,7 @@ Both need the reference data (../shared). docs/figures.md has the method. The ex
 """
 
 import argparse
+import contextlib
 import dataclasses
 import os
 import random
@@ -119,9 +120,10 @@ def figures(seed: int = 6, show_misses: bool = False) -> dict[str, float]:
         cases.append((half, work, set() if is_stranger else set(record.keys), chance))
         if chance.random() < 0.25:
             cases.append((half, look_alike(work, chance), set(), chance))
-    items = oai.saved(*(oai.record(n, item_of(case[1], n, case[3])) for n, case in enumerate(cases)))
     kept = [each for each in sources if not (isinstance(each, Work) and each.key in removed)]
-    groups = {key: each.keys for each in resolved([*kept, items]) for key in each.keys}
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        items = oai.saved(*(oai.record(n, item_of(case[1], n, case[3])) for n, case in enumerate(cases)))
+        groups = {key: each.keys for each in resolved([*kept, items]) for key in each.keys}
     tally: dict[str, Counter[str]] = {"tuning": Counter(), "held out": Counter()}
     for number, (half, work, right, _) in enumerate(cases):
         found = {key for key in groups[oai.key(number)] if not key.startswith("repository:")}
