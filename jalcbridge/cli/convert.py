@@ -79,4 +79,6 @@ def _written(count: int, held: int, output: Path, report: Path | None, workbook:
 def _next_step(summary: Summary, workbook: Path | None) -> str:
     if summary.counts[Outcome.BLOCKED]:
         return text("convert.next-edit", path=workbook) if workbook else text("convert.next-mend")
-    return text("convert.next-rehearse" if summary.counts[Outcome.READY] else "convert.next-nothing")
+    if summary.counts[Outcome.READY]:
+        return text("convert.next-rehearse")
+    return text("convert.next-admit" if summary.candidates else "convert.next-nothing")

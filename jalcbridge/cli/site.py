@@ -15,6 +15,7 @@ from jalcbridge.cli.progress import progress_bar
 from jalcbridge.cli.summary import Summary
 from jalcbridge.cli.terminal import text
 from jalcbridge.files import check_writable
+from jalcbridge.model.destination import Destination
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.record import Record
 from jalcbridge.settings import Settings
@@ -57,10 +58,11 @@ def command(
 
         site = write_site(conversion, settings, output, held=held, each=each)
     exposed = _exposed(output, (*inputs, report, settings.corrections, settings.ledger))
+    next_step = "site.next" if Destination.parse(to).is_production else "site.next-rehearsal"
     summary.show(
         [*exposed, *site.notices, *(each for each in conversion.notices if each.code != "input-incomplete")],
         done=[*sheet_lines(conversion.sheet), *_done(site, output)],
-        next_step=text("site.next", folder=output, url=site.url),
+        next_step=text(next_step, folder=output, url=site.url),
     )
     return summary.exit_status
 

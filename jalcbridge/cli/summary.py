@@ -59,6 +59,11 @@ class Summary:
             self._causes[group].records += 1
 
     @property
+    def candidates(self) -> int:
+        """How many records are skipped only because nothing makes them the institution's."""
+        return self._apart[Outcome.SKIPPED, Readiness.CANDIDATE]
+
+    @property
     def exit_status(self) -> int:
         if self.counts[Outcome.UNKNOWN]:
             return exits.UNKNOWN

@@ -24,6 +24,17 @@ def outcomes(path="r.jsonl"):
     return {line["key"][-1]: line["outcome"] for line in map(json.loads, Path(path).read_bytes().splitlines())}
 
 
+def test_the_next_step_for_mere_candidates_is_to_admit_them():
+    result = run("convert", export(talk(1)), "-o", "out.xml", *SETTINGS, "--scope", "ours")
+    assert "jalcbridge attach" in result.stdout.splitlines()[-1]
+
+
+@pytest.mark.parametrize(("to", "advice"), [("production", "Next: publish"), ("sandbox", "don't publish")])
+def test_only_productions_pages_are_to_be_published(to, advice):
+    result = run("site", export(talk(1)), "-o", "site", "--to", to, *SETTINGS)
+    assert advice in result.stdout.splitlines()[-1]
+
+
 def test_a_clean_export_is_written_and_the_next_step_named():
     result = run("convert", export(talk(1), talk(2)), "-o", "出力/out.xml", "--report", "r.jsonl", *SETTINGS)
     assert (result.exit_code, result.stderr) == (0, "")
