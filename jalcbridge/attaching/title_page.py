@@ -77,7 +77,6 @@ class TitlePage:
         self._lines = [line for line in _in_columns(page.lines) if fold(line.text)]
         self._folded = [fold(line.text) for line in self._lines]
         self._whole = "".join(self._folded)
-        self._largest = max((line.size for line in self._lines if _is_long(line.text)), default=0)
         self.has_text = len(self._whole) >= _LEAST_LETTERS
         found = (doi for line in self._lines for doi in _DOI.findall(line.text))
         self.dois = list(dict.fromkeys(doi.rstrip(".,;)]").lower() for doi in found))
