@@ -22,19 +22,23 @@ import argparse
 import json
 import random
 import re
+import sys
 import tempfile
 import time
 import zlib
 from collections import Counter, defaultdict
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 from reportlab.pdfbase import pdfmetrics
-from reportlab.pdfbase.cidfonts import UnicodeCIDFont
 from reportlab.pdfgen.canvas import Canvas
 
 from jalcbridge import Settings, add, attach, convert
 from jalcbridge.text import fold
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
+from support.pdfs import font_for
 
 EXPORTS = sorted((Path(__file__).resolve().parents[2] / "shared/data/researchmap/export").glob("*.jsonl"))
 LAYOUTS = ("journal", "bilingual", "manuscript", "abstract", "slide", "poster")
@@ -45,7 +49,6 @@ BODY = {
     "ja": "本稿では、これまでの研究を整理し、資料の収集と分析の方法について述べたうえで、得られた結果を考察する。",
     "en": "We review earlier studies, describe how the material was gathered and analysed, and discuss the results. ",
 }
-pdfmetrics.registerFont(UnicodeCIDFont("HeiseiMin-W3"))
 
 
 class Paper(NamedTuple):
@@ -120,11 +123,12 @@ def blocks(paper, layout, chance):
     }[layout]
 
 
+@cache
 def font_of(character):
     try:
         character.encode("cp1252")
     except UnicodeEncodeError:
-        return "HeiseiMin-W3"
+        return font_for(character)
     return "Times-Roman"
 
 

@@ -12,13 +12,14 @@ _FONT = TTFont("Embedded", "Vera.ttf")
 pdfmetrics.registerFont(_FONT)
 
 
-def _font_for(text):
-    """Return a font that draws the text on any machine, with an M for each letter that it lacks.
+def font_for(text):
+    """Return a font that draws the text on any machine, with a full-width M for each letter that it lacks.
 
     PDFium passes over some text that it can't draw, so a font that is only named would need a Japanese one installed.
     """
-    for table in (_FONT.face.charToGlyph, _FONT.face.charWidths):
-        table.update({ord(letter): table[ord("M")] for letter in text if ord(letter) not in table})
+    face = _FONT.face
+    for code in set(map(ord, text)).difference(face.charToGlyph):
+        face.charToGlyph[code], face.charWidths[code] = face.charToGlyph[ord("M")], 1000
     return "Helvetica" if text.isascii() else _FONT.fontName
 
 
@@ -28,7 +29,7 @@ def pdf(name, *lines, pages=1, **options):
     canvas = Canvas(stream, invariant=True, **options)
     for line in lines:
         text, size = (line, 10) if isinstance(line, str) else line
-        canvas.setFont(_font_for(text), size)
+        canvas.setFont(font_for(text), size)
         canvas.drawString(40, top := top - 2 * size, text)
     canvas.rect(10, 10, 100, 100, fill=1)
     for _ in range(pages):
