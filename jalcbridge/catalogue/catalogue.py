@@ -169,7 +169,7 @@ class Catalogue:
             unknown = "SELECT key FROM changed WHERE key NOT IN (SELECT key FROM item)"
             self._db.execute(f"INSERT OR IGNORE INTO touched SELECT other FROM pair WHERE key IN ({unknown})")
             self._db.execute(f"DELETE FROM pair WHERE key IN ({unknown}) OR other IN ({unknown})")
-            change.settle()
+            change.settle(is_taken_back=True)
         return taken
 
     def hide(self, records: Iterable[Hidden], now: str) -> None:
@@ -219,7 +219,7 @@ class _Change:
         self._index = Index(self._db, published, tracks_people=is_kept, is_first=self._is_first)
         self.writer = Writer(self._db, self.items, self._index)
 
-    def settle(self, *, adopts: bool = False) -> None:
+    def settle(self, *, adopts: bool = False, is_taken_back: bool = False) -> None:
         catalogue, index, is_first = self._catalogue, self._index, self._is_first
         index.divisions.watch(not is_first)
         index.update(lambda done: self._progress("indexing", done, None), is_first=is_first)
@@ -234,7 +234,7 @@ class _Change:
         is_shown = "SELECT 1 FROM person_label WHERE label = ?"
         hidden = (each for each in index.former_ids if not self._db.execute(is_shown, (id_label(each),)).fetchone())
         catalogue.hidden_ids = {value for _, value in hidden}
-        Pairing(self._db, catalogue.items, catalogue.people, is_first=is_first).settle()
+        Pairing(self._db, catalogue.items, catalogue.people, is_first=is_first).settle(is_taken_back=is_taken_back)
         if self._is_kept:
             self._note_touched()
 

@@ -86,7 +86,7 @@ class Coverage:
 
     def vanish_the_rest(self, writer: Writer) -> list[str]:
         """Make what the input lacks `vanished`, and return those keys. A profile may be absent from a whole export."""
-        query = f"""SELECT DISTINCT key, owner FROM item WHERE NOT is_former AND presence IN (0, 3) AND data NOT NULL
+        query = f"""SELECT DISTINCT key, owner FROM item WHERE NOT is_former AND presence != 1 AND data NOT NULL
             AND kind != {Kind.PROFILE} AND key != owner AND key NOT IN (SELECT key FROM incoming)"""
         lacking = (key for key, owner in self._db.execute(query) if (owner or _source(key)) in self._deliveries)
         gone = []
@@ -95,8 +95,13 @@ class Coverage:
             has_career = any(each.kind == Kind.POSTS for each in standing)
             if has_career and standing[0].owner not in self._with_career:
                 continue
-            if deliveries := [found for each in standing if (found := self._lacking_delivery(each))]:
-                vanish(writer, [each for each in standing if self._lacking_delivery(each)], deliveries[0])
+            absent = [(each, found) for each in standing if (found := self._lacking_delivery(each))]
+            for each, delivery in absent:
+                if each.presence == Presence.VANISHED and delivery not in each.deliveries:
+                    each.deliveries.append(delivery)  # It stays gone if the earlier file is taken back.
+                    writer.confirm(each)
+            if new := [(each, delivery) for each, delivery in absent if each.presence != Presence.VANISHED]:
+                vanish(writer, [each for each, _ in new], new[0][1])
                 gone.append(key)
         return gone
 

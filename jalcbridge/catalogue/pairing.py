@@ -98,9 +98,11 @@ class Pairing:
         self._formers = lru_cache(maxsize=_CACHED)(lambda key: list(map(traits_of, items.former_works(key))))
         self._is_public = lru_cache(maxsize=_CACHED)(lambda key: bool(items.work(key)))
 
-    def settle(self) -> None:
+    def settle(self, *, is_taken_back: bool = False) -> None:
         for (key,) in self._db.execute("SELECT key FROM changed WHERE key IN (SELECT key FROM pair)").fetchall():
             self._reconsider(key)
+        if is_taken_back:
+            self._undo_partings()
         for key, other in self._candidates():
             self._compare(key, other)
         for key, other in self._aliases():
@@ -108,6 +110,14 @@ class Pairing:
                 self._note(key, other, Likeness.SAME, Tie.ALIAS)
         if not self._is_first:
             self._join_moved()
+
+    def _undo_partings(self) -> None:
+        """Join copies again that differ no more than corrections explain, now that an edit has been taken back."""
+        query = f"SELECT key, other FROM changed CROSS JOIN pair USING (key) WHERE tie = {Tie.PARTED}"
+        for key, other in self._db.execute(query).fetchall():
+            first, second = self._traits(key), self._traits(other)
+            if first and second and self._beside_former(first, second)[0] is Likeness.SAME:
+                self._note(key, other, Likeness.SAME, Tie.KEPT)
 
     def _note(self, key: str, other: str, verdict: Likeness, tie: Tie = Tie.NONE) -> None:
         if tie is Tie.PARTED:

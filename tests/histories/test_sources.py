@@ -365,6 +365,25 @@ def test_a_table_that_shows_a_private_record_again_leaves_it_its_owner(office):
         assert conversion.record(key_of(304)).work.presumed_owner == "researchmap:researchers:R02"
 
 
+def test_taking_a_file_back_joins_the_copies_that_it_parted(office):
+    office.deposit(office.save("first.jsonl", [talk(), talk(302, "B")]))
+    office.deposit(office.save("mended.jsonl", [talk(302, "B", title="湖の小さな生き物の四季", date="2022-11-12")]))
+    jalcbridge.add(office.save("wrong.jsonl", [talk(302, "B", **OTHER)]), office.settings())
+    jalcbridge.take_back("wrong.jsonl", office.settings())
+    assert codes(office.deposit(None)[key_of(302)]) == {"duplicate"}
+    assert list(office.registered()) == [DOI]
+
+
+def test_a_record_stays_gone_until_every_complete_file_that_lacks_it_is_taken_back(office):
+    jalcbridge.add(office.save("first.jsonl", [profile("A"), talk()]), office.settings())
+    for name, records in [("second.jsonl", [profile("A")]), ("third.jsonl", [profile("A"), profile("B")])]:
+        added = jalcbridge.add(office.save(name, records), office.settings(), complete=True)
+        assert added.counts["gone"] == (name == "second.jsonl")
+    for name, outcome in [("second.jsonl", Outcome.SKIPPED), ("third.jsonl", Outcome.REGISTERED)]:
+        jalcbridge.take_back(name, office.settings())
+        assert office.deposit(None)[key_of(301)].outcome == outcome
+
+
 ANYWHERE = pytest.mark.parametrize("to", ["production", QUEUE], ids=["production", "no holds"])
 
 
