@@ -3,10 +3,14 @@
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cached_property
 from itertools import chain, islice
 
+from msgspec import structs
+
 from jalcbridge.catalogue import scratch
+from jalcbridge.catalogue.copies.continuity import replaces_everything
 from jalcbridge.catalogue.copies.likeness import Likeness
 from jalcbridge.catalogue.copies.resemblance import Roster, roster
 from jalcbridge.catalogue.coverage import Coverage, adopt_ownerless
@@ -20,10 +24,13 @@ from jalcbridge.catalogue.pairing import Pairing, Tie
 from jalcbridge.catalogue.people.creators import CreatorResolver
 from jalcbridge.catalogue.people.indexing import index_people
 from jalcbridge.catalogue.people.profiles import id_label
-from jalcbridge.catalogue.rows import Presence, encode
+from jalcbridge.catalogue.rows import Kind, Presence, decode_work, encode
 from jalcbridge.catalogue.selection import Selection
 from jalcbridge.catalogue.staging import Staging
+from jalcbridge.catalogue.tidy import tidy
 from jalcbridge.catalogue.writing import Writer
+from jalcbridge.decisions.store import undo_about
+from jalcbridge.model.decisions import version_mark
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.intake import HandedIn, IntakeResult, ItemChange, TakenBack
 from jalcbridge.model.work import Item, Trace, Work
@@ -166,11 +173,29 @@ class Catalogue:
         with self._changing(now, lambda *_: None) as change:
             taken = Deliveries(self._db).take_back(file, change.writer)
             self._trace_registered(change.writer)
+            self._keep_registered(change)
             unknown = "SELECT key FROM changed WHERE key NOT IN (SELECT key FROM item)"
             self._db.execute(f"INSERT OR IGNORE INTO touched SELECT other FROM pair WHERE key IN ({unknown})")
             self._db.execute(f"DELETE FROM pair WHERE key IN ({unknown}) OR other IN ({unknown})")
             change.settle(is_taken_back=True)
-        return taken
+            return replace(taken, undone=self._undo_misplaced())
+
+    def _keep_registered(self, change: "_Change") -> None:
+        """Keep what a DOI describes as a former version if no other has its title, so that its copies are found."""
+        for (key,) in self._db.execute("SELECT key FROM changed").fetchall():
+            held, work = change.writer.versions(key), self._published.description(key)
+            titles = [tidy(each.work).titles for each in held if each.kind == Kind.WORK and each.data]
+            if work and titles and work.titles not in titles:
+                trace = {"presence": Presence.UNSEEN, "deliveries": [], "data": encode(work), "raw": None}
+                first = next(each for each in held if each.kind == Kind.WORK)
+                change.writer.add(structs.replace(first, id=0, is_former=True, dispute=None, **trace))
+
+    def _undo_misplaced(self) -> int:
+        """Undo what staff said of each work that has just given its key back to another, and return how many."""
+        query = "SELECT key, before FROM changed WHERE before NOT NULL AND key IN (SELECT key FROM decision)"
+        edits = [(decode_work(data), self.items.description(key)) for key, data in self._db.execute(query).fetchall()]
+        lost = [before for before, now in edits if now and replaces_everything(before, now, self.people)]
+        return sum(undo_about(self._db, work.key, version_mark(work)) for work in lost)
 
     def hide(self, records: Iterable[Hidden], now: str) -> None:
         """Forget what turned private after the backup that this catalogue was restored from."""

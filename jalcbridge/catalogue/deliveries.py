@@ -130,4 +130,4 @@ def _latest(versions: list[Version]) -> list[Version]:
     """Return the last version of each slot; or the last stand-in, if no source has given a version since."""
     real = sorted((each for each in versions if not each.is_stand_in), key=attrgetter("slot", "id"))
     latest = [list(slot)[-1] for _, slot in groupby(real, attrgetter("slot"))]
-    return latest or versions[-1:]
+    return latest or sorted(versions, key=lambda each: each.presence != Presence.UNSEEN)[-1:]

@@ -19,6 +19,8 @@ def command(taken: str | None, configuration: Configuration) -> None:
         terminal.tell("catalogue.taken-back", name=_name(result.file), removed=result.removed, restored=result.restored)
         if result.incomplete:
             terminal.tell("catalogue.taken-back-incomplete", count=result.incomplete)
+        if result.undone:
+            terminal.tell("catalogue.taken-back-undone", count=result.undone)
         return
     files = handed_in(configuration.ledger)
     for file in files:

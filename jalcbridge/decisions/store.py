@@ -56,10 +56,7 @@ class DecisionLog:
 
     def undo(self, ids: Collection[int], *, who: str | None = None) -> None:
         with self._database.writing() as connection:
-            rows = [(utc_time(time.time()), who or user_name(), each) for each in ids]
-            connection.executemany(
-                "UPDATE decision SET undone_at = ?, undone_by = ? WHERE id = ? AND undone_at = ''", rows
-            )
+            _undo(connection, ids, who)
 
     def settle(self, changes: Iterable[tuple[Decision, Decision]]) -> None:
         """Store what decisions came to when their work was first seen. A whole list is wiped: it may be private now."""
@@ -75,6 +72,19 @@ def insert_decisions(connection: Connection, decisions: Sequence[Decision], *, w
     made = {"id": None, "batch": batch, "who": who or user_name(), "at": utc_time(time.time()), "why": why}
     connection.executemany(_INSERT, (astuple(replace(each, value=_encoded(each), **made)) for each in decisions))
     return batch
+
+
+def undo_about(connection: Connection, key: str, mark: str) -> int:
+    """Undo the decisions that were made on one version of a record, in the caller's transaction. Return how many."""
+    query = "SELECT id FROM decision WHERE key = ? AND about = ? AND undone_at = ''"
+    ids = [number for (number,) in connection.execute(query, (key, mark)).fetchall()]
+    _undo(connection, ids, None)
+    return len(ids)
+
+
+def _undo(connection: Connection, ids: Collection[int], who: str | None) -> None:
+    rows = [(utc_time(time.time()), who or user_name(), each) for each in ids]
+    connection.executemany("UPDATE decision SET undone_at = ?, undone_by = ? WHERE id = ? AND undone_at = ''", rows)
 
 
 def forget_sources(connection: Connection, is_private: Callable[[str], bool]) -> None:

@@ -104,6 +104,8 @@ def withdraw(session: Session, file: str) -> None:
     session.messages.append(("done", said))
     if taken.incomplete:
         session.messages.append(("warning", say("desk.taken-back-incomplete", lang, count=taken.incomplete)))
+    if taken.undone:
+        session.messages.append(("warning", say("catalogue.taken-back-undone", lang, count=taken.undone)))
     session.notices = []
     session.load(rows=_ROWS_BEFORE_SHOWING)
 

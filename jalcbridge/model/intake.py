@@ -63,3 +63,5 @@ class TakenBack:
     """An earlier version stands again."""
     incomplete: int
     """Of both, those of which the file made the catalogue forget something. Hand in the earlier file to get it back."""
+    undone: int = 0
+    """The decisions that were undone, since they were about another work that the file had put under a key."""

@@ -292,6 +292,18 @@ def test_an_entry_that_moves_to_another_type_with_staff_s_correction_is_held(off
     assert list(office.registered()) == [DOI]
 
 
+def test_what_was_said_of_a_work_that_is_taken_back_does_not_reach_the_key_s_own(office):
+    office.deposit(office.save("first.jsonl", [talk(), talk(302, "B")]))
+    jalcbridge.decide(COPY, {"publisher": "見本学会"}, office.settings())
+    jalcbridge.add(office.save("wrong.jsonl", [talk(302, "B", **OTHER)]), office.settings())
+    jalcbridge.decide(COPY, {"title_ja": "仮想都市の交通計画を考え直す"}, office.settings())
+    options = [f"--{name.replace('_', '-')}={value}" for name, value in SETTINGS.items()]
+    assert "under the same key: 1." in run("inputs", "--take-back", "wrong.jsonl", *options).output
+    office.deposit(None)
+    assert office.titles() == {DOI: TITLE}
+    assert "見本学会" in office.registered()[DOI]
+
+
 def test_a_preview_says_which_work_a_copy_stands_for_and_stores_nothing(office):
     add(office, *everything())
     preview = jalcbridge.decide(COPY, {"exclude": "yes"}, office.settings(), dry_run=True)

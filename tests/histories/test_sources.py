@@ -384,6 +384,17 @@ def test_a_record_stays_gone_until_every_complete_file_that_lacks_it_is_taken_ba
         assert office.deposit(None)[key_of(301)].outcome == outcome
 
 
+@pytest.mark.parametrize("number", [302, 309], ids=["the same key", "a new key"])
+def test_a_work_that_was_deposited_and_taken_back_finds_its_doi_again(office, number):
+    office.deposit(office.save("first.jsonl", [talk(), talk(302, "B")]))
+    office.deposit(office.save("wrong.jsonl", [talk(302, "B", **OTHER)]))
+    titles = office.titles()
+    jalcbridge.take_back("wrong.jsonl", office.settings())
+    office.deposit(None)
+    record = office.deposit(office.save("later.jsonl", [talk(number, "B", **OTHER)]))[key_of(number)]
+    assert (titles[record.doi], office.titles()) == (OTHER["title"], titles)
+
+
 ANYWHERE = pytest.mark.parametrize("to", ["production", QUEUE], ids=["production", "no holds"])
 
 
