@@ -15,7 +15,7 @@ from jalcbridge.catalogue.rows import Kind, Presence
 from jalcbridge.configuration import FILE_NAME, Configuration
 from jalcbridge.dates import utc_time
 from jalcbridge.errors import InputError, OutputError
-from jalcbridge.files import atomic_write, working_space
+from jalcbridge.files import as_output_error, atomic_write, working_space
 from jalcbridge.register.embedded import sandbox_file
 from jalcbridge.store import archive, copies, opening, witness
 from jalcbridge.store.database import Database
@@ -51,7 +51,7 @@ def backup(
     """
     configuration, path = Configuration.load(Path(config), {"ledger": ledger}, os.environ), Path(file)
     store, made_at = configuration.ledger, utc_time(time.time())
-    _refuse_own_file(path, store, configuration.path)
+    _refuse_place(path, configuration)
     with working_space(), TemporaryDirectory(prefix="jalcbridge-backup-") as scratch:
         members = {archive.STORE: Path(scratch, archive.STORE)}
         summary = _snapshot(store, members[archive.STORE])
@@ -81,11 +81,19 @@ def summary_of(database: Database) -> StoreSummary:
     return StoreSummary(dict(database.rows(dois)), database.value(records), witness.count_decisions(database))
 
 
-def _refuse_own_file(path: Path, store: Path, config: Path) -> None:
-    own = [store, config, sandbox_file(store), witness.path_of(store), copies.folder_of(store)]
+def _refuse_place(path: Path, configuration: Configuration) -> None:
+    """Only an earlier backup is written over, and none goes where the night would publish it or read it."""
+    store = configuration.ledger
+    own = [store, configuration.path, sandbox_file(store), witness.path_of(store), copies.folder_of(store)]
     own += map(store.with_name, (CORRECTIONS_NAME, ROR_INDEX, archive.FILES))
     if any(path.resolve().is_relative_to(each.resolve()) for each in own) or (path.exists() and not path.is_file()):
         raise OutputError("backup.own-file", path=path)
+    for setting in ("site_folder", "input_folder"):
+        if (folder := configuration.values.get(setting)) and path.resolve().is_relative_to(Path(folder).resolve()):
+            raise OutputError(f"backup.in-{setting.replace('_', '-')}", path=path)
+    with as_output_error(path):
+        if path.is_file() and path.stat().st_size and not archive.starts_as_backup(path):
+            raise OutputError("backup.not-a-backup", path=path)
 
 
 def _snapshot(store: Path, target: Path) -> StoreSummary:

@@ -21,6 +21,7 @@ from jalcbridge.decisions.loading import load_corrections
 from jalcbridge.decisions.upkeep import carry_over, sent_decisions
 from jalcbridge.errors import InputError, JalcBridgeError, LedgerError, SettingsError
 from jalcbridge.files import as_output_error, atomic_write, working_space
+from jalcbridge.messages import Lang, say
 from jalcbridge.model.destination import PRODUCTION
 from jalcbridge.register.embedded import sandbox_file
 from jalcbridge.store import archive, opening, witness
@@ -29,6 +30,7 @@ from jalcbridge.store.exports import Exports
 from jalcbridge.store.migrating import CORRECTIONS_NAME, migrate
 
 _SQLITE = b"SQLite format 3\0"
+_READ_BY_RUNS = ("corrections", "input_folder", "weko_item_type")
 
 
 @dataclass
@@ -43,11 +45,29 @@ class Restoration:
     """The settings file is missing, empty or unreadable. One that can be read is never replaced."""
     differing_settings: list[str] = field(default_factory=list)
     """The names of the settings that stay, although the backup has other values."""
+    other_ledger: Path | None = None
+    """A ledger that exists where the backup's settings had theirs, and that the restored settings won't name."""
+    missing_paths: list[str] = field(default_factory=list)
+    """The names of the settings whose files or folders are read by runs, are not backed up, and are not there."""
     lacks_ror_index: bool = False
     """There was a ROR index, which is not backed up, and there is none now."""
     is_done: bool = False
     kept: Path | None = None
     """The folder with the files that were replaced."""
+
+    def cautions(self, lang: Lang = "en") -> list[str]:
+        """Return what staff must know before they agree, beyond the counts."""
+        told = {
+            "settings-stay": self.differing_settings,
+            "other-ledger": self.other_ledger,
+            "missing": self.missing_paths,
+            "ror": self.lacks_ror_index,
+        }
+        return [
+            say(f"backup.plan-{name}", lang, path=value, names=", ".join(value) if isinstance(value, list) else "")
+            for name, value in told.items()
+            if value
+        ]
 
 
 def restore(
@@ -65,17 +85,22 @@ def restore(
     stays private. The next deposit to each destination reconciles with JaLC first.
     """
     path, configuration = Path(file), _configuration(Path(config), ledger)
-    target = configuration.ledger
     with working_space(), ExitStack() as stack:
         staged = Path(stack.enter_context(TemporaryDirectory(prefix="jalcbridge-restore-")), archive.STORE)
-        packed = stack.enter_context(_unpacked(path, staged, target))
+        packed = stack.enter_context(_unpacked(path, staged, configuration.ledger))
         with _blamed_on(path):
             summary = _checked(staged, path)
             saved = Configuration.load(staged.with_name(archive.SETTINGS)).stored
+            coming = Configuration(configuration.path, configuration.stored or saved)
+            named, paths = coming.ledger, coming.values
+        target = _target(configuration, named)
         names = [name for name in (packed.manifest.members if packed else ()) if name.startswith(f"{archive.FILES}/")]
         made_at = packed.manifest.made_at if packed else utc_time(path.stat().st_mtime)
         plan = Restoration(Backup(path, made_at, summary, bool(saved), len(names)), target)
         plan.restores_settings = bool(saved) and not configuration.stored
+        if plan.restores_settings and named.is_file() and named.resolve() != target.resolve():
+            plan.other_ledger = named
+        plan.missing_paths = [name for name in _READ_BY_RUNS if paths.get(name) and not os.path.lexists(paths[name])]
         if saved and configuration.stored:
             both = (saved.keys() | configuration.stored.keys()) - {"ledger"}
             plan.differing_settings = sorted(name for name in both if saved.get(name) != configuration.stored.get(name))
@@ -110,6 +135,16 @@ def _configuration(path: Path, ledger: str | PathLike[str] | None) -> Configurat
             raise
         named = ledger or os.environ.get("JALCBRIDGE_LEDGER")
         return Configuration(path, overrides={"ledger": named} if named else {})
+
+
+def _target(configuration: Configuration, named: Path) -> Path:
+    """Return the ledger to replace. Where the settings are lost, it is the one that the backup's have `named`.
+
+    That ledger must have been in use, and by this installation: a trial in an empty folder must not reach the real one.
+    """
+    is_ours = configuration.path.exists() or named.resolve().is_relative_to(configuration.path.parent.resolve())
+    was_in_use = named.is_file() or witness.path_of(named).is_file()
+    return named if is_ours and was_in_use and "ledger" not in configuration.overrides else configuration.ledger
 
 
 @contextmanager

@@ -42,7 +42,5 @@ def _show(plan: Restoration) -> None:
         terminal.tell("backup.plan-new", path=plan.ledger)
     if plan.restores_settings:
         terminal.tell("backup.plan-settings")
-    if plan.differing_settings:
-        terminal.tell("backup.plan-settings-stay", names=", ".join(plan.differing_settings))
-    if plan.lacks_ror_index:
-        terminal.tell("backup.plan-ror")
+    for caution in plan.cautions(terminal.language()):
+        terminal.echo(caution)

@@ -14,6 +14,8 @@ from jalcbridge.model.upkeep import Move, Withdrawal
 from jalcbridge.store.database import Database
 
 _KINDS = ("move", "moved_url", "withdrawal", "noted")
+FROM_JALC = "JaLC"
+"""Who made a decision that was rebuilt from JaLC's record."""
 
 
 def upkeep_revision(database: Database) -> tuple[int, int]:
@@ -119,12 +121,20 @@ def sent_decisions(database: Database) -> list[Any]:
 
 
 def carry_over(database: Database, rows: list[Any]) -> None:
-    """Add another store's moves and withdrawals that this one lacks. No restore turns JaLC back, so they still hold."""
-    known = Counter(database.rows(f"SELECT key, what, value, at FROM decision WHERE what IN {_KINDS}"))
+    """Add another store's moves and withdrawals that this one lacks. No restore turns JaLC back, so they still hold.
+
+    Where both have decided on their own about one subject, the later decision stands. One that was only rebuilt from
+    JaLC's record gives way to any, since it has no reason and is rebuilt again if it is needed.
+    """
+    unmatched = Counter(database.rows(f"SELECT key, what, value, at FROM decision WHERE what IN {_KINDS}"))
+    lacking = []
+    for row in rows:
+        unmatched[row[:4]] -= 1
+        lacking += [row] * (unmatched[row[:4]] < 0)
+    own = {(key.lower(), what): at for key, what, _, at in sorted(+unmatched, key=lambda row: row[3])}
     with database.transaction() as connection:
         batch = database.value("SELECT coalesce(max(batch), 0) + 1 FROM decision")
-        for row in rows:
-            known[row[:4]] -= 1
-            if known[row[:4]] < 0:
+        for key, what, value, at, who, why in lacking:
+            if (own_at := own.get((key.lower(), what))) is None or (at >= own_at and who != FROM_JALC):
                 insert = "INSERT INTO decision (key, what, value, at, who, why, batch) VALUES (?, ?, ?, ?, ?, ?, ?)"
-                connection.execute(insert, (*row, batch))
+                connection.execute(insert, (key, what, value, at, who, why, batch))

@@ -4,7 +4,7 @@ from collections import Counter
 from contextlib import suppress
 
 from jalcbridge.decisions.store import insert_decisions
-from jalcbridge.decisions.upkeep import Upkeep
+from jalcbridge.decisions.upkeep import FROM_JALC, Upkeep
 from jalcbridge.errors import InputError
 from jalcbridge.formats.jalc.least import is_least
 from jalcbridge.formats.jalc.model import Content
@@ -21,7 +21,6 @@ from jalcbridge.resolve.dois import LandingUrls
 from jalcbridge.settings import Settings
 from jalcbridge.sources.keys import ITEMS
 
-_WHO = "jalcbridge"
 _NAMED = 20
 
 
@@ -42,7 +41,7 @@ def rebuild(ledger: Ledger, destination: str, settings: Settings) -> list[Findin
             notices += [finding("reconciled.withdrawn", doi=entry.doi)] * (len(notices) < _NAMED)
             cut += [entry.id] * withdrawal.is_cut
     with database.transaction() as connection:
-        insert_decisions(connection, decisions, who=_WHO)
+        insert_decisions(connection, decisions, who=FROM_JALC)
         recovering.caught_up(database, cut)
         for number in cut:
             following.forget_versions(database, number)

@@ -31,7 +31,7 @@ from jalcbridge.resolve.dois import LandingUrls
 from jalcbridge.settings import Settings
 from jalcbridge.sources.keys import type_of
 from jalcbridge.store.database import UNDECODABLE, Database, temporary_database
-from jalcbridge.store.witness import RESTORED, last_deposit, own_last_deposit
+from jalcbridge.store.witness import LOST_DECISIONS, RESTORED, last_deposit, own_last_deposit
 
 _SUFFIX_OF_A_KEY = re.compile(r"[^/]+/[a-z]+\.[a-z0-9_-]+\..+", re.IGNORECASE)
 _MOST_OTHERS_READ = 500
@@ -132,6 +132,8 @@ class Reconciliation:
                 raise
             cause = error.params.get("cause") or error.params.get("url", "-")
             raise ServiceError("backup.unreconciled", destination=self._destination, cause=cause) from error
+        if not state.done_at and (lost := self._database.setting(LOST_DECISIONS)):
+            self._counts["decisions"] = lost
         notices = [finding(f"reconciled.{name}", count=f"{count:,}") for name, count in sorted(self._counts.items())]
         if self.follows_a_loss:
             if notices or not state.done_at:

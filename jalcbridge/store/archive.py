@@ -21,6 +21,7 @@ FILES = FOLDER_NAME
 
 _APPLICATION, _MANIFEST = "jalcbridge-backup", "manifest.json"
 _LARGEST_MANIFEST, _CHUNK = 256 * 2**20, 2**20
+_FIRST_NAME_AT = 30
 _UNSAFE_PART = re.compile(r'(?i)|.*[. ]|.*[\x00-\x1f\\:*?"<>|].*|(con|prn|aux|nul|com[0-9]|lpt[0-9])(\..*)?', re.DOTALL)
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, ValueError, KeyError, OSError)
 
@@ -46,6 +47,13 @@ def is_member_name(name: str) -> bool:
     folder, *parts = name.split("/")
     is_attached = folder == FILES and bool(parts) and not any(map(_UNSAFE_PART.fullmatch, parts))
     return is_attached or name in (STORE, SETTINGS, SANDBOX)
+
+
+def starts_as_backup(path: Path) -> bool:
+    """Return whether the file is a zip whose first member is the store. Its end may be damaged."""
+    with path.open("rb") as file:
+        head = file.read(_FIRST_NAME_AT + len(STORE))
+    return head.startswith(b"PK") and head[_FIRST_NAME_AT:] == STORE.encode()
 
 
 def write(file: IO[bytes], members: Mapping[str, Path], made_at: str, *, had_ror_index: bool) -> None:

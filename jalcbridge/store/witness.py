@@ -21,6 +21,8 @@ TO_HIDE = "to_hide"
 """The setting with the `Hidden`s that the catalogue has yet to take in."""
 LOST_DEPOSIT = "lost_deposit"
 """The setting with the latest `last_deposit` of the states that restores have replaced."""
+LOST_DECISIONS = "lost_decisions"
+"""The setting with the number of decisions that went when an earlier copy was last put in the store's place by hand."""
 
 DECISIONS = ("decision",)
 _LEDGER = ("destination", "doi", "source_key", "mark", "version", "batch", "reply", "attempt")
@@ -62,6 +64,7 @@ class Witness(Struct, frozen=True):
     private: list[Hidden] = []
     packages: list[StoredPackage] = []
     last_deposit: str = ""
+    decisions: int = 0
 
 
 def path_of(ledger: Path) -> Path:
@@ -86,8 +89,9 @@ def write(database: Database, ledger: Path) -> None:
     with suppress(LedgerError, OutputError):
         private = [each for each in to_hide(database) if not each.data] + hidden(database)
         packages = Exports(database).packages()
-        is_irreplaceable = bool(own_last_deposit(database)) or count_decisions(database) > 0 or bool(packages)
-        now = Witness(1, *_progress(database), is_irreplaceable, private, packages, last_deposit(database))
+        decisions = count_decisions(database)
+        is_irreplaceable = bool(own_last_deposit(database) or decisions or packages)
+        now = Witness(1, *_progress(database), is_irreplaceable, private, packages, last_deposit(database), decisions)
         before = None
         with suppress(LedgerError):
             before = read(ledger) or Witness()
@@ -143,12 +147,16 @@ def note_if_behind(database: Database, ledger: Path) -> None:
     if seen := read(ledger):
         Exports(database).catch_up(seen.packages)
         batch, intake = _progress(database)
-        if batch < seen.batch or intake < seen.intake:
-            note_restored(database, seen.private, seen.last_deposit)
+        lost = max(0, seen.decisions - count_decisions(database))
+        if batch < seen.batch or intake < seen.intake or lost:
+            note_restored(database, seen.private, seen.last_deposit, lost)
 
 
-def note_restored(database: Database, since_hidden: list[Hidden], lost_deposit: str = "") -> None:
+def note_restored(
+    database: Database, since_hidden: list[Hidden], lost_deposit: str = "", lost_decisions: int = 0
+) -> None:
     with database.transaction():
+        database.set(LOST_DECISIONS, lost_decisions or None)
         if lost_deposit > last_deposit(database):
             database.set(LOST_DEPOSIT, lost_deposit)
         database.set(RESTORED, (database.setting(RESTORED) or 0) + 1)

@@ -121,3 +121,21 @@ def test_a_move_and_a_withdrawal_reconcile_first(rig, job):
     result = rig.move() if job == "move" else rig.withdraw(doi(1), replaced_by=doi(4))
     assert ("reconciled" in codes(result), "改訂" in rig.xml(doi(1))) == (True, True)
     assert doi(4) in rig.xml(doi(1)) if job == "withdraw" else "new.example" in rig.url(doi(4))
+
+
+def test_a_withdrawal_rebuilt_from_jalc_gives_way_to_a_later_backups_own(rig):
+    rig.withdraw(doi(1), reason="見本の理由", replaced_by=doi(3))
+    jalcbridge.backup("tuesday.zip", ledger=LEDGER)
+    restore()
+    rig.deposit(None)
+    jalcbridge.restore("tuesday.zip", ledger=LEDGER)
+    rig.deposit(None)
+    assert "見本の理由" in rig.site()["researchmap.presentations.1"]
+
+
+def test_an_earlier_copy_that_lacks_only_decisions_is_noticed_once(rig):
+    earlier = LEDGER.read_bytes()
+    rig.withdraw(doi(1), reason="見本の理由")
+    LEDGER.write_bytes(earlier)
+    told = [[each.id for each in rig.deposit(None).plan.notices] for _ in range(2)]
+    assert told == [["reconciled.decisions"], []]

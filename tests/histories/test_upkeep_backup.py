@@ -16,6 +16,7 @@ from support.released import PREFIX, QUEUE, RELEASED, ledger_contents
 
 import jalcbridge
 from jalcbridge import InputError, LedgerError, ServiceError, backup, restore
+from jalcbridge.configuration import Configuration
 
 FORMAT_1 = Path(__file__).parents[1] / "store" / "backup-1.zip"
 """A backup in format 1, of the released ledger and settings."""
@@ -262,3 +263,39 @@ def test_the_released_files_are_backed_up_and_restored(source):
     assert (store.dois, store.decisions) == (made.store.dois, 0 if source == "format 1" else made.store.decisions)
     assert made.store.decisions > 0
     assert ledger_contents("jalcbridge.sqlite") == ledger_contents("old/jalcbridge.sqlite")
+
+
+@pytest.mark.parametrize(
+    ("name", "said"),
+    [("fix.csv", "not a jalcbridge backup"), ("site/b.zip", "published"), ("exports/b.zip", "read as an export")],
+)
+def test_a_backup_replaces_only_a_backup_and_is_not_published(office, name, said):
+    deposit(office, [talk(1)], settings=exclude(office, 2))
+    Configuration.load().save({"site_folder": "site", "input_folder": "exports"})
+    before = files()
+    with pytest.raises(jalcbridge.OutputError, match=said):
+        backup(name)
+    assert files() == before
+    Path("b.zip").write_bytes(backup("b.zip").path.read_bytes()[:100])
+    assert restore(backup("b.zip").path, dry_run=True).missing_paths == ["input_folder"]
+
+
+@pytest.mark.parametrize("loss", ["damaged", "deleted", "trial elsewhere"])
+def test_a_restore_of_lost_settings_goes_on_with_their_ledger(office, loss):
+    ledger, config = Path("data/dois.sqlite").absolute(), Path("jalcbridge.toml")
+    ledger.parent.mkdir()
+    Configuration.load().save({"ledger": ledger})
+    jalcbridge.deposit([*person(), talk(1)], jalcbridge.load_settings())
+    backup("b.zip")
+    jalcbridge.withdraw(key_of(1), jalcbridge.load_settings(), reason="見本の理由")
+    if loss == "trial elsewhere":
+        before, plan = ledger.read_bytes(), restore("b.zip", config="trial/jalcbridge.toml")
+        assert (ledger.read_bytes(), plan.ledger.parent.name, plan.other_ledger) == (before, "trial", ledger)
+        assert all(str(ledger) in plan.cautions(lang)[0] for lang in ("en", "ja"))
+        return
+    config.write_text("prefix =", "utf-8") if loss == "damaged" else config.unlink()
+    assert restore("b.zip").replaces.decisions == 1
+    assert (jalcbridge.load_settings().ledger, len(jalcbridge.list_decisions(jalcbridge.load_settings()))) == (
+        ledger,
+        1,
+    )

@@ -361,3 +361,22 @@ def test_a_waiting_file_is_attached_when_its_work_comes(office):
     jalcbridge.attach(pdfs.pdf("a.pdf", (title, 16), ("見本 一郎、例示 花子", 11)), jalcbridge.load_settings())
     export(works.talk(7, title))
     assert (office.night().attached, len(list(Path("web").rglob("file-*.pdf")))) == (1, 1)
+
+
+def test_a_store_that_is_lost_with_its_witness_stops_the_night_if_its_backup_has_decisions(office):
+    def lose():
+        for path in list(Path().glob(f"{LEDGER}*")):
+            shutil.rmtree(path) if path.is_dir() else path.unlink()
+
+    office.night()
+    lose()
+    assert office.night().failures == []
+    Path("fix.csv").write_text("key,exclude\nresearchmap:presentations:3,yes\n", "utf-8")
+    export(talk(3))
+    assert run("add", "exports", "--corrections", "fix.csv").exit_code == 0
+    last = office.night().backup
+    lose()
+    with pytest.raises(jalcbridge.LedgerError, match=last.name):
+        office.night()
+    jalcbridge.restore(last)
+    assert (office.night().failures, len([*office.sandbox.dois()])) == ([], 2)

@@ -17,7 +17,7 @@ from jalcbridge.api.converting import Progress, convert
 from jalcbridge.api.depositing import Plan, deposit, sync
 from jalcbridge.api.inbox import inbox
 from jalcbridge.api.login import Credentials, stored_login
-from jalcbridge.api.night.backing_up import back_up
+from jalcbridge.api.night.backing_up import back_up, refuse_lost_store
 from jalcbridge.api.night.digest import NightResult as NightResult
 from jalcbridge.api.night.digest import Step as Step
 from jalcbridge.api.night.digest import Trouble, sort_out
@@ -106,6 +106,8 @@ def run(
     destination = Destination.parse(to)
     result = NightResult(destination, night_steps(settings, destination, dry_run=dry_run))
     assert settings.ledger
+    config = Path(config) if config else settings.ledger.with_name(FILE_NAME)
+    refuse_lost_store(settings.ledger, config, _backup_folder(settings, settings.ledger))
     if not sources_of(settings) and not handed_in(settings.ledger):
         raise SettingsError("night.nothing-to-read")
     if not dry_run and settings.route != WEKO:
@@ -125,7 +127,7 @@ def run(
             "deposit": partial(night.deposit, confirm, dry_run=dry_run, as_production=as_production),
             "collect": night.collect,
             "verify": night.verify,
-            "backup": partial(night.back_up, Path(config) if config else ledger.with_name(FILE_NAME)),
+            "backup": partial(night.back_up, config),
         }
         for step in result.steps:
             if step.is_left_out and step.name == "publish":
