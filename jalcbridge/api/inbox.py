@@ -78,6 +78,8 @@ def answer(
     found = [known[item.id] for item in items_named(names, [each.item for each in known.values()], choice)]
     if choice in SENDING_CHOICES:
         return _withdraw(found[0].item, choice, settings, who=who, dry_run=dry_run, **options)
+    if options.get("reason") is not None:
+        raise InputError("inbox.no-reason", choice=choice)
     if not dry_run:
         DecisionLog(settings.ledger).add([_decision(each, choice, settings) for each in found], who=who)
     return [each.item for each in found]
@@ -103,10 +105,16 @@ def items_named(names: str | Iterable[str], items: list[InboxItem], choice: str 
     return list(chosen.values())
 
 
+def withdrawal_for(item: InboxItem, choice: str) -> tuple[str, str | None]:
+    """Return the DOI that one of the `SENDING_CHOICES` withdraws, and the DOI that replaces it, if any."""
+    if item.concern is not Concern.TWO_DOIS:
+        return item.doi, None
+    return (item.detail, item.doi) if choice == "withdraw" else (item.doi, item.detail)
+
+
 def _withdraw(item: InboxItem, choice: str, settings: Settings, **options: Any) -> DepositResult:
-    doi = item.doi
-    if item.concern is Concern.TWO_DOIS:
-        doi, options["replaced_by"] = (item.detail, doi) if choice == "withdraw" else (doi, item.detail)
+    doi, other = withdrawal_for(item, choice)
+    options |= {"replaced_by": other} if other else {}
     return withdraw(doi, settings, cut=choice == "cut", to=item.destination, **options)
 
 
@@ -162,12 +170,14 @@ def _once(found: list[_Found]) -> Iterator[_Found]:
 def _items(facts: Iterable[Fact], upkeep: Upkeep) -> Iterator[_Found]:
     for fact in facts:
         is_answered = upkeep.is_noted(fact.concern, fact.subject, fact.state)
+        is_sent_by_hand = fact.concern is Concern.EXPOSED and upkeep.withdrawal(fact.doi)  # No deposit updates it.
+        choices = _CHOICES.get(Concern.UNFINISHED if is_sent_by_hand else fact.concern, ("keep",))
         item = InboxItem(
             digest(upkeep.destination, fact.concern, fact.subject, fact.state),
             fact.concern,
             upkeep.destination,
             *(fact.key, fact.doi, fact.title, fact.detail),
-            choices=("reopen",) if is_answered else _CHOICES.get(fact.concern, ("keep",)),
+            choices=("reopen",) if is_answered else choices,
             is_answered=is_answered,
         )
         yield _Found(item, fact, upkeep)

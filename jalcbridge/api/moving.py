@@ -17,7 +17,7 @@ from jalcbridge.errors import InputError, SettingsError
 from jalcbridge.files import check_writable
 from jalcbridge.ledger.recovering import newer_dois
 from jalcbridge.model.destination import Destination
-from jalcbridge.model.findings import finding
+from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.keys import OWN_KEY
 from jalcbridge.model.record import Record
 from jalcbridge.model.upkeep import Move
@@ -30,6 +30,7 @@ from jalcbridge.register.url_sheet import NewUrl, checked_url, read_urls
 from jalcbridge.resolve.addresses import Addresses, is_same_template, template_of
 from jalcbridge.settings import Settings
 
+_MOST_SHARED = 20
 _MOST_FORMER = 50
 """More shapes than this among the URLs are staff's own addresses, and no templates."""
 
@@ -89,7 +90,9 @@ def move(
         reviser.settle()
         if url_template:
             _decide_template(reviser, settings, new)
-        _plan(reviser, new, rows, is_of_all=url_template is not None)
+        addresses = Addresses(new, reviser.upkeep, reviser.resolver.own_url)
+        reviser.plan.notices += _shared_urls(reviser, addresses, rows)
+        _plan(reviser, addresses, rows, is_of_all=url_template is not None)
 
         def decided() -> None:
             forget_template(reviser.ledger.database, destination.name)
@@ -132,9 +135,27 @@ def _others(templates: Iterable[str], new: Settings) -> Iterable[str]:
     return (each for each in templates if not is_same_template(each, new.url_template, new.prefix))
 
 
-def _plan(reviser: Reviser, settings: Settings, rows: dict[str, NewUrl], *, is_of_all: bool) -> None:
+def _shared_urls(reviser: Reviser, addresses: Addresses, rows: dict[str, NewUrl]) -> list[Finding]:
+    """Return warnings of the rows whose URL another DOI has too. Raise `InputError` if the template gives it to that.
+
+    Such rows come of sorting or filling one column alone. A withdrawn DOI may lead to another work's page.
+    """
+    by_url: dict[str, list[NewUrl]] = {}
+    for row in rows.values():
+        if not reviser.upkeep.withdrawal(row.doi):
+            by_url.setdefault(row.url.rstrip("/"), []).append(row)
+    shared = {row: alike[0].doi for alike in by_url.values() for row in alike[1:]}
+    for entry in reviser.ledger.entries(reviser.upkeep.destination) if by_url else ():
+        for row in by_url.get(addresses.by_template(entry.key, entry.doi).rstrip("/"), ()):
+            if row.doi.lower() != entry.doi.lower():
+                raise InputError("upkeep.sheet-others-page", place=row.place, doi=row.doi, url=row.url, other=entry.doi)
+        if entry.may_exist and entry.doi.lower() not in rows:
+            shared |= dict.fromkeys(by_url.get(entry.url.rstrip("/"), ()), entry.doi)
+    return [finding("shared-url", "url", other=other, **row._asdict()) for row, other in shared.items()][:_MOST_SHARED]
+
+
+def _plan(reviser: Reviser, addresses: Addresses, rows: dict[str, NewUrl], *, is_of_all: bool) -> None:
     ledger, upkeep = reviser.ledger, reviser.upkeep
-    addresses = Addresses(settings, upkeep, reviser.resolver.own_url)
     named = filter(None, (ledger.entry(upkeep.destination, doi) for doi in rows))
     newer = newer_dois(ledger.database, upkeep.destination)
     for entry in ledger.entries(upkeep.destination) if is_of_all else named:

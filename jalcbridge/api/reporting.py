@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterable
 from datetime import date, datetime, timedelta, timezone
+from pathlib import Path
 from typing import NamedTuple
 
 from jalcbridge import dates
@@ -15,7 +16,6 @@ from jalcbridge.formats.report.table import Cell, Column, total_of
 from jalcbridge.formats.report.table import Report as Report
 from jalcbridge.formats.report.table import check_output as check_output
 from jalcbridge.formats.site.citation import titles_of
-from jalcbridge.formats.site.writing import Standing
 from jalcbridge.ledger.ledger import Ledger
 from jalcbridge.messages import Lang, say
 from jalcbridge.model.destination import PRODUCTION, Destination
@@ -75,8 +75,8 @@ def report_dois(
     types = {row["type"]: row[f"label_{lang}"] for row in mapping_rows("researchmap-types.csv")}
     rows: list[tuple[Cell, ...]] = []
     unsettled, granted = 0, [each for each in exported_works(settings.ledger) if each.doi]
-    with Ledger.read(settings.ledger) as ledger, convert([], settings) as conversion:
-        destination = Destination.parse(to) if to else _usual_destination(ledger, has_real=bool(granted))
+    destination = Destination.parse(to) if to else _usual_destination(settings.ledger, has_real=bool(granted))
+    with Ledger.read(settings.ledger) as ledger, convert([], settings, to=destination) as conversion:
         works = CataloguedWorks(conversion)
         for entry in ledger.entries(destination.name):
             if not entry.registered_at:
@@ -84,7 +84,7 @@ def report_dois(
                 continue
             day = datetime.fromisoformat(entry.registered_at).astimezone(JAPAN).date()
             if fiscal_year in (None, fiscal_year_of(day)):
-                work, state = _work(entry, works.standing(entry, ()), ledger, settings, lang)
+                work, state = _work(entry, works, ledger, settings, lang)
                 work = work._replace(type=types.get(work.type or type_of(entry.key), ""))
                 rows.append((entry.doi, fiscal_year_of(day), day, *work, entry.url, say(f"report.state-{state}", lang)))
                 if progress:
@@ -122,20 +122,25 @@ def _exported_work(
     if work.stage == "removed":
         return _Described(work.title), "withdrawn"
     record = conversion.record(work.keys[0])
-    return _of_resource(record.resource, settings, lang) if record and record.resource else _Described(
-        work.title
-    ), "public"
+    resource = record.resource if record else None
+    return _of_resource(resource, settings, lang) if resource else _Described(work.title), "public"
 
 
-def _usual_destination(ledger: Ledger, *, has_real: bool) -> Destination:
-    known = [each for each in map(Destination.parse, ledger.destinations()) if each.is_production or not has_real]
+def _usual_destination(path: Path, *, has_real: bool) -> Destination:
+    with Ledger.read(path) as ledger:
+        known = [each for each in map(Destination.parse, ledger.destinations()) if each.is_production or not has_real]
     return min(known, key=lambda each: (each != PRODUCTION, not each.is_production), default=PRODUCTION)
 
 
-def _work(entry: Entry, standing: Standing, ledger: Ledger, settings: Settings, lang: Lang) -> tuple[_Described, str]:
+def _work(
+    entry: Entry, works: CataloguedWorks, ledger: Ledger, settings: Settings, lang: Lang
+) -> tuple[_Described, str]:
     """Return the work and its state. What JaLC accepted is used only where the catalogue has nothing newer."""
+    standing = works.standing(entry, ())
     if Absence.NOT_PUBLIC in (standing.absence, entry.absence):
         return _Described(), "not-public"
+    if works.notice(entry):
+        return _Described(entry.title), "notice"
     if standing.absence or entry.withdrawn:
         return _Described(entry.title), "withdrawn"
     if standing.record and standing.record.resource:

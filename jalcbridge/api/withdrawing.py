@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import httpx
@@ -11,7 +12,7 @@ from jalcbridge.api.converting import Progress
 from jalcbridge.api.depositing import DepositResult
 from jalcbridge.api.revising import Reviser, Sending, open_reviser
 from jalcbridge.authority.identifiers import normalize_doi
-from jalcbridge.dates import utc_time
+from jalcbridge.dates import japan_date
 from jalcbridge.decisions.upkeep import Upkeep
 from jalcbridge.errors import InputError, SettingsError
 from jalcbridge.formats.jalc.least import is_least
@@ -23,12 +24,12 @@ from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.record import Record
 from jalcbridge.model.upkeep import Withdrawal
 from jalcbridge.register.jalc.client import Credentials
+from jalcbridge.register.not_updated import without_lost_values
 from jalcbridge.register.planning import Plan
 from jalcbridge.register.url_sheet import checked_url
 from jalcbridge.settings import Settings, checked
 from jalcbridge.store import opening
 
-_JAPAN_SECONDS = 9 * 3600
 _LONGEST_REASON = 2000
 
 
@@ -88,10 +89,10 @@ def withdraw(
             raise InputError("upkeep.not-withdrawn", doi=entry.doi)
         reviser.settle()
         entry = _entry(reviser, entry.doi)
-        today = utc_time(clock() + _JAPAN_SECONDS)[:10]
+        today = japan_date(clock())
         target = _take_back(reviser, entry) if take_back else _withdraw(reviser, entry, said, today)
-        reviser.revision.add(entry, target)
-        reviser.plan.notices.append(_what_follows(reviser, entry, target))
+        reviser.revision.add(entry, target, partial(without_lost_values, reviser.resolver, entry.doi))
+        reviser.plan.notices += [_what_follows(reviser, entry, target), *_dead_ends(reviser.upkeep, entry.doi)]
         due = [entry.id] if take_back else []
         result = reviser.carry_out(settings, due=due, checks_pages=target != entry.url, who=who)
         if reviser.is_decided and not take_back:
@@ -182,6 +183,15 @@ def _what_follows(reviser: Reviser, entry: Entry, url: str) -> Finding:
         reason=withdrawal.reason or "-",
         replaced_by=withdrawal.replaced_by or "-",
     )
+
+
+def _dead_ends(upkeep: Upkeep, doi: str) -> list[Finding]:
+    """Return a warning if other notices send their readers to this DOI, and its own sends them nowhere."""
+    if not (own := upkeep.withdrawal(doi)) or own.replaced_by:
+        return []
+    notices = ((other, upkeep.withdrawal(other)) for other in upkeep.withdrawn())
+    others = [other for other, notice in notices if notice and notice.replaced_by.lower() == doi.lower()]
+    return [finding("replacement-withdrawn", doi=doi, others=", ".join(others))] if others else []
 
 
 def _forget(reviser: Reviser, entry: Entry) -> None:

@@ -54,7 +54,7 @@ def command(
     if not names:
         raise SettingsError("inbox.answer-what")
     if choice not in SENDING_CHOICES:
-        done = answer(names, choice, settings, to=to, dry_run=dry_run)
+        done = answer(names, choice, settings, to=to, dry_run=dry_run, reason=reason)
         assert isinstance(done, list)
         terminal.tell("inbox.would-answer" if dry_run else "inbox.done", count=len(done), choice=choice)
         return exits.OK

@@ -1,7 +1,7 @@
 """Changes what JaLC last accepted, with no source: the plan of a move or a withdrawal."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from jalcbridge.decisions.upkeep import Upkeep
 from jalcbridge.errors import InputError
@@ -50,8 +50,8 @@ class Revision:
         self.unsettled: list[int] = []
         """The entries that a deposit must still update: their last update failed, or they link to files that move."""
 
-    def add(self, entry: Entry, url: str) -> None:
-        """Plan to send a DOI as JaLC has it, with this URL."""
+    def add(self, entry: Entry, url: str, mend: Callable[[str], str] = str) -> None:
+        """Plan to send a DOI as JaLC has it, with this URL. `mend` may change the accepted XML first."""
         accepted = self._ledger.accepted_xml(entry)
         if entry.state is State.SUBMITTED:  # The queued version could land after this one.
             return self.leave(entry, finding("not-reached.queued", doi=entry.doi))
@@ -60,7 +60,7 @@ class Revision:
                 entry, finding("not-reached.unknown" if entry.may_exist else "never-registered", doi=entry.doi)
             )
         try:
-            xml = self._revise(accepted, url, entry.doi)
+            xml = self._revise(mend(accepted), url, entry.doi)
             is_behind = entry.state is not State.REGISTERED and self._sent(entry, url) != xml
         except InputError:
             return self.leave(entry, finding("not-reached.invalid", doi=entry.doi))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -50,12 +51,14 @@ def checked_url(text: str, place: str) -> str:
 
 def _rows(sheet: Sheet) -> Iterator[NewUrl]:
     """A sheet with no headings has the DOI and the URL as its only two columns."""
-    columns = None
-    for seen, row in enumerate(sheet.rows):
+    rows = iter(sheet.rows)
+    first = list(islice(rows, _ROWS_ABOVE_HEADER + 1))
+    columns, has_headings = None, any(map(_columns, first))
+    for seen, row in enumerate(chain(first, rows)):
         if headed := _columns(row):
             columns = headed
             continue
-        if columns is None and normalize_doi(row.cells[0]) and not any(row.cells[2:]):
+        if columns is None and _is_pair(row, has_headings=has_headings):
             columns = 0, 1
         if columns is None:
             if seen >= _ROWS_ABOVE_HEADER:
@@ -66,6 +69,12 @@ def _rows(sheet: Sheet) -> Iterator[NewUrl]:
         if not (doi := normalize_doi(written)):
             raise InputError("upkeep.sheet-bad-doi", place=place, value=written[:_LONGEST_QUOTE] or "-")
         yield NewUrl(doi, checked_url(url, place), place)
+
+
+def _is_pair(row: Row, *, has_headings: bool) -> bool:
+    """Return whether a row is a DOI and a URL. With no headings the URL is enough, so a mistyped DOI is told of."""
+    has_url = not has_headings and any(map(web_url, row.cells[1:2]))
+    return bool(has_url or normalize_doi(row.cells[0])) and not any(row.cells[2:])
 
 
 def _columns(row: Row) -> tuple[int, int] | None:

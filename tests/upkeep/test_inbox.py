@@ -146,3 +146,21 @@ def test_files_that_disagree_wait_until_a_newer_one_settles_it(rig):
     assert rig.concerns == "disputed"
     rig.deposit([works.talk(1, date="2021-02-02")])
     assert rig.concerns == ""
+
+
+@pytest.mark.parametrize("is_second_doi", [False, True])
+def test_an_id_that_is_hidden_after_a_withdrawal_can_be_taken_off(rig, is_second_doi):
+    hidden, orcid = works.profile(), works.ORCIDS[works.FIRST]
+    rig.deposit([works.profile(), works.talk(1), *talks(2)])
+    if is_second_doi:
+        rig.deposit([works.talk(2)], insist=True)
+        assert rig.concerns == "two-dois"
+    rig.withdraw(doi(2), replaced_by=doi(1))
+    assert rig.concerns == ""
+    hidden["merge"]["display_orc_id"] = "closed"
+    rig.deposit([hidden])
+    assert (orcid in rig.xml(doi(1)), orcid in rig.xml(doi(2)), rig.concerns) == (False, True, "exposed")
+    with pytest.raises(InputError, match="--reason"):
+        rig.answer("exposed", "keep", reason="見本の理由")
+    rig.answer("exposed", "finish")
+    assert (orcid in rig.xml(doi(2)), "isReplacedBy" in rig.xml(doi(2)), rig.concerns) == (False, True, "")

@@ -152,6 +152,7 @@ def test_a_queued_doi_is_named_or_collected_first(rig):
         ("", "no rows"),
         ("a,b\n1,2\n", "no rows"),
         ("doi,url\nnone,https://a.example.org/\n", "urls.csv:2.*not a DOI"),
+        (f"10 99999/a,https://a.example.org/\n{doi(1)},https://b.example.org/\n", "urls.csv:1.*not a DOI"),
         (f"doi,url\n{doi(1)},\n", "urls.csv:2.*address"),
         (f"{doi(1)},ftp://a.example.org/\n", "urls.csv:1.*address"),
         (f"{doi(1)},https://a.example.org/\n{doi(1)},https://b.example.org/\n", "urls.csv:2.*urls.csv:1"),
@@ -216,3 +217,13 @@ def test_a_rejected_update_moves_as_accepted_and_is_sent_again(rig):
     assert ("new.example" in rig.url(doi(1)), "press" in rig.xml(doi(1))) == (True, False)
     rig.deposit(talks(2))
     assert ("new.example" in rig.url(doi(1)), "press" in rig.xml(doi(1))) == (True, True)
+
+
+def test_a_sheet_sends_no_doi_to_the_page_of_another_work(rig):
+    rig.deposit(talks(1, 2, 3))
+    before, shared = stored(), "https://a.example.org/volume"
+    with pytest.raises(InputError, match="is the page of"):
+        rig.move(None, urls={doi(1): rig.url(doi(2)), doi(2): rig.url(doi(1))})
+    assert stored() == before
+    Path("urls.csv").write_text(f"New site,{shared}\nDOI,URL\n{doi(1)},{shared}\n{doi(2)},{shared}/\n", "utf-8")
+    assert codes(rig.move(None, urls="urls.csv")) == codes(rig.move(None, urls={doi(3): shared})) == ["shared-url"]

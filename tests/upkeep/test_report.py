@@ -103,3 +103,8 @@ def test_bad_input_changes_nothing(args, said):
     result = run("report", "dois", *args)
     assert (result.exit_code, said in result.stderr) == (2, True)
     assert [path.read_text() for path in Path().iterdir()] == ["key,title"] * 2
+
+
+def test_a_doi_that_staff_withdrew_is_not_called_public(registered):
+    jalcbridge.withdraw("researchmap:presentations:3", SETTINGS, reason="見本の理由")
+    assert [row[-1] for row in jalcbridge.report_dois(SETTINGS).rows] == ["Public", "Public", "Withdrawn"]

@@ -144,3 +144,10 @@ def test_a_withdrawn_record_links_to_no_file_until_it_is_taken_back(rig):
     rig.withdraw(doi(1), take_back=True)
     rig.deposit(talks(2))
     assert "/file-" in rig.xml(doi(1))
+
+
+def test_withdrawing_a_replacement_names_the_notices_that_lead_to_it(rig):
+    rig.deposit(talks(1, 2, 3))
+    rig.withdraw(doi(1), replaced_by=doi(2))
+    assert doi(1) in rig.withdraw(doi(2)).plan.notices[-1].message("ja")
+    assert codes(rig.withdraw(doi(2), replaced_by=doi(3))) == ["withdrawal"]

@@ -6,7 +6,7 @@ from contextlib import suppress
 from flask import Blueprint, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from jalcbridge.api.inbox import SENDING_CHOICES, answer, inbox
+from jalcbridge.api.inbox import SENDING_CHOICES, answer, inbox, withdrawal_for
 from jalcbridge.desk.pages.common import Paging, desk, failed, go
 from jalcbridge.desk.pages.upkeep.home import said
 from jalcbridge.errors import InputError, JalcBridgeError
@@ -67,7 +67,5 @@ def _form_for(item: InboxItem, choice: str) -> str:
     """Return the address of the withdrawal's form as a choice fills it in, or "" for one that sends nothing."""
     if choice not in SENDING_CHOICES:
         return ""
-    doi, other = item.doi, None
-    if item.concern is Concern.TWO_DOIS:
-        doi, other = (item.detail, item.doi) if choice == "withdraw" else (item.doi, item.detail)
+    doi, other = withdrawal_for(item, choice)
     return url_for("revising.withdrawal", doi=doi, replaced_by=other, cut="on" if choice == "cut" else None)
