@@ -39,15 +39,17 @@ class Difference(NamedTuple):
     new: str = ""
     creator: str = ""
     """Whose value it is, by the name that is about to be sent."""
+    is_private: bool = False
+    """The work has turned private."""
 
     @property
     def is_removal(self) -> bool:
         return bool(self.old and not self.new)
 
     def message(self, lang: Lang = "en", *, on_screen: bool = False) -> str:
-        """Return it in words. A removed value or former name may have turned private, so only a screen shows it."""
+        """Return it in words. Only a screen shows an old value that may be private, such as one that is removed."""
         how = "removed" if self.is_removal else "replaced" if self.old else "added" if self.new else "rearranged"
-        if not on_screen and (self.is_removal or (self.old and self.kind == "name")):
+        if not on_screen and (self.is_removal or (self.old and (self.is_private or self.kind == "name"))):
             how += "-unquoted"
         what = say(f"changes.{self.kind}", lang)
         if self.creator and not (self.kind == "name" and self.creator in self.new):

@@ -16,7 +16,7 @@ from jalcbridge.formats.jalc.writer import document_bytes
 from jalcbridge.ledger.ledger import Ledger
 from jalcbridge.messages import Lang
 from jalcbridge.model.destination import Destination
-from jalcbridge.model.entry import State
+from jalcbridge.model.entry import Absence, State
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.intake import IntakeResult
 from jalcbridge.model.previews import Preview
@@ -182,4 +182,7 @@ class Planner:
             accepted = parse_content((entry and self.ledger.accepted_xml(entry)) or "")
         except InputError:
             return ()
-        return differences(accepted, content_as_sent(self.worklist, task))
+        found = differences(accepted, content_as_sent(self.worklist, task))
+        if entry and entry.absence == Absence.NOT_PUBLIC:
+            return tuple(each._replace(is_private=each.kind != "url") for each in found)
+        return found

@@ -380,3 +380,14 @@ def test_a_store_that_is_lost_with_its_witness_stops_the_night_if_its_backup_has
         office.night()
     jalcbridge.restore(last)
     assert (office.night().failures, len([*office.sandbox.dois()])) == ([], 2)
+
+
+def test_many_blocked_records_crowd_neither_a_private_work_nor_a_notice_out_of_the_digest(office):
+    office.night()
+    undated = (works.talk(number, f"見本の講演 {number}", date="不明") for number in range(10, 22))
+    export(talk(1, display="closed"), *undated)
+    for path in Path().glob(f"{LEDGER}*"):
+        shutil.rmtree(path) if path.is_dir() else path.unlink()
+    night = office.night()
+    named = [line for line in night.digest() if line.startswith("  ")]
+    assert (len(night.troubles) > 12, "presentations:1 " in named[0], "[reconciled]" in named[-2]) == (True, True, True)

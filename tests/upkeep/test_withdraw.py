@@ -50,8 +50,9 @@ def test_a_private_record_is_cut_and_forgotten_and_can_come_back(rig):
     with pytest.raises(InputError, match="has not turned private"):
         rig.withdraw(doi(1), cut=True)
     rig.deposit(talks(1, display="closed"))
-    rig.withdraw(doi(1), cut=True)
+    (change,) = rig.withdraw(doi(1), cut=True).plan.changes
     kept = rig.xml(doi(1)) + "".join(each.xml for each in history(doi(1))) + rig.site()[PAGE]
+    kept += "".join(each.message() for each in (*change.differences, *rig.told[0].findings))
     assert "Withdrawn" in rig.xml(doi(1))
     assert [word for word in ("菌類", "一郎") if word in kept or word.encode() in stored()] == []
     rig.move()

@@ -17,6 +17,7 @@ from jalcbridge.register.planning import Plan
 from jalcbridge.store import opening
 
 _NAMED = 10
+_STILL_SHOWN = ("registered-absent.not-public", "in-inbox.exported-private", "in-inbox.exposed")
 _NEWS = (ItemChange.NEW, ItemChange.CHANGED, ItemChange.GONE, ItemChange.PRIVATE)
 
 
@@ -92,9 +93,12 @@ class NightResult:
         counts = {"attached": self.attached, "created": self.created, "updated": self.updated}
         counts |= {"collected": self.collected, "unknown": self.counts[Outcome.UNKNOWN], "troubles": len(self.troubles)}
         yield from (say(f"night.{name}", lang, count=count) for name, count in counts.items() if count)
-        yield from (f"  {trouble.line(lang)}" for trouble in self.troubles[:_NAMED])
-        if len(self.troubles) > _NAMED:
-            yield "  " + say("night.more", lang, count=len(self.troubles) - _NAMED)
+        # Notices are in no inbox or report, so records must not crowd them out.
+        named = [each for each in self.troubles if each.subject][:_NAMED]
+        named += [each for each in self.troubles if not each.subject][:_NAMED]
+        yield from (f"  {trouble.line(lang)}" for trouble in named)
+        if more := len(self.troubles) - len(named):
+            yield "  " + say("night.more", lang, count=more)
 
 
 def sort_out(ledger: Path, result: NightResult, found: list[Trouble]) -> None:
@@ -110,9 +114,15 @@ def sort_out(ledger: Path, result: NightResult, found: list[Trouble]) -> None:
         gone = () if result.failures else told - marked.keys()
         connection.executemany("DELETE FROM told WHERE destination = ? AND mark = ?", ((name, mark) for mark in gone))
     new = [each for mark, each in marked.items() if mark not in told]
-    result.troubles = sorted(new, key=lambda each: (each.finding.code == "needs-approval", each.finding.severity))
+    result.troubles = sorted(new, key=_urgency)
     result.earlier = len(marked) - len(new)
     result.has_errors = any(each.finding.severity == "error" for each in found)
+
+
+def _urgency(trouble: Trouble) -> tuple[bool, bool, str]:
+    """Return the sort key: what is private and still shown, then errors, and holds last."""
+    finding = trouble.finding
+    return finding.id not in _STILL_SHOWN, finding.code == "needs-approval", finding.severity
 
 
 def _identity(trouble: Trouble) -> object:
