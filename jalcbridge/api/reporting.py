@@ -22,8 +22,9 @@ from jalcbridge.model.destination import PRODUCTION, Destination
 from jalcbridge.model.entry import Absence, Entry, State
 from jalcbridge.model.resource import Department, Resource, Texts
 from jalcbridge.model.work import Name
+from jalcbridge.register.reconciling import may_lack_real_dois
 from jalcbridge.resources import mapping_rows
-from jalcbridge.settings import Settings
+from jalcbridge.settings import WEKO, Settings
 from jalcbridge.sources.keys import type_of
 from jalcbridge.text import fold
 
@@ -90,6 +91,7 @@ def report_dois(
                 if progress:
                     progress("converting", len(rows), None)
         direct = len(rows)
+        may_lack = may_lack_real_dois(conversion._database, deposits_directly=settings.route != WEKO)
         for each in granted if destination.is_production else ():
             day = datetime.fromisoformat(each.exported_at).astimezone(JAPAN).date()
             if fiscal_year in (None, fiscal_year_of(day)) and not ledger.entry(destination.name, each.doi):
@@ -100,6 +102,7 @@ def report_dois(
     notes = [say("report.as-of", lang, day=datetime.fromtimestamp(clock(), JAPAN).date(), count=len(rows))]
     notes += [say("report.rehearsal", lang, destination=destination)] * (not destination.is_production)
     notes += [say("report.unsettled", lang, count=unsettled)] * bool(unsettled)
+    notes += [say("report.unreconciled", lang)] * (may_lack and destination.is_production)
     notes += [say("route.report-granted", lang, count=len(rows) - direct)] * (len(rows) > direct)
     places = {name: place for place, name in enumerate(_WIDTHS)}
     return Report(

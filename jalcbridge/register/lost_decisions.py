@@ -73,7 +73,9 @@ def _move(ledger: Ledger, upkeep: Upkeep, settings: Settings, newer: dict[str, s
     if (before := upkeep.move) and is_new(before.template):
         return None
     former += [*before.former, before.template] if before else []
-    spelt = settings.url_template if is_new(settings.url_template) else template
+    # `{doi}` makes the same URLs as the prefix written out, but has the site's folder start one level higher.
+    likely = template.replace(f"{settings.prefix}/{{suffix}}", "{doi}")
+    spelt = next(filter(is_new, (settings.url_template, likely)), template)
     return Move(spelt, tuple(each for each in dict.fromkeys(former) if not is_new(each)))
 
 

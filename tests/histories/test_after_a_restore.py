@@ -139,3 +139,11 @@ def test_an_earlier_copy_that_lacks_only_decisions_is_noticed_once(rig):
     LEDGER.write_bytes(earlier)
     told = [[each.id for each in rig.deposit(None).plan.notices] for _ in range(2)]
     assert told == [["reconciled.decisions"], []]
+
+
+def test_a_lost_move_to_a_template_with_the_whole_doi_keeps_the_sites_layout(rig):
+    rig.move("https://new.example.ac.jp/{doi}/")
+    restore()
+    rig.deposit(None)
+    rig.site()
+    assert Path("site", doi(1), "index.html").is_file()

@@ -391,3 +391,13 @@ def test_many_blocked_records_crowd_neither_a_private_work_nor_a_notice_out_of_t
     night = office.night()
     named = [line for line in night.digest() if line.startswith("  ")]
     assert (len(night.troubles) > 12, "presentations:1 " in named[0], "[reconciled]" in named[-2]) == (True, True, True)
+
+
+def test_the_report_of_a_restored_ledger_says_that_it_may_lack_dois_until_the_next_night(office):
+    def is_warned():
+        return any("restored" in note for note in jalcbridge.report_dois(jalcbridge.load_settings()).notes)
+
+    jalcbridge.restore(office.night().backup)
+    assert is_warned()
+    office.night()
+    assert not is_warned()
