@@ -330,6 +330,8 @@ def test_initials_and_a_family_name_in_capitals_are_told_apart(text, people):
         ("Mihonguchi, Nanigashi", "Mihonguchi/Nanigashi"),
         ("Mihonkawa, Mihonguchi", "Mihonkawa/Mihonguchi"),
         ("Sample, Mihonguchi", "Sample/Mihonguchi"),
+        ("Nanigashi, Takehara", "Takehara/Nanigashi"),
+        *((f"Nanigashi, {given}", f"Nanigashi/{given}") for given in ("Nasima", "Manohara", "Zahara", "Nayama")),
     ],
 )
 def test_a_rare_family_name_is_known_by_its_ending(text, expected):
@@ -355,3 +357,12 @@ def test_a_stray_comma_does_not_teach_the_catalogue_a_wrong_order(given):
 def test_kanji_beside_latin_words_are_cut_only_where_they_are_surely_two_people(text, count, codes):
     people, found = resolved(work(text))
     assert (len(people), found) == (count, codes)
+
+
+@pytest.mark.parametrize(
+    ("text", "codes"),
+    [("Yamada T, Suzuki H, Yamada T, Suzuki H", ["name-repeated"]), ("Yamada T, Suzuki H, Sato I, Yamada T", [])],
+)
+def test_a_list_of_initials_that_was_pasted_twice_is_kept_with_a_warning(text, codes):
+    people, found = resolved(work(text))
+    assert (len(people), found) == (4, codes)

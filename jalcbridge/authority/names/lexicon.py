@@ -13,10 +13,24 @@ from jalcbridge.authority.names.keys import kanji_key, plain_sounds, romanised, 
 from jalcbridge.resources import mapping_rows
 
 _FAMILY_ENDS = (
-    *("guti", "kuti", "kawa", "gawa", "mura", "yama", "zaki", "sima", "zima", "hara", "wara"),
-    *("bayasi", "hasi", "basi", "sawa", "zawa", "numa", "tani"),
+    "guti",
+    "kuti",
+    "kawa",
+    "gawa",
+    "mura",
+    "yama",
+    "zaki",
+    "bayasi",
+    "hasi",
+    "basi",
+    "sawa",
+    "zawa",
+    "numa",
 )
 """The sounds of 口, 川, 村 and the like, which end many family names and next to no given ones."""
+_SHARED_ENDS = ("sima", "zima", "hara", "wara", "tani")
+"""Those of 島, 原 and 谷, which also end given names abroad, such as Nasima and Manohara."""
+_SHORTEST_STEM = 3
 
 
 def _dataset(name: str) -> bytes:
@@ -131,7 +145,13 @@ def is_family(word: str) -> bool:
 
 def ends_like_family(word: str) -> bool:
     """Whether a word in letters or kana is made as Japanese family names are, be it a common one or not."""
-    return len(key := sound_key(word)) > 5 and key.endswith(_FAMILY_ENDS) and sounds_japanese(word)
+    key, ends = sound_key(word), _FAMILY_ENDS + _SHARED_ENDS
+    if not (key.endswith(ends) and sounds_japanese(word)):
+        return False
+    stem = next(key.removesuffix(end) for end in ends if key.endswith(end))
+    if len(stem) < _SHORTEST_STEM:
+        return False
+    return key.endswith(_FAMILY_ENDS) or any(stem + end in _family_sounds() for end in ends)
 
 
 def is_foreign_given(word: str) -> bool:

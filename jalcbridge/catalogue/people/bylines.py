@@ -1,6 +1,7 @@
 """A work's creators while it is being worked out who they are: each with all that their lists call them."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -63,12 +64,22 @@ def without_repeats(bylines: list[Byline]) -> tuple[list[Byline], list[Person], 
             kept[mark] = byline
         elif not any(map(_is_full, byline.mentions)):
             kept[place] = byline
+            if _repeats_a_run(bylines, place):
+                namesakes.append(person)
         elif person.is_group or (len(bylines) <= _SMALL_TEAM and not all(map(_has_many_bearers, byline.mentions))):
             joined.append(person)
         else:
             kept[place] = byline
             namesakes.append(person)
     return list(kept.values()), joined, namesakes
+
+
+def _repeats_a_run(bylines: list[Byline], place: int) -> bool:
+    """Return whether a name and the one before it stand together earlier too, as in a list that was pasted twice."""
+    if len(bylines) > _SMALL_TEAM:
+        return False
+    pairs = list(pairwise(byline.mentions[0].key for byline in bylines[: place + 1]))
+    return pairs[-1] in pairs[:-2]
 
 
 def _is_full(mention: Mention) -> bool:
