@@ -58,6 +58,14 @@ def test_the_principal_comes_first_and_nobody_twice():
         ("架空大学", "Institute of Samples, Kaku University, Professor", None),
         ("架空大学", "Institute of Samples, Professor", None),
         ("架空大学", "Kyoto University, Professor", None),
+        ("京都大学", "Kyoto University Emeritus Professor", "Kyoto University"),
+        ("架空大学", "Kaku University of Professional Studies, Professor", "Kaku University of Professional Studies"),
+        ("架空研究所", "Kaku Institute Senior Researcher", "Kaku Institute"),
+        ("架空研究所", "Institute for Laboratory of Samples", None),
+        ("架空研究所", "Sample Center, Researcher", None),
+        ("架空大学", "Kaku University Hospital, Lecturer", None),
+        ("架空大学", "University Library, Professor", None),
+        ("架空大学", "Junior College, Lecturer", None),
     ],
 )
 def test_a_members_institution_keeps_the_english_that_names_it(japanese, english, expected):

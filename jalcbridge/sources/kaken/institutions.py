@@ -9,10 +9,20 @@ from jalcbridge.model.work import Affiliation, Text
 _ENDS_AN_INSTITUTION = r"(?:大学|学校|学園|センター|機構|[院館会社省庁所局団部)）])$"
 _UNIT_OR_JOB = re.compile(
     r"(?i)\b(?:faculty|fac\.|grad(?:uate)?\b|(?:school|college|division|laboratory) of|dep(?:artmen)?t\b"
-    r"|prof|assoc(?:iate|\.)|assist|lecture|instructor|researcher|fellow)"
+    r"|prof(?!essional)|(?:research )?(?:assoc(?:iate|\.)|assist(?!ive)|fellow)|lecture|instructor|researcher"
+    r"|director|president|chief|head\b|dean\b|senior|emeritus|visiting|curator)"
 )
 _BODY = re.compile(r"(?i)\b(?:university|college|institute|cent(?:er|re)|hospital|museum|agency|organi[sz]ation)\b")
-_UNIVERSITY = re.compile("(?i)university|college")
+_KINDS = {
+    "大学": "university|college",
+    "研究所": "institute",
+    "センター": "cent(?:er|re)",
+    "病院": "hospital",
+    "館": "museum",
+    "機構": "agency|organi[sz]ation|institute",
+}
+"""The English words for a body whose Japanese name ends so."""
+_NAMES_NONE = re.compile(r"(?i)(?:(?:the|junior|medical|research|national|general|technical|central)\s+)*")
 _LONGEST = 300
 
 
@@ -49,6 +59,15 @@ def _english_name(text: str, japanese: str) -> str:
     bodies = [head for head in heads if _BODY.search(head)]
     if known := find(japanese):
         return min((body for body in bodies if find(body) == known), key=len, default="")
-    is_sole = set(bodies) == {heads[0]} and "," not in heads[0] and " " in heads[0]
-    is_same_kind = japanese.endswith("大学") == bool(_UNIVERSITY.search(heads[0]))
-    return heads[0] if is_sole and is_same_kind and not find(heads[0]) else ""
+    head = heads[0]
+    is_sole = set(bodies) == {head} and "," not in head and len(_BODY.findall(head)) == 1
+    is_uncut = head == text.partition(",")[0].strip()
+    return head if is_sole and _is_whole_name(head, japanese, is_uncut=is_uncut) and not find(head) else ""
+
+
+def _is_whole_name(english: str, japanese: str, *, is_uncut: bool) -> bool:
+    """Return whether it is `X University` or, uncut, `University of X`, for a body of the Japanese name's kind."""
+    kind = next((words for ending, words in _KINDS.items() if japanese.endswith(ending)), "")
+    if not (found := kind and re.fullmatch(rf"(?i)(.*?)\b(?:{kind})( (?:of|for) .+)?", english)):
+        return False
+    return is_uncut if found[2] else not _NAMES_NONE.fullmatch(found[1])
