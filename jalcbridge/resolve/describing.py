@@ -25,6 +25,7 @@ from jalcbridge.text import labelled, language_of, plain, web_url
 
 _COPIES_THAT_ENRICH = 30
 _UNKNOWN_CONFERENCE = Conference((), "", "")
+_INCOMPLETE = "creators-incomplete"
 _READING = "ja-Kana"
 _FILES = ("file", "manuscript")
 
@@ -66,7 +67,9 @@ class Describer:
         with_roles = [self._resolver.resolve(copy)[0] for copy in copies[:_COPIES_THAT_ENRICH] if copy.owner_role]
         for others in (*(others for others, _ in lists if others is not people), *with_roles):
             people = union(people, others)
-        return people, doubts
+        fullest = [each for others, findings in lists if len(others) >= len(people) for each in findings]
+        incomplete = [each for each in fullest if each.code == _INCOMPLETE][:1]  # Unless a copy names the rest.
+        return people, [*(each for each in doubts if each.code != _INCOMPLETE), *incomplete]
 
     def describe(self, selection: Selection, people: list[Person], doubts: list[Finding]) -> Description:
         """Return the description of a work, given what `people` returned for it."""

@@ -202,3 +202,36 @@ def test_a_corrected_title_does_not_part_copies_but_may_join_them():
 def test_an_excluded_work_does_not_come_back_through_its_copy():
     records = converted(talk(1), talk(2, user=SECOND), corrections=said(n1=Correction(exclude=True)))
     assert [codes(record) for record in records.values()] == [["excluded"], ["duplicate"]]
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "is_incomplete"),
+    [
+        (["見本 一郎"], ["見本 一郎 ほか"], True),
+        (["見本 一郎 ほか"], ["見本 一郎"], True),
+        (["見本 一郎 ほか"], ["見本 一郎", "例示 花子"], False),
+        (["見本 一郎", "例示 花子"], ["見本 一郎 ほか"], False),
+    ],
+)
+def test_et_al_in_any_copy_counts_until_one_names_more(first, second, is_incomplete):
+    records = converted(talk(1, by=first), talk(2, by=second))
+    assert codes(records["2"]) == ["duplicate"]
+    assert ("creators-incomplete" in codes(records["1"])) == is_incomplete
+
+
+@pytest.mark.parametrize(
+    ("date", "meeting", "proceedings", "is_related"),
+    [
+        ("2024", "湖沼観測会議2024 春", "日本見本学会湖沼観測会議予稿集", True),
+        ("2024", "LAKES2024 (9th Sample Congress)", "Proc. of Lakes", True),
+        ("2024", "湖沼観測会議2024 春", "", True),
+        ("2024", "LOM2024", "日本見本学会湖沼観測会議予稿集", True),
+        ("2024", "湖沼観測会議2024 春", "例示協会 2024年度 年次大会", False),
+        ("2024", "Sample Lakes 2024", "日本見本学会湖沼観測会議予稿集", False),
+        ("2024", "International Conference on Lakes", "International Conference on Rivers", False),
+        ("2024-06", "湖沼観測会議2024 春", "例示協会誌", True),
+    ],
+)
+def test_a_bare_year_does_not_relate_a_talk_to_another_meetings_entry(date, meeting, proceedings, is_related):
+    records = converted(talk(1, at=meeting), article(2, date=date, at=proceedings))
+    assert [bool(relations(each)) for each in records.values()] == [is_related] * 2

@@ -17,6 +17,7 @@ from jalcbridge.catalogue.copies.resemblance import (
     punctuation_tells_apart,
     titles_close,
     venues_agree,
+    venues_unlike,
 )
 from jalcbridge.catalogue.copies.traits import Traits, is_application
 from jalcbridge.model.work import PROJECT, Work
@@ -250,7 +251,10 @@ def _articles(first: Traits, second: Traits) -> Likeness:
 def _talk_and_article(one: Work, other: Work) -> Likeness:
     if not (one.date and other.date):
         return Likeness.DIFFERENT
-    limit = 366 if venues_agree(one.venue, other.venue) else _PROCEEDINGS_DAYS
+    is_one_venue = venues_agree(one.venue, other.venue)
+    if not is_one_venue and len("2024") in (len(one.date), len(other.date)) and venues_unlike(one.venue, other.venue):
+        return Likeness.DIFFERENT  # A year has many meetings, and the same talk may be given at several.
+    limit = 366 if is_one_venue else _PROCEEDINGS_DAYS
     close = dates_agree(one.date, other.date) or days_apart(one.date, other.date) <= limit
     return Likeness.RELATED if close else Likeness.DIFFERENT
 

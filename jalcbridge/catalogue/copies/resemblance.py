@@ -1,6 +1,7 @@
 """Whether two titles, venues, dates, page references or author lists agree. `None` means that there is no telling."""
 
 import re
+from collections.abc import Iterator
 from datetime import date
 from difflib import SequenceMatcher
 from itertools import chain
@@ -19,6 +20,9 @@ _MINOR_WORDS = frozenset(
     {"the", "of", "and", "on", "for", "in", "proceedings", "proc", "st", "nd", "rd", "th"}
     | {"vol", "no", "pp", "巻", "号", "press", "online", "印刷中"}
 )
+_ANY_VENUES_WORDS = frozenset({"international", "annual", "conference", "symposium", "meeting", "journal", "society"})
+_ACRONYM = re.compile("[A-Z][A-Z&-]+[ 0-9]*")
+_LATIN_OR_NOT = re.compile("[a-z]+|[^a-z ]+")
 
 
 def distinctive_length(title: str) -> int:
@@ -59,6 +63,22 @@ def _common_start(first: str, second: str) -> int:
 def venues_agree(first: Text, second: Text) -> bool | None:
     shared = first.keys() & second.keys()
     return any(_same_venue(first[language], second[language]) for language in shared) if shared else None
+
+
+def venues_unlike(first: Text, second: Text) -> bool:
+    """Return whether both are named, and share no telling word nor any four characters of Japanese."""
+    ours, theirs = ({piece for name in venue.values() for piece in _pieces(name)} for venue in (first, second))
+    return bool(ours and theirs) and ours.isdisjoint(theirs)
+
+
+def _pieces(venue: str) -> Iterator[str]:
+    if _ACRONYM.fullmatch(venue):  # It may stand for any name.
+        return
+    for word in _LATIN_OR_NOT.findall(" ".join(_words(venue))):
+        if not word.isascii():
+            yield from (word[start : start + 4] for start in range(max(len(word) - 3, 1)))
+        elif word not in _ANY_VENUES_WORDS:
+            yield word
 
 
 def _same_venue(first: str, second: str) -> bool:
