@@ -2,6 +2,7 @@
 
 import re
 
+from jalcbridge.dates import parse_date
 from jalcbridge.decisions.decided import Decided
 from jalcbridge.model.findings import Finding, finding
 from jalcbridge.model.work import BOOK_PART, PROJECT, Work
@@ -18,6 +19,11 @@ _ODD = re.compile(r"[?\\$<\ufffdÂÃâãÎÏ縺繧繝]")
 _BRACKET = re.compile("[()（）「」]")
 _LONE_BRACKET = re.compile(r"(?:^|[ :：、])[0-9a-z]{1,2}[)）]|\[[^][()]+\)|\([^][()]+\]")
 """That of `1) …`, or of the interval `[0,1)`."""
+_STRAY_SPACE = re.compile(
+    " (?:(?<=[一-龥ァ-ー][とのをがに] )|(?<=における )|(?<=に関する ))(?=[一-龥ァ-ヺ])"
+    "| (?<=[一-龥ァ-ー] )(?:に(?:関|対|おけ|おい|よる|ついて|して|及ぼ)|[のをがと][一-龥ァ-ヺ])"
+)
+"""Beside a particle, where no subtitle starts. A line's end in a PDF or a slide leaves one."""
 
 
 def doubts_of(work: Work, decided: Decided, today: str) -> list[Finding]:
@@ -35,6 +41,8 @@ def doubts_of(work: Work, decided: Decided, today: str) -> list[Finding]:
         findings += _of_names(work)
     if work.date > today[: len(work.date)]:
         findings.append(finding("not-yet-published", "date", date=work.date))
+    if work.event_end and work.type == "presentations" and not decided.get("date"):
+        findings += _outside_its_meeting(work)
     if work.coar_type == BOOK_PART and not work.in_repository and not is_retitled(decided):
         book, chapter = (next(iter(each.values()), "")[:200] for each in (work.titles, work.chapter))
         said = {"book": book, "chapter": chapter} if chapter else {"book": book}
@@ -52,7 +60,16 @@ def _beside(title: str, work: Work) -> list[Finding]:
         findings.append(finding("title-has-extras", "title", part=part[:200]))
     elif _BRACKET.search(bare) and _is_unclosed(bare):
         findings.append(finding("title-garbled.bracket", "title"))
+    elif not bare.isascii() and " " in bare and (space := _STRAY_SPACE.search(bare)):
+        findings.append(finding("title-garbled.space", "title", part=bare[max(space.start() - 3, 0) :][:7]))
     return findings
+
+
+def _outside_its_meeting(work: Work) -> list[Finding]:
+    date, first, last = work.date, parse_date(work.event_start), parse_date(work.event_end)
+    if not (date and first and last) or (first[: len(date)] <= date and date[: len(last)] <= last):
+        return []
+    return [finding("date-outside-meeting", "date", date=date, first=first, last=last)]
 
 
 def _is_unclosed(title: str) -> bool:

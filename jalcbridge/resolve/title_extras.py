@@ -10,8 +10,12 @@ _LONGEST = 1000
 _SHORTEST_LEFT = 10
 """A shorter title, such as 巻頭言, says nothing without its feature."""
 _JAPANESE = "ぁ-ヺ一-龥"
-_LIST_NUMBER = re.compile("[0-9]{1,3}[)）]")
-_FEATURE = re.compile("[(（](?:(?:[<＜〈]小?特集[>＞〉]|小?特集[ :：「]).+|「.+」小?特集)[)）]")
+_LIST_NUMBER = re.compile("[1-9][0-9]?[)）](?= ?(?:[ァ-ヺ一-龥「]|[A-Z][a-z]{2})| [A-Z])")
+"""Not what is left of `(111)面`, `(13)C` or `(1→3)-β-glucan` that has lost its start."""
+_FEATURE = re.compile("[(（](?:(?:[<＜〈]小?特集[>＞〉]|小?特集[ :：]).+|小?特集「.+」|「.+」小?特集)[)）]")
+_ABOUT_A_FEATURE = re.compile(
+    "(?i)特集|巻頭|はじめに|おわりに|あとがき|趣旨|解題|訂正|コメント|討論|編集|introduct|editor|preface|foreword"
+)
 _MEETING = "シンポジウム|ワークショップ|フォーラム|セッション|研究会|講演会|討論会|大会|年会"
 _SERIAL = "リポート|論文集|予稿集|講究録|紀要|報告書"
 _SESSION = re.compile(
@@ -21,7 +25,7 @@ _SESSION = re.compile(
 _NUMBER = re.compile(
     r"(?:[0-9]{1,2}[A-Za-z]{1,3}[0-9]{0,2}(?:-[A-Z]{0,2}[0-9]{1,3})+[a-z]?|[0-9]{1,2}[ap]?[A-Z]{1,2}[a-z]?[0-9]{2,3}[a-z]?"
     r"|(?:OS|GS|PS|[A-Z])-?[0-9]{1,2}(?:-[A-Z]?[0-9]{1,3})+|(?:OS|GS|PS|[OP])-[0-9]{1,3}|[0-9]{5}|[0-9]{1,2}[.．])"
-    rf"(?= [A-Z{_JAPANESE}]|(?<=[.．])[{_JAPANESE}])"
+    rf"(?= [A-Z{_JAPANESE}]|(?<=[.．])[{_JAPANESE}])|[0-9]{{1,3}}[)）](?!.*[0-9][)）])"
 )
 _AFTER = re.compile(
     rf"[,，.．。] ?(?:[^,，.．。「]{{0,20}}(?:{_MEETING}|{_SERIAL})(?:[0-9]*|「[^「」]+」)$"
@@ -44,9 +48,11 @@ def trimmed(title: str) -> tuple[str, list[str]]:
     if title[:1].isdigit() and (number := _LIST_NUMBER.match(title)) and _can_stand(title[number.end() :]):
         title, extras = title[number.end() :].lstrip(), [number[0]]
     start = "特集" in title and len(title) < _LONGEST and _last_brackets(title)
-    if start and _FEATURE.fullmatch(title, start) and _can_stand(title[:start]):
-        return title[:start].rstrip(), [*extras, title[start:]]
-    return title, extras
+    if not (start and _FEATURE.fullmatch(title, start) and _can_stand(title[:start])):
+        return title, extras
+    if _ABOUT_A_FEATURE.search(title, 0, start):  # Its subject is the feature.
+        return title, extras
+    return title[:start].rstrip(), [*extras, title[start:]]
 
 
 def _can_stand(title: str) -> bool:

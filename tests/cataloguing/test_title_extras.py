@@ -1,7 +1,7 @@
 """Titles that a source runs together with a session, venue, number or author."""
 
 import pytest
-from support.works import converted, profile, settings, talk
+from support.works import codes, converted, profile, settings, talk
 
 import jalcbridge
 
@@ -36,6 +36,12 @@ def test_a_subtitle_is_found_behind_a_feature():
         (TITLE + "{}", "(湖の技術および一般)"),
         (TITLE + " {}", "(みずうみとかわのシステム)"),
         ("巻頭言{}", "(特集 見本の湖)"),
+        ("特集の企画と概要について {}", "(特集 見本の湖)"),
+        ("Introduction {}", "(特集 見本の湖)"),
+        (TITLE + "{}", "(特集「見本の湖」を読んで)"),
+        ("{}面における見本薄膜の成長", "111)"),
+        ("{}C NMR of sample lakes", "13)"),
+        ("{}-β-グルカンの見本の測定", "3)"),
         (TITLE + ",{}", "見本研究所リポート"),
         (TITLE + "．{}", "シンポジウム「湖を測る」"),
         (TITLE + "{}", "企画シンポジウム「湖を測る」"),
@@ -81,3 +87,36 @@ def test_staff_can_keep_the_title_whole(given):
     jalcbridge.add([profile(), talk(1, written)], stored)
     jalcbridge.decide(key, given, stored)
     assert read(written, ledger=stored.ledger) == (written, None, [])
+
+
+@pytest.mark.parametrize(
+    ("written", "part"),
+    [
+        ("架空の湖の水深と 見本の観測", "水深と 見本の"),
+        ("架空の湖の水深 に関する見本の観測", "の水深 に関す"),
+        ("架空の湖の水深 見本の観測", None),
+        ("湖を測るということ 見本の観測", None),
+        ("湖の観測 はじめの一歩", None),
+        ("湖の観測 のぞき窓から", None),
+        ("Sample Lake における観測", None),
+    ],
+)
+def test_a_space_inside_a_japanese_phrase_is_warned_of(written, part):
+    assert read(written) == (written, None, [("title-garbled", part)] if part else [])
+
+
+@pytest.mark.parametrize(
+    ("date", "first", "last", "is_outside"),
+    [
+        ("2024-06-30", "2024-06-20", "2024-06-22", True),
+        ("2023", "2024-06-20", "2024-06-22", True),
+        ("2024-06-22", "2024-06-20", "2024-06-22", False),
+        ("2024-06", "2024-06-20", "2024-06-22", False),
+        ("2024-06-21", "2024-06", "2024-06", False),
+        ("2024-06-21", "2024-06-20", "", False),
+    ],
+)
+def test_a_talk_dated_outside_its_meeting_is_warned_of(date, first, last, is_outside):
+    record = converted(talk(1, date=date, from_event_date=first, to_event_date=last))["1"]
+    assert record.resource.date == date
+    assert ("date-outside-meeting" in codes(record)) == is_outside
