@@ -32,7 +32,7 @@ _CATEGORY = re.compile(
     rf"|grant.in.aid\sfor\s(?:jsps|young|early|challenging|research activity|specially)|{_MEXT_CATEGORIES}",
     re.IGNORECASE,
 )
-_FOR_ONE_PERSON = re.compile("(?:若手|奨励)研究(?![者助奨支])|研究活動スタート支援|特別研究員奨励費")
+_FOR_ONE_PERSON = re.compile(r"(?:^|\s)(?:若手|奨励)研究\s?(?:[(（]|[ABS]?$)|研究活動スタート支援|特別研究員奨励費")
 _JSPS_TOOK_OVER = "1999-04"
 _HEISEI_0 = 1988
 

@@ -13,7 +13,7 @@ from jalcbridge.catalogue import scratch
 from jalcbridge.catalogue.copies.continuity import replaces_everything
 from jalcbridge.catalogue.copies.likeness import Likeness
 from jalcbridge.catalogue.copies.resemblance import Roster, roster
-from jalcbridge.catalogue.coverage import Coverage, adopt_ownerless
+from jalcbridge.catalogue.coverage import Coverage, adopt_ownerless, has_ownerless_career
 from jalcbridge.catalogue.deliveries import Deliveries
 from jalcbridge.catalogue.faults import attempt
 from jalcbridge.catalogue.hiding import hide
@@ -157,6 +157,8 @@ class Catalogue:
                 coverage.note_covered()
                 result.left = coverage.note_leavers()
             change.settle(adopts=True)
+            if has_ownerless_career(self._db):
+                result.notices.append(finding("career-unused"))
             counts = self.selection.changes()
             for file, number in zip(staging.files, numbers, strict=True):
                 own = counts.get(number, Counter())

@@ -39,6 +39,11 @@ def adopt_ownerless(connection: sqlite3.Connection, creators: CreatorResolver) -
     return people if adopted else []
 
 
+def has_ownerless_career(connection: sqlite3.Connection) -> bool:
+    """Return whether the input has posts or studies that have gone to no researcher."""
+    return connection.execute(f"SELECT 1 {_OWNERLESS} AND kind = {Kind.POSTS} LIMIT 1").fetchone() is not None
+
+
 def _people(connection: sqlite3.Connection, creators: CreatorResolver, query: str) -> list[str]:
     """Return the main keys of the first two people among the keys that a query gives."""
     people: set[str] = set()

@@ -1,6 +1,7 @@
 """Where each creator was at the work's date, with the institution's ROR and GRID IDs."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from typing import Literal, NamedTuple, Protocol
@@ -25,6 +26,9 @@ _JSPS = re.compile(
 )
 _FELLOW = re.compile(r"(?:特別|奨励|^)研究員|fellow|postdoc|researchassociate|(?<![a-z])(?:dc[12]?|[rsc]?pd)(?![a-z])")
 _JOB_TITLE = re.compile(r"\b(?:prof|professor|lecturer|instructor|assistant|associate|researcher)\b", re.IGNORECASE)
+_UNIT = re.compile(
+    r"(?i),|\b(?:faculty|dep(?:artmen)?t|division|school of|laboratory of)\b|university (?:hospital|library)"
+)
 
 
 class Careers(Protocol):
@@ -51,9 +55,13 @@ class _Timeline(NamedTuple):
     def at(self, when: Days) -> tuple[list[_Place], bool]:
         """Return the places that were surely held all that time, and whether another may have been."""
         held = {key for key, runs in self.tenures.items() if any(_covers(run.sure, when) for run in runs)}
-        possible = [place for place, post in self.posts if _overlaps(post.possible, when)]
-        sure = [place for place in possible if place.key in held]
-        return sure, len(sure) < len(possible)
+        possible = [post for post in self.posts if _overlaps(post[1].possible, when)]
+        sure = [post for post in possible if post[0].key in held]
+        is_uncertain = len(sure) < len(possible)
+        if len(sure) < 2:
+            return [place for place, _ in sure], is_uncertain
+        keys = dict.fromkeys(place.key for place, _ in sure)
+        return [_truest([post for post in sure if post[0].key == key], when) for key in keys], is_uncertain
 
     def departments_at(self, when: Days) -> tuple[Department, ...]:
         return tuple(dict.fromkeys(department for department, sure in self.departments if _covers(sure, when)))
@@ -64,6 +72,8 @@ class _Career(NamedTuple):
     with_studies: _Timeline | None
     current: list[_Place]
     """The profile's affiliations, only where there is no record of a post at all."""
+    in_english: list[Affiliation]
+    """The places that have one English name throughout, with no unit in it that may be of only one time."""
 
 
 class AffiliationResolver:
@@ -83,7 +93,7 @@ class AffiliationResolver:
         """Return each person with the affiliations that the source states, or else those of their career at `date`.
 
         `host` is a project's own institution, which is its leader's. The `projects` that a work came out of lend
-        their English name for an institution.
+        their English name for an institution, and after them the person's other posts do.
         """
         resolved: list[Person] = []
         findings: list[Finding] = []
@@ -101,6 +111,8 @@ class AffiliationResolver:
                 places = [self._in_english(place, _hosts(projects)) for place in places]
             distinct: dict[str, Affiliation] = {}
             for place in places:
+                if "en" not in place.affiliation.names and person.researcher:
+                    place = self._in_english(place, self._career(person.researcher).in_english)
                 findings += place.findings
                 if place.key:
                     distinct.setdefault(place.key, place.affiliation)
@@ -152,9 +164,7 @@ class AffiliationResolver:
         doubts: list[Finding] = []
         held = self._held(person, date, doubts) if person.researcher else []
         if stated and (stated[0].affiliation.ror or doubts or not held):
-            place = next((place for place in held if place.key == stated[0].key), stated[0])
-            posts = self._career(person.researcher).employed.posts if person.researcher else ()
-            return [self._in_english(place, (each.affiliation for each, _ in posts))]
+            return [_completed(stated[0], held)]
         findings += doubts
         return held
 
@@ -198,6 +208,7 @@ class AffiliationResolver:
             self._timeline(posts),
             self._timeline(records) if len(posts) < len(records) else None,
             self._stated(researcher.affiliations) if researcher else [],
+            _in_one_english([self._place(_written(post.affiliation)).affiliation for post in records]),
         )
 
     def _timeline(self, records: list[Post]) -> _Timeline:
@@ -252,6 +263,33 @@ class AffiliationResolver:
 
 def _written(affiliation: Affiliation) -> _Written:
     return tuple(affiliation.names.items()), affiliation.ror, affiliation.kaken_code
+
+
+def _truest(posts: list[tuple[_Place, Tenure]], when: Days) -> _Place:
+    """Return the name for several posts at one institution: that of one held throughout, or the one that all share."""
+    if throughout := [place for place, held in posts if _covers(held.sure, when)]:
+        return throughout[0]
+    names = [place.affiliation.names.get("ja", "") for place, _ in posts]
+    shortest = min(names, key=len)
+    is_shared = shortest and all(name.startswith(shortest) for name in names)
+    return posts[names.index(shortest) if is_shared else 0][0]
+
+
+def _completed(place: _Place, held: list[_Place]) -> _Place:
+    """Return a place with the names that it lacks, from a post there whose name is the same or a wider one."""
+    names = place.affiliation.names
+    for post in held:
+        theirs = post.affiliation.names
+        shared = names.keys() & theirs.keys()
+        if post.key == place.key and all(names[lang].startswith(theirs[lang]) for lang in shared):
+            return place._replace(affiliation=replace(place.affiliation, names=_tidied(theirs | names)))
+    return place
+
+
+def _in_one_english(places: list[Affiliation]) -> list[Affiliation]:
+    both = {(each.names["ja"], each.names["en"]): each for each in places if each.names.keys() >= {"ja", "en"}}
+    counts = Counter(japanese for japanese, _ in both)
+    return [each for (japanese, english), each in both.items() if counts[japanese] == 1 and not _UNIT.search(english)]
 
 
 def _hosts(projects: Sequence[Work]) -> Iterator[Affiliation]:

@@ -97,6 +97,8 @@ def test_a_leader_is_where_the_project_was_based():
         (["見本 太郎"], {"research_project_owner_role": "principal_investigator"}, ["神戸大学"]),
         (["見本 太郎"], {"category": {"ja": "若手研究(B)"}}, ["神戸大学"]),
         (["見本 太郎"], {"category": {"ja": "基盤研究(B)"}}, []),
+        (["見本 太郎"], {"category": {"ja": "若手研究グループ助成"}}, []),
+        (["見本 太郎"], {"category": {"ja": "共同奨励研究"}}, []),
         (["見本 太郎"], {"research_project_owner_role": "coinvestigator"}, []),
         (["見本 太郎 ほか"], {"research_project_owner_role": "principal_investigator"}, []),
         (["見本 太郎", "仮名 花子"], {"research_project_owner_role": "principal_investigator"}, []),
@@ -121,3 +123,66 @@ def test_a_product_has_the_english_name_that_its_project_has(employer, english):
     with jalcbridge.convert(items, works.settings()) as conversion:
         [place] = conversion.record(product.key).resource.creators[0].affiliations
     assert dict(place.names).get("en") == english
+
+
+def named(kind, number, japanese, english, start, end):
+    names = {"ja": japanese} | ({"en": english} if english else {})
+    return record(kind, str(number), affiliation=names, from_date=start, to_date=end)
+
+
+def names_given(*records):
+    [place] = resolved(*records).resource.creators[0].affiliations
+    return tuple(name for _, name in place.names)
+
+
+@pytest.mark.parametrize(("date", "expected"), [("2014", "九州大学大学院"), ("2015", "九州大学"), ("2016", "九州大学")])
+def test_a_year_of_study_and_then_work_at_one_place_has_the_name_that_is_true_of_both(date, expected):
+    study = period("education", 2, "九州大学大学院", "2010-04", "2015-03")
+    assert places(study, period("research_experience", 3, "九州大学", "2015-04", "9999"), talk(date)) == [expected]
+
+
+def test_of_two_posts_at_one_place_the_one_held_throughout_gives_the_name():
+    brief = period("research_experience", 2, "九州大学工学部", "2010-04", "2015-03")
+    lasting = period("research_experience", 3, "九州大学理学部", "2012-04", "9999")
+    assert places(brief, lasting, talk("2015")) == ["九州大学理学部"]
+
+
+def test_a_projects_own_name_for_its_institution_stands():
+    study = named("education", 2, "九州大学大学院", "Kyushu Univesity", "2005-04", "2010-03")
+    assert names_given(study, project("九州大学")) == ("九州大学",)
+    post = named("research_experience", 2, "九州大学", "Kyushu University", "2005-04", "2010-03")
+    assert names_given(post, project("九州大学理学部")) == ("九州大学理学部", "Kyushu University")
+
+
+@pytest.mark.parametrize(
+    ("english", "expected"),
+    [
+        (["Osaka University"], ("大阪大学", "Osaka University")),
+        (["Osaka University, Faculty of Samples"], ("大阪大学",)),
+        (["Osaka University", "The University of Osaka"], ("大阪大学",)),
+    ],
+)
+def test_a_post_has_the_english_name_that_the_persons_other_posts_agree_on(english, expected):
+    others = [
+        named("research_experience", 5 + at, "大阪大学", name, "2001-04", "2003-03") for at, name in enumerate(english)
+    ]
+    assert names_given(POST, *others, talk("2016")) == expected
+
+
+@pytest.mark.parametrize("has_profile", [True, False])
+def test_a_career_that_is_nobodys_is_said_to_go_unused(tmp_path, has_profile):
+    table = tmp_path / "career.csv"
+    rows = "research_experience", "アクション名,アクションタイプ,ID,所属(日本語),年月(From),年月(To),公開の有無"
+    table.write_text("\n".join([*rows, "insert,merge,7,大阪大学,2015-04,9999,disclosed\n"]), encoding="utf-8")
+    with jalcbridge.convert([table, talk("2016"), PROFILE] if has_profile else [table], works.settings()) as conversion:
+        assert [each.code for each in conversion.notices] == ([] if has_profile else ["career-unused"])
+
+
+def test_a_members_borrowed_english_name_follows_the_career():
+    settings = works.settings(ledger="jalcbridge.sqlite")
+    name, key = {"ja": Name("見本", "太郎")}, "kaken:researcher:90000001"
+    member = Person(name, researcher=key, affiliations=[Affiliation({"ja": "大阪大学"})])
+    jalcbridge.deposit([Work("kaken:project:1", "research_projects", {"ja": "砂丘の研究"}, "2020", [member])], settings)
+    post = Post(key, Affiliation({"ja": "大阪大学", "en": "Osaka University"}), "2001-04", "2003-03")
+    [change] = jalcbridge.deposit([Researcher(key, name), post], settings).plan.changes
+    assert any("Osaka University" in each.new for each in change.differences)
