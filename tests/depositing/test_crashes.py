@@ -43,7 +43,7 @@ def test_a_kill_falls_in_each_phase(crashes, monkeypatch, phase, blow):
 )
 def test_the_trials_notice_a_broken_ledger(crashes, monkeypatch, owner, method, words):
     crashes.extent()
-    monkeypatch.setattr(owner, method, lambda *_: [])
+    monkeypatch.setattr(owner, method, lambda *_, **__: [])
     with crashes.httpx.Client(transport=crashes.plain_http()) as browser:
         assert any(words in fault for seed in range(6, 12) for fault in crashes.trial(seed, Counter(), browser))
 
