@@ -13,6 +13,7 @@ import multiprocessing
 import os
 import re
 import signal
+import socket
 import sqlite3
 import ssl
 import sys
@@ -145,8 +146,8 @@ def watching(entering, statement):
     return stack
 
 
-def doomed_run(night, reached):
-    """Deposit, noting the phase in `reached`. Any exit but 0, `STOPPED` or a kill is a fault of ours."""
+def doomed_run(night, reached, is_listening):
+    """Deposit, noting the phase and each wait for an answer. Any exit but 0, `STOPPED` or a kill is a fault of ours."""
     signal.signal(signal.SIGINT, signal.default_int_handler)
     statements = iter(range(night.point))
 
@@ -159,8 +160,15 @@ def doomed_run(night, reached):
         if phase == night.phase and night.blow == "statement" and next(statements, None) is None:
             os.kill(os.getpid(), getattr(signal, "SIGKILL", signal.SIGTERM))
 
+    def listen(*args, receive=socket.socket.recv):
+        is_listening.value = True
+        try:
+            return receive(*args)
+        finally:
+            is_listening.value = False
+
     try:
-        with watching(entering, statement):
+        with watching(entering, statement), patch.object(socket.socket, "recv", listen):
             run(night)
     except (JalcBridgeError, KeyboardInterrupt):
         os._exit(STOPPED)
@@ -214,6 +222,7 @@ class Ambush:
 
     def __init__(self, sandbox):
         self.sandbox, self.night, self.victim, self.requests = sandbox, None, None, 0
+        self.is_listening = PROCESSES.RawValue("b")
 
     def __call__(self, environ, start_response):
         self.requests += environ["REQUEST_METHOD"] == "POST"
@@ -227,15 +236,18 @@ class Ambush:
         night = self.night
         if night and night.blow in blows and self.requests == night.point % 3 + 1:
             self.night = None
+            # Wine never closes the socket of a process that is killed while it sends, and spins on it from then on.
+            while sys.platform == "win32" and not self.is_listening.value and self.victim.is_alive():
+                time.sleep(0.01)
             with suppress(ProcessLookupError):
                 os.kill(self.victim.pid, signal.SIGINT) if night.blow == "ctrl-c" else self.victim.kill()
 
     def endure(self, night, browser):
         """Return the process's exit code and last phase, once the server has dealt with all that it sent."""
         idle = set(threading.enumerate())
-        self.night, self.requests = night, 0
+        self.night, self.requests, self.is_listening.value = night, 0, False
         reached = PROCESSES.RawValue("b", -1)
-        self.victim = PROCESSES.Process(target=doomed_run, args=(night, reached))
+        self.victim = PROCESSES.Process(target=doomed_run, args=(night, reached, self.is_listening))
         self.victim.start()
         self.victim.join()
         self.night = None

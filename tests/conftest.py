@@ -10,11 +10,6 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
-def pytest_collection_modifyitems(items):
-    """Run the kills last. Wine spins on the sockets of a killed process, which slows every later test."""
-    items.sort(key=lambda item: item.path.name in ("test_crashes.py", "test_kills.py"))
-
-
 @pytest.fixture(scope="session")
 def shared():
     """The reference data beside the checkout."""
