@@ -23,6 +23,12 @@ def _templates_compiled_once(tmp_path_factory):
         yield
 
 
+@pytest.fixture(autouse=True)
+def _no_pause_between_look_ups(monkeypatch):
+    """The desk's clock is the real one. The look-ups' own tests check their pace, on a false one."""
+    monkeypatch.setattr("jalcbridge.register.jalc.lookup.keep_pace", lambda *_: 0)
+
+
 @pytest.fixture
 def services():
     """Stands in for JaLC, Crossref and the landing pages, inside this process."""
