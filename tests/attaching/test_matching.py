@@ -152,7 +152,7 @@ def test_a_reader_that_hangs_or_dies_is_replaced(settings, monkeypatch):
         "    time.sleep(60 * (b'hang' in data))\n    assert b'die' not in data\n    print('{}', flush=True)\n"
     )
     monkeypatch.setattr(pdfs, "_WORKER", Path("worker.py").absolute())
-    monkeypatch.setattr(pdfs, "SECONDS_FOR_A_FILE", 2)
+    monkeypatch.setattr(pdfs, "SECONDS_FOR_A_FILE", 5)
     for name in ("die", "hang", "sound"):
         saved(f"{name}.pdf", f"%PDF-1.4 {name} %%EOF".encode())
     assert verdicts(attach("in", settings)) == {

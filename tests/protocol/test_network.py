@@ -28,8 +28,8 @@ from jalcbridge.sources import service
 LOGIN = Credentials("staff01", "S3CRET&<x>")
 BODY = b"<root><head><status>1</status><exec_id>7</exec_id></head></root>" + b" " * 150
 HEAD = b"HTTP/1.1 200 OK\r\nX-Padding: %s\r\nContent-Length: %d\r\n\r\n" % (b"x" * 150, len(BODY))
-LIMIT, PAUSE = 0.5, 0.02
-"""No pause is near the limit, and a slow head or body takes many times as long."""
+LIMIT, PAUSE = 2, 0.1
+"""No pause or connect is near the limit, even on a busy machine, and a slow part takes many times as long."""
 
 
 @contextmanager
@@ -128,7 +128,8 @@ def test_the_limit_holds_for_a_transport_with_no_connection():
 
 def test_the_limit_holds_for_look_ups_and_sources(monkeypatch):
     for module in (lookup, service):
-        monkeypatch.setattr(module, "_TIMEOUT_SECONDS", 0.1)
+        monkeypatch.setattr(module, "_TIMEOUT_SECONDS", LIMIT)
+        monkeypatch.setattr(module, "_RETRIES", module._RETRIES._replace(waits=()))
     with server("head") as url:
         with lookup.Lookup(Destination.parse(url)) as public, pytest.raises(ServiceError, match="ReadTimeout"):
             public.json(f"{url}/prefixes", dict)
@@ -140,11 +141,11 @@ def test_the_limit_holds_for_look_ups_and_sources(monkeypatch):
 
 def test_a_kept_connection_is_not_bound_by_an_earlier_request_s_limit():
     transport = httpx.HTTPTransport()
-    with server() as url, http_client(httpx.Client, Route(transport), seconds=1) as ours:
+    with server() as url, http_client(httpx.Client, Route(transport), seconds=LIMIT) as ours:
         connections = set()
         for client in (ours, httpx.Client(transport=transport), ours):
             connections.add(client.get(url).extensions["network_stream"])
-            time.sleep(1 if client is ours else 0)
+            time.sleep(LIMIT if client is ours else 0)
         assert len(connections) == 1
 
 

@@ -72,7 +72,7 @@ def test_an_uncertain_failure_looks_the_same_whether_or_not_it_stored(sandbox, c
 def test_a_silent_socket_times_the_client_out(sandbox, url):
     sandbox.fail("timeout")
     with pytest.raises(UncertainError, match="Timeout"):
-        JalcClient(url, LOGIN, timeout=0.5).deposit(FILE)
+        JalcClient(url, LOGIN, timeout=2).deposit(FILE)
 
 
 def test_a_cut_reply_keeps_what_arrived(sandbox, url):
