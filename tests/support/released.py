@@ -76,7 +76,7 @@ def desk(*args):
                 client.get(found[0])
                 wait_for_job(client)
                 yield client
-                # Wine keeps the sockets of a killed server and spins on them, which slows every later test.
+                # Wine spins on the socket of a server that is killed while it sends, which slows every later test.
                 client.post("/quit/now")
             process.wait(60)
         finally:
