@@ -231,11 +231,21 @@ def test_et_al_is_dropped_and_reported(ending):
         "長谷川",
         "Mihonda Reizaburota",
         "山?太郎",
+        "Z. Wei Ming",
     ],
 )
 def test_a_name_in_doubt_is_whole_with_a_finding(text):
     people, codes = resolved(work(text))
     assert (line(people), codes) == (text, ["name-not-divided"])
+
+
+@pytest.mark.parametrize(
+    ("text", "divided"),
+    [("Z. Paul Ming", "Ming/Z. Paul"), ("Z. Robert Sample", "Sample/Z. Robert"), ("Z. van Ming", "van Ming/Z.")],
+)
+def test_a_middle_name_or_particle_after_an_initial_leaves_no_doubt(text, divided):
+    people, codes = resolved(work(text))
+    assert (line(people), codes) == (divided, [])
 
 
 @pytest.mark.parametrize(

@@ -110,11 +110,19 @@ def marked_name(words: Sequence[str]) -> Name | None:
     if any(initials):
         after = len(words) - initials[::-1].index(True)
         rest = words[after:]
-        return _name(rest, words[:after]) if is_particle(rest[0]) else in_order(words, Order.GIVEN_FIRST)
+        if is_particle(rest[0]):
+            return _name(rest, words[:after])
+        return None if len(rest) > 1 and _may_follow_family_initial(words) else in_order(words, Order.GIVEN_FIRST)
     if words[0].islower() and is_particle(words[0]) and len(words) > 2:
         return _name(words[:-1], words[-1:])
     has_particle = _family_start(words) < len(words) - 1 and family_likeness(words[0]) <= 0  # not `Nguyen Van An`
     return in_order(words, Order.GIVEN_FIRST) if has_particle else None
+
+
+def _may_follow_family_initial(words: Sequence[str]) -> bool:
+    """Return whether the words after one initial may be a Chinese or Korean given name, as in `L. Wei Ming`."""
+    is_shaped = len(words) == 3 and all(_ONE_SYLLABLE.fullmatch(word) for word in words[1:])
+    return is_shaped and not is_foreign_given(words[1])
 
 
 def may_end_in_initials(words: Sequence[str]) -> bool:
