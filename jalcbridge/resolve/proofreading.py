@@ -20,7 +20,8 @@ _BRACKET = re.compile("[()（）「」]")
 _LONE_BRACKET = re.compile(r"(?:^|[ :：、])[0-9a-z]{1,2}[)）]|\[[^][()]+\)|\([^][()]+\]")
 """That of `1) …`, or of the interval `[0,1)`."""
 _STRAY_SPACE = re.compile(
-    " (?:(?<=[一-龥ァ-ー][とのをがに] )|(?<=における )|(?<=に関する ))(?=[一-龥ァ-ヺ])"
+    " (?:(?<=[一-龥ァ-ー][とのをがに] )|(?<=[一-龥][さみ][とのをがに] )|(?<=における )|(?<=に関する ))"
+    "(?=[一-龥ァ-ヺ])"
     "| (?<=[一-龥ァ-ー] )(?:に(?:関|対|おけ|おい|よる|ついて|して|及ぼ)|[のをがと][一-龥ァ-ヺ])"
 )
 """Beside a particle, where no subtitle starts. A line's end in a PDF or a slide leaves one."""
