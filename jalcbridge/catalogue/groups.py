@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import msgspec
 
 from jalcbridge.catalogue.copies.likeness import Likeness, People, contradict
+from jalcbridge.catalogue.copies.resemblance import venues_agree
 from jalcbridge.catalogue.copies.traits import Traits, marks_of, traits_of
 from jalcbridge.catalogue.index import number_of
 from jalcbridge.catalogue.items import Items
@@ -110,6 +111,26 @@ class Groups:
                 self._form_groups(self._copies(key))
                 return self.group(key)
         return Group((key,)) if is_public or self._items.work(key) else Group((), (key,))
+
+    def companions(self, group: Group) -> list[str]:
+        """Return the keys of a talk's articles, or of an article's talks.
+
+        An article that has a talk at its own venue does not go with the same talk given elsewhere.
+        """
+        others = ((key, self.group(key)) for key in group.related)
+        return [key for key, other in others if not (self._has_own(group, other) or self._has_own(other, group))]
+
+    def _has_own(self, article: Group, talk: Group) -> bool:
+        """Return whether the first is an article, and another talk than this one was given at its venue."""
+        if len(article.related) < 2:
+            return False
+        copies = [work for work in map(self._items.work, article.keys) if work and work.type != "presentations"]
+
+        def agreements(keys: Iterable[str]) -> set[bool | None]:
+            talks = filter(None, map(self._items.work, keys)) if copies else ()
+            return {venues_agree(each.venue, copy.venue) for each in talks for copy in copies}
+
+        return agreements(talk.keys) - {None} == {False} and True in agreements(article.related)
 
     def withdrawal(self, group: Group) -> Absence | None:
         """Return why the sources no longer offer a work, or None if they do or have said nothing of it.

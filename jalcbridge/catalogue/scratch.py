@@ -61,9 +61,12 @@ def widen_touched(connection: sqlite3.Connection) -> None:
             pass
 
     add_copies()
-    add(
+    has_grown = add(
         *pairs("likeness < 3"),
         "SELECT output FROM touched CROSS JOIN output ON project = key",
         "SELECT project FROM touched CROSS JOIN output ON output = key",
     )
-    add_copies()
+    if has_grown:
+        add_copies()
+        if add(*pairs("likeness = 1")):  # An article's own talk displaces its other talks.
+            add_copies()

@@ -289,7 +289,7 @@ class Resolver:
         return Description(work, resource, editor)
 
     def _relations(self, selection: Selection, resource: Resource) -> Iterator[Relation]:
-        work, related = selection.work, selection.group.related
+        work, group = selection.work, selection.group
         if resource.is_manuscript:
             yield connection("published-version", work.dois[0])
         elif work.dois and selection.doi_assignment.registered and not selection.reasons_to_skip:
@@ -300,7 +300,7 @@ class Resolver:
         if work.type == PROJECT:
             outputs = [self._target_doi(key) for key in self._items.outputs_of(selection.keys)]
             yield from (connection("output", doi) for doi in sorted({*outputs, *work.output_dois}) if doi)
-        for doi in sorted(filter(None, map(self._target_doi, related))) if related else ():
+        for doi in sorted(filter(None, map(self._target_doi, self.groups.companions(group)))) if group.related else ():
             yield connection("proceedings" if work.type == "presentations" else "talk", doi)
         if work.links or work.isbns or work.relations:
             yield from own_relations(work, is_manuscript=resource.is_manuscript)

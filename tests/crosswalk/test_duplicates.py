@@ -166,6 +166,21 @@ def test_a_talk_and_its_proceedings_entry_are_two_related_works():
     assert relations(records["2"]) == [("isRelatedMaterial", records["1"].doi)]
 
 
+def test_an_article_with_a_talk_at_its_venue_is_not_related_to_that_talk_elsewhere():
+    elsewhere, paper = talk(1, date="2024-05-10", at="架空フォーラム"), article(2, at="見本学会 第1回大会")
+    records = converted(elsewhere, paper)
+    assert relations(records["2"]) == [("isRelatedMaterial", records["1"].doi)]
+    records = converted(elsewhere, paper, talk(3))
+    assert relations(records["1"]) == []
+    assert relations(records["2"]) == [("isRelatedMaterial", records["3"].doi)]
+    assert relations(records["3"]) == [("hasRelatedMaterial", records["2"].doi)]
+
+
+def test_a_talk_keeps_its_journal_article_beside_its_proceedings_entry():
+    records = converted(talk(1), article(2, at="見本学会 第1回大会"), article(3, at="架空研究", date="2024-08"))
+    assert relations(records["1"]) == [("hasRelatedMaterial", records[each].doi) for each in "23"]
+
+
 def test_no_relation_points_to_a_doi_that_is_not_made():
     items = project(9, talks=[1, 2, 3, 4]), talk(1, "甲"), talk(2, "乙", date=""), talk(3, "丙", identifiers=DOI)
     records = converted(*items)

@@ -224,6 +224,14 @@ def test_a_relation_to_an_unchosen_record_waits_for_a_later_run(rig):
     assert target in rig.xml(doi(1))
 
 
+def test_an_articles_own_talk_that_comes_later_updates_the_talk_given_elsewhere(rig):
+    rig.deposit([talk(1, date="2024-05-10", at="架空フォーラム"), article(2, at="見本学会 第1回大会")])
+    assert doi(2, "misc") in rig.xml(doi(1))
+    rig.deposit([talk(3)])
+    assert doi(2, "misc") not in rig.xml(doi(1))
+    assert doi(1) not in rig.xml(doi(2, "misc"))
+
+
 def test_no_relation_is_left_pointing_at_a_rejected_record(rig):
     items, target = [*talks(1), project(9, talks=[1])], doi(9, "research_projects")
     rig.sandbox.fail("reject-record", doi=target, times=2)
