@@ -1,6 +1,7 @@
 """The warnings about a work's own description: what is garbled, unfinished, or not all that it seems."""
 
 import re
+from collections.abc import Sequence
 
 from jalcbridge.dates import parse_date
 from jalcbridge.decisions.decided import Decided
@@ -22,9 +23,10 @@ _LONE_BRACKET = re.compile(r"(?:^|[ :：、])[0-9a-z]{1,2}[)）]|\[[^][()]+\)|\(
 _STRAY_SPACE = re.compile(
     " (?:(?<=[一-龥ァ-ー][とのをがに] )|(?<=[一-龥][さみ][とのをがに] )|(?<=における )|(?<=に関する ))"
     "(?=[一-龥ァ-ヺ])"
-    "| (?<=[一-龥ァ-ー] )(?:に(?:関|対|おけ|おい|よる|ついて|して|及ぼ)|[のをがと][一-龥ァ-ヺ])"
+    "| (?<=[一-龥ァ-ー] )(?:に(?:関|対|おけ|おい|よる|ついて|して|及ぼ)|[のをがと][一-龥ァ-ヺ]|[にのをが] [一-龥ァ-ヺ])"
 )
 """Beside a particle, where no subtitle starts. A line's end in a PDF or a slide leaves one."""
+_WORD = re.compile("[a-z]+")
 
 
 def doubts_of(work: Work, decided: Decided, today: str) -> list[Finding]:
@@ -51,6 +53,21 @@ def doubts_of(work: Work, decided: Decided, today: str) -> list[Finding]:
     if work.owner_role == "member" and work.type == PROJECT and _names_only_its_owners(work):
         findings.append(finding("leader-not-named", "creators"))
     return findings
+
+
+def spacing_doubts(work: Work, copies: Sequence[Work], decided: Decided) -> list[Finding]:
+    """Return a warning if a copy has the English title's letters in other words.
+
+    Neither is preferred, since a line's end both joins words and parts them.
+    """
+    if work.chapter or not (title := work.titles.get("en")) or not is_divisible("en", decided):
+        return []
+    for other in (copy.titles.get("en", title) for copy in copies):
+        if other != title:
+            ours, theirs = _WORD.findall(title.lower()), _WORD.findall(other.lower())
+            if ours != theirs and "".join(ours) == "".join(theirs):
+                return [finding("title-garbled.copy", "title", other=other[:300])]
+    return []
 
 
 def _beside(title: str, work: Work) -> list[Finding]:

@@ -24,7 +24,7 @@ from jalcbridge.resolve.describing import Describer, Description
 from jalcbridge.resolve.dois import LandingUrls
 from jalcbridge.resolve.floor import Floors
 from jalcbridge.resolve.ownership import Ownership
-from jalcbridge.resolve.proofreading import doubts_of
+from jalcbridge.resolve.proofreading import doubts_of, spacing_doubts
 from jalcbridge.resolve.publishers import assumption, corrected_keys
 from jalcbridge.resolve.registry import Floor, Registered, Registry
 from jalcbridge.resolve.relations import connection, distinct, own_relations
@@ -254,6 +254,8 @@ class Resolver:
         if resource.is_publisher_assumed and not is_ours and _is_anothers(selection, cautions):
             cautions.append(assumption(work))
         cautions += doubts_of(work, decided, self.today)
+        if len(selection.copies) > 1:
+            cautions += spacing_doubts(work, selection.copies, decided)
         if resource.other_dois and not resource.is_manuscript:
             cautions.append(finding("second-doi", "doi", ours=resource.doi, theirs=resource.other_dois[0]))
         return Resolution(key, keys, [], work, resource, *staff, cautions, self._selector.lookalikes(selection))

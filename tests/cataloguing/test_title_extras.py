@@ -95,6 +95,7 @@ def test_staff_can_keep_the_title_whole(given):
         ("架空の湖の水深と 見本の観測", "水深と 見本の"),
         ("架空の湖の氷の厚さと 見本の観測", "厚さと 見本の"),
         ("架空の湖の水深 に関する見本の観測", "の水深 に関す"),
+        ("架空の湖の水深 に 対する見本の観測", "の水深 に 対"),
         ("架空の湖の水深 見本の観測", None),
         ("湖を測るということ 見本の観測", None),
         ("湖の観測 はじめの一歩", None),
@@ -104,6 +105,30 @@ def test_staff_can_keep_the_title_whole(given):
 )
 def test_a_space_inside_a_japanese_phrase_is_warned_of(written, part):
     assert read(written) == (written, None, [("title-garbled", part)] if part else [])
+
+
+def copies_warned_of(first, second, ledger="none.sqlite"):
+    record = converted(talk(1, {"en": first}), talk(2, {"en": second}), ledger=ledger)["1"]
+    assert "researchmap:presentations:2" in record.keys
+    return record.content.titles[0].title, [dict(each.params) for each in record.findings if each.field == "title"]
+
+
+@pytest.mark.parametrize("slip", ["A survey ofsample lakes", "A sur vey of sample lakes."])
+def test_copies_that_divide_words_differently_are_warned_of(slip):
+    assert copies_warned_of(slip, ENGLISH) == (slip, [{"other": ENGLISH}])
+    assert copies_warned_of(ENGLISH, slip) == (ENGLISH, [{"other": slip}])
+
+
+@pytest.mark.parametrize("other", [ENGLISH, "A Survey of Sample Lakes.", "A survey of sample-lakes"])
+def test_copies_that_differ_in_case_or_punctuation_are_not_warned_of(other):
+    assert copies_warned_of(ENGLISH, other) == (ENGLISH, [])
+
+
+def test_a_corrected_title_ends_the_doubt_about_its_words():
+    slip, stored = "A survey ofsample lakes", settings(ledger="jalcbridge.sqlite")
+    jalcbridge.add([talk(1, {"en": slip}), talk(2, {"en": ENGLISH})], stored)
+    jalcbridge.decide("researchmap:presentations:1", {"title_en": ENGLISH}, stored)
+    assert copies_warned_of(slip, ENGLISH, stored.ledger) == (ENGLISH, [])
 
 
 @pytest.mark.parametrize(
