@@ -41,7 +41,7 @@ from jalcbridge.store.witness import Hidden
 Progress = Callable[[str, int, int | None], object]
 
 _NEW_INTAKE = "INSERT INTO intake (at, last_decision) SELECT ?, max(id) FROM decision"
-_READ_TOGETHER = 50
+_READ_TOGETHER = 200
 _KEPT_NOTICES = 100
 
 
@@ -126,11 +126,10 @@ class Catalogue:
     def stage(self, items: Iterable[Item | SourceFile | Trace], progress: Progress) -> Staging:
         """Read an input to its end. Nothing is written to the catalogue yet."""
         staging, rest, done = Staging(self._db, needs_digests=self._is_kept or self.revision > 0), iter(items), 0
-        while batch := list(islice(rest, _READ_TOGETHER)):
+        while count := staging.add(islice(rest, _READ_TOGETHER)):
             with self.database.reading():
-                staging.add(batch)
-            progress("reading", done := done + len(batch), None)
-            batch.clear()  # The next is then read into the same memory.
+                staging.flush()
+            progress("reading", done := done + count, None)
         with self.database.reading():
             staging.finish()
         return staging

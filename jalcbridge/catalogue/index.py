@@ -3,6 +3,7 @@
 import sqlite3
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
+from itertools import repeat
 from typing import Any
 from zlib import crc32
 
@@ -35,12 +36,12 @@ DERIVED_TABLES = (
     "person_alias",
     "person_label",
 )
-_PAGE = 64
+_PAGE = 200
 
 
 def number_of(text: str) -> int:
     """Return the checksum that a string is indexed by. A collision only brings two records together to be compared."""
-    return crc32(text.encode(errors="replace"))
+    return crc32(text.encode("utf-8", "replace"))
 
 
 class Index:
@@ -107,29 +108,32 @@ class Index:
             yield rows
 
     def _index(self, page: list[Any]) -> None:
-        """Each step does the whole page before the next starts, which keeps its code in the CPU's cache."""
-        rows = [row for row in page if row[2]]
-        works, tidied = [], []
-        for row in rows:
-            works.append(work := _tidied(stored := decode_work(row[2])))
-            tidied.append((row[0], work.date, None if work == stored else encode(work)))
+        tidied = []
+        marks: list[tuple[int, int]] = []
+        labels: list[tuple[int, int]] = []
+        for item, key, data, presence, is_former in page:
+            if data:
+                work = _tidied(stored := decode_work(data))
+                tidied.append((item, work.date, None if work == stored else encode(work)))
+            elif presence == Presence.PRIVATE and (sent := self._published.description(key)):
+                work = sent  # JaLC goes on showing it, and it must not get a second DOI.
+            else:
+                continue
+            marks += zip(map(number_of, marks_of(traits_of(work))), repeat(item))
+            if data and not (presence or is_former):
+                self._add_standing(item, work)
+                if self._tracks_people:
+                    labels += zip(self._labels(work), repeat(item))
         self._db.executemany("REPLACE INTO tidied VALUES (?, ?, ?)", tidied)
-        described = [(row[0], work) for row, work in zip(rows, works, strict=True)]
-        for item, key, _, presence, _ in page if len(rows) < len(page) else ():
-            if presence == Presence.PRIVATE and (sent := self._published.description(key)):
-                described.append((item, sent))  # JaLC goes on showing it, and it must not get a second DOI.
-        marks = [(number_of(mark), item) for item, work in described for mark in marks_of(traits_of(work))]
         self._db.executemany("INSERT INTO new_blocking VALUES (?, ?)", marks)
-        standing = [(row[0], work) for row, work in zip(rows, works, strict=True) if not (row[3] or row[4])]
-        for item, work in standing:
-            self.divisions.count(work, 1)
-            if work.publisher:
-                self._publishers.add(item, work)
-            if work.other_keys or work.projects or work.outputs or work.own_doi or work.same_as:
-                self._link(item, work)
-        if self._tracks_people:
-            labels = [(label, item) for item, work in standing for label in self._labels(work)]
-            self._db.executemany("INSERT INTO new_dependency VALUES (?, ?)", labels)
+        self._db.executemany("INSERT INTO new_dependency VALUES (?, ?)", labels)
+
+    def _add_standing(self, item: int, work: Work) -> None:
+        self.divisions.count(work, 1)
+        if work.publisher:
+            self._publishers.add(item, work)
+        if work.other_keys or work.projects or work.outputs or work.own_doi or work.same_as:
+            self._link(item, work)
 
     def _link(self, item: int, work: Work) -> None:
         key = work.key

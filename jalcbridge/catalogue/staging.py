@@ -15,7 +15,6 @@ from jalcbridge.model.work import Item, Omitted, Post, Researcher, Trace, Work
 from jalcbridge.sources.read import SourceFile
 from jalcbridge.text import plain
 
-_BATCH = 500
 _WITHDRAWALS = {"not-public": Presence.PRIVATE, "excluded.deleted": Presence.VANISHED}
 _WRONG_VALUE = (AttributeError, TypeError, ValueError, msgspec.ValidationError)
 """What encoding or tidying raises for a value of the wrong type in an item that a program built."""
@@ -49,22 +48,23 @@ class Staging:
         self._delivery = self._in_memory = -1
         self._rows: list[tuple[object, ...]] = []
 
-    def add(self, items: Iterable[Item | SourceFile | Trace]) -> None:
+    def add(self, items: Iterable[Item | SourceFile | Trace]) -> int:
+        """Make the items' rows, for `flush` to write, and return how many items there were."""
+        count = 0
         for item in items:
+            count += 1
             if isinstance(item, SourceFile):
                 self._source, self._delivery = item if item.name else None, -1
             elif isinstance(item, Finding):
                 self._notice(item)
             else:
                 self._add(item)
-            if len(self._rows) >= _BATCH:
-                self._flush()
+        return count
 
     def finish(self) -> None:
-        self._flush()
         self._db.execute("CREATE INDEX temp.incoming_by_key ON incoming (key)")
 
-    def _flush(self) -> None:
+    def flush(self) -> None:
         self._db.executemany("INSERT INTO incoming VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", self._rows)
         self._rows.clear()
 
