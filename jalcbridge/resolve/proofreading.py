@@ -39,7 +39,7 @@ def doubts_of(work: Work, decided: Decided, today: str) -> list[Finding]:
             findings += _of_title(title)
         if (beside := _beside(title, work)) and is_divisible(language, decided):
             findings += beside
-    names = [part for person in work.creators for name in person.names.values() for part in (name.family, name.given)]
+    names = [name.family + name.given for person in work.creators for name in person.names.values()]
     if _ODD.search("".join([*names, *work.publisher.values()])):
         findings += _of_names(work)
     if work.date > today[: len(work.date)]:

@@ -82,6 +82,8 @@ class NameReader:
         if "<" in entry or "^" in entry:
             entry = _FOOTNOTE_MARK.sub(" ", entry)
         texts, has_more = split_names(plain(_with_lines_parted(entry) if "\n" in entry else entry))
+        if texts == [entry]:  # It is cached as an entry.
+            return (self._read_name(entry),), has_more
         mentions = tuple(map(self._name, texts))
         return (mentions[:1] if len(mentions) == 2 and _is_with_its_reading(*mentions) else mentions), has_more
 

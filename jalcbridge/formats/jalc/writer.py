@@ -43,7 +43,7 @@ def document_bytes(contents: Iterable[Content | str], *, site_id: str, asynchron
 
 def numbered(xml: str, sequence: int) -> bytes:
     """Return what `content_xml` made, as it stands in a file."""
-    return f'<content sequence="{sequence}">{xml.removeprefix(_START)}'.encode()
+    return b'<content sequence="%d">%b' % (sequence, xml.removeprefix(_START).encode())
 
 
 def content_xml(content: Content) -> str:
