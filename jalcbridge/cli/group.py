@@ -54,7 +54,7 @@ COMMANDS = (
     "ror",
     "sandbox",
 )
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000
+_OBJECTS_BETWEEN_COLLECTIONS = 150_000
 """Records hold no cycles, and Python's default of 700 spends a sixth of a large run looking for them."""
 
 

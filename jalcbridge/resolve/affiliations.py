@@ -182,14 +182,15 @@ class AffiliationResolver:
     def _held(self, person: Person, date: str, findings: list[Finding]) -> list[_Place]:
         places, doubt = self._held_at(person.researcher, date)
         if doubt == "current":
-            findings.append(finding("affiliation-current", "creators", name=_label(person)))
+            findings.append(_only_current(_label(person)))
         elif doubt:
             findings.append(finding("affiliation-uncertain", "creators", name=_label(person), date=date))
         return places
 
     def _held_at(self, researcher: str, date: str) -> tuple[list[_Place], Literal["", "current", "uncertain"]]:
         """Return the posts held at the date; else the places of study; else, with no post at all, today's places."""
-        career, when = self._career(researcher), days(date)
+        career = self._career(researcher)
+        when = days(date) if career.employed.posts or career.with_studies else None
         places, is_uncertain = career.employed.at(when) if when else ([], False)
         if when and career.with_studies and not any(place.key for place in places):
             places, is_uncertain = career.with_studies.at(when)
@@ -299,7 +300,13 @@ def _hosts(projects: Sequence[Work]) -> Iterator[Affiliation]:
 
 
 def _label(person: Person) -> str:
-    return next((f"{name.family} {name.given}".strip() for name in person.names.values()), "")
+    name = next(iter(person.names.values()), None)
+    return f"{name.family} {name.given}".strip() if name else ""
+
+
+@lru_cache(maxsize=256)
+def _only_current(name: str) -> Finding:
+    return finding("affiliation-current", "creators", name=name)
 
 
 def _covers(outer: Days, inner: Days) -> bool:

@@ -288,7 +288,7 @@ class Resolver:
             resource = replace(resource, findings=(*resource.findings, *editor.findings[before:]))
         if relations:
             resource = replace(resource, relations=distinct(relations, resource.doi))
-        return Description(work, resource, editor)
+        return described if resource is described.resource else Description(work, resource, editor)
 
     def _relations(self, selection: Selection, resource: Resource) -> Iterator[Relation]:
         work, group = selection.work, selection.group

@@ -69,7 +69,7 @@ class CreatorResolver:
         bylines, all_paired = bylines_of(lists, language, [owner.spellings for owner in owners])
         if not all_paired:
             findings.append(finding("name-lists-differ", _FIELD))
-        if all(each.has_more or len(each.mentions) < len(bylines) for each in lists):
+        if not [each for each in lists if not each.has_more and len(each.mentions) >= len(bylines)]:
             findings.append(finding("creators-incomplete", _FIELD))
         if len(bylines) > 1 and len({byline.mentions[0].key for byline in bylines}) < len(bylines):
             bylines, joined, namesakes = without_repeats(bylines)

@@ -2,7 +2,8 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from jalcbridge.authority.names.lexicon import is_family
 from jalcbridge.authority.names.matching import Match, Spellings
@@ -16,7 +17,7 @@ _FEW_OWNERS = 8
 _YEARS_AS_A_STUDENT = 10
 
 
-class Owners(NamedTuple):
+class Owners(Struct, gc=False):
     """The owners that were not given to any creator."""
 
     absent: list[Profile]

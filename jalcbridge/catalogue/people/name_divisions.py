@@ -109,8 +109,8 @@ def _divided_in(text: str) -> Iterator[Name]:
             yield Name(found[1] or found[3], found[2] or found[4])
         return
     for piece in _SEPARATOR.split(text):
-        words = piece.split()
-        # Two longer words may be two people.
-        is_short = len(words) == 2 and len(words[0] + words[1]) < 6 and max(map(len, words)) < 4
-        if is_short and all(word.isalpha() and not is_alphabetic(word) for word in words):
-            yield Name(*words)
+        if len(words := piece.split()) == 2:
+            family, given = words
+            is_short = len(family) < 4 and len(given) < 4 and len(family + given) < 6  # Longer may be two people.
+            if is_short and (family + given).isalpha() and not (is_alphabetic(family) or is_alphabetic(given)):
+                yield Name(family, given)

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from functools import lru_cache
 from operator import attrgetter
-from typing import NamedTuple
 
+from msgspec import Struct
 from msgspec.structs import replace
 
 from jalcbridge.authority.names.keys import is_phonetic
@@ -25,7 +25,7 @@ _READING = "ja-kana"
 _family = attrgetter("name.family")
 
 
-class NameList(NamedTuple):
+class NameList(Struct, frozen=True, gc=False):
     slot: str
     mentions: list[Mention]
     has_more: bool
