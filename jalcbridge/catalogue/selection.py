@@ -15,7 +15,7 @@ from jalcbridge.model.findings import Finding
 from jalcbridge.model.intake import ItemChange
 from jalcbridge.model.work import Omitted, Work
 
-_PAGE_BYTES = 250_000
+_PAGE_BYTES = 400_000
 _ADDED_TOGETHER = 1000
 _decode_findings = msgspec.json.Decoder(list[Finding]).decode
 _IS_RECORD = f"kind IN ({Kind.WORK}, {Kind.SET_ASIDE}) AND presence != 3"

@@ -98,7 +98,7 @@ def _cause(error: ValidationError) -> dict[str, str]:
     return {"cause": said("en"), "cause_ja": said("ja")}
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=2048)
 def _creator(creator: Creator) -> jalc.Creator:
     written = [(language, name) for language, name in creator.names if len(language) == 2]
     return jalc.Creator(

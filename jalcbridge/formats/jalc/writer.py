@@ -21,7 +21,7 @@ _OPENING = """\
 <site_id>{site_id}</site_id>
 """
 CLOSING = b"</body>\n</root>\n"
-_REMEMBERED_CREATORS = 256
+_REMEMBERED_CREATORS = 1024
 _written_creators: dict[int, tuple[Creator, str]] = {}
 """Records share their creators, which are frozen. Each is kept beside its text, so that its `id` stays its own."""
 
