@@ -217,6 +217,7 @@ class Resolver:
     def _describe(self, firsts: list[Work]) -> list[tuple[Selection, Description | Finding]]:
         """Take all the works through one stage before the next, which is far quicker than one work at a time."""
         selections = list(map(self._selector.select, firsts))
+        attempt("", self._selector.creators.read_ahead, firsts)  # A fault comes again below, for its own record.
         people = [
             earlier_fault(each.work) or attempt(each.work.key, self._describer.people, each) for each in selections
         ]

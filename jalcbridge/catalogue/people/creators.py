@@ -2,6 +2,7 @@
 
 import sqlite3
 from collections.abc import Iterable, Sequence
+from itertools import chain
 
 from jalcbridge.authority.awards import is_for_one_person
 from jalcbridge.catalogue.people.bylines import Byline, byline_of, bylines_of, without_repeats
@@ -45,6 +46,11 @@ class CreatorResolver:
         if whole := _undivided(people):
             findings += _not_divided(whole)
         return people, findings
+
+    def read_ahead(self, works: Iterable[Work]) -> None:
+        """Read the names of works that are about to be resolved. That is quicker in one go."""
+        lists = [names for work in works if not work.creators for names in work.creator_names.values()]
+        self._reader.read_ahead(chain.from_iterable(lists))
 
     def is_mostly_named(self, researcher: str, works: Iterable[Work]) -> bool:
         """Return whether the researcher is named in at least half of the works that name anyone."""

@@ -1,8 +1,9 @@
 """A source's strings of names as lists of single creators, each labelled with its language."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from itertools import islice
 from operator import attrgetter
 
 from msgspec import Struct
@@ -18,7 +19,7 @@ from jalcbridge.authority.names.tidy import narrowed
 from jalcbridge.model.work import Name, Person
 from jalcbridge.text import language_of, plain
 
-_CACHED = 256
+_CACHED = 4096
 _LONGEST_CACHED = 60
 _FOOTNOTE_MARK = re.compile(r"(?i)<sup>[^<>]{0,20}</sup>|\$\^[^$]{1,20}\$|\^<[^<>]{1,20}>")
 _READING = "ja-kana"
@@ -45,6 +46,12 @@ class NameReader:
             distinct = {tuple(entries): slot for slot, entries in reversed(in_order)}
             written = {slot: entries for slot, entries in in_order if slot in distinct.values()}
         return [names for slot, entries in written.items() if (names := self._list(slot, entries)).mentions]
+
+    def read_ahead(self, entries: Iterable[str]) -> None:
+        """Read as many of these as the cache will keep, so that `lists` finds them there."""
+        for entry in islice(dict.fromkeys(entries), _CACHED // 2):
+            if len(entry) <= _LONGEST_CACHED:
+                self._cached_entry(entry)
 
     def divided(self, person: Person) -> Person:
         """A creator that the source has told apart, with any name that it left whole divided if that can be done."""
